@@ -1,0 +1,59 @@
+# The same sources and flags as CMakeLists.txt, for node-gyp and prebuildify.
+{
+  'variables': {
+    'kernel_sources': ['<!@(node scripts/sources.mjs kernels)'],
+    'avx2_flags': ['-mavx2', '-mfma', '-mbmi', '-mbmi2', '-mpopcnt'],
+    'avx512_flags': ['<@(avx2_flags)', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],
+  },
+  'target_defaults': {
+    'include_dirs': ['native', '<!(node scripts/eigen.mjs)'],
+    'defines': ['EIGEN_DONT_PARALLELIZE', 'EIGEN_MPL2_ONLY', 'NDEBUG'],
+    'cflags_cc!': ['-fno-exceptions', '-fno-rtti', '-std=gnu++17'],
+    'cflags_cc': ['-std=c++20', '-fvisibility=hidden', '-ffp-contract=off', '-fno-math-errno'],
+  },
+  'targets': [
+    {
+      'target_name': 'coppice',
+      'sources': ['<!@(node scripts/sources.mjs baseline)'],
+      'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
+      'defines': ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
+      'dependencies': ['portable'],
+      'conditions': [
+        ['target_arch=="x64"', {'dependencies': ['avx2', 'avx512']}],
+        ['target_arch=="arm64"', {'dependencies': ['neon']}],
+      ],
+    },
+    {
+      'target_name': 'portable',
+      'type': 'static_library',
+      'sources': ['<@(kernel_sources)'],
+      'defines': ['COPPICE_ISA=portable', 'COPPICE_ISA_portable'],
+    },
+  ],
+  'conditions': [
+    ['target_arch=="x64"', {'targets': [
+      {
+        'target_name': 'avx2',
+        'type': 'static_library',
+        'sources': ['<@(kernel_sources)'],
+        'defines': ['COPPICE_ISA=avx2', 'COPPICE_ISA_avx2'],
+        'cflags_cc': ['<@(avx2_flags)'],
+      },
+      {
+        'target_name': 'avx512',
+        'type': 'static_library',
+        'sources': ['<@(kernel_sources)'],
+        'defines': ['COPPICE_ISA=avx512', 'COPPICE_ISA_avx512'],
+        'cflags_cc': ['<@(avx512_flags)'],
+      },
+    ]}],
+    ['target_arch=="arm64"', {'targets': [
+      {
+        'target_name': 'neon',
+        'type': 'static_library',
+        'sources': ['<@(kernel_sources)'],
+        'defines': ['COPPICE_ISA=neon', 'COPPICE_ISA_neon'],
+      },
+    ]}],
+  ],
+}

@@ -1,0 +1,52 @@
+// Loads the addon, and makes synchronous calls into it.
+import { join } from 'node:path';
+import { CoppiceError, type ErrorCode } from './errors.js';
+
+/** Native state, freed by `addon.dispose` or by the garbage collector. */
+export type Handle = { readonly __brand: 'Handle' };
+export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+
+/** The arguments of a native function: numbers, strings, booleans, typed arrays, handles, objects, lists of objects. */
+export type Args = object;
+
+export interface Addon {
+  call(name: string, args: Args, threads: number): unknown;
+  listen(listener: (id: number, error: unknown, result: unknown, phase: string, total: number) => void): void;
+  start(id: number, name: string, args: Args, threads: number, isQuery: boolean): void;
+  cancel(id: number): void;
+  progress(id: number): { phase: string; done: number; total: number } | undefined;
+  stage(array: NumberArray): Handle;
+  fill(staged: Handle, array: NumberArray, bytes: number): boolean;
+  /** Tells V8 the object's present size, and returns it. */
+  account(handle: Handle): number;
+  dispose(handle: Handle): void;
+}
+
+function loadAddon(): Addon {
+  try {
+    return require('node-gyp-build')(join(__dirname, '..', '..'));
+  } catch (cause) {
+    const advice = 'Run "npm run build" in its folder, which needs a C++20 compiler.';
+    const message = `coppice has no working binary for ${process.platform}-${process.arch}. ${advice}`;
+    throw new CoppiceError('ADDON_MISSING', message, { cause });
+  }
+}
+
+export const addon: Addon = loadAddon();
+
+/** Turns what the addon threw into a `CoppiceError`. */
+export function fromNative(error: unknown): unknown {
+  const code = (error as { coppiceCode?: ErrorCode } | undefined)?.coppiceCode;
+  return code ? new CoppiceError(code, (error as Error).message) : error;
+}
+
+/** Runs a native function on this thread, for work that takes microseconds. Arrays are borrowed, not copied. */
+export function callSync<Result>(name: string, args: Args, threads = 1): Result {
+  try {
+    return addon.call(name, args, threads) as Result;
+  } catch (error) {
+    throw fromNative(error);
+  }
+}
+
+if (process.env.COPPICE_SIMD) callSync('simdSelect', { name: process.env.COPPICE_SIMD });

@@ -1,0 +1,86 @@
+import { isUint8Array } from 'node:util/types';
+import { CoppiceError, expected } from './errors.js';
+import { check, integer, optional, parseOptions, text } from './options.js';
+
+export const MAX_BITS = 16_384;
+
+export interface FingerprintOptions {
+  /** The width, from 1 to 16,384. */
+  bits: number;
+  /** One id for each row. Ids may repeat. */
+  ids?: readonly string[];
+  /** How the fingerprints were made. An index or model refuses queries of another type. */
+  type?: string;
+}
+
+const schema = {
+  bits: integer(1, MAX_BITS),
+  ids: optional(
+    check<readonly string[]>(
+      'an array of strings',
+      (ids) => Array.isArray(ids) && ids.every((id) => typeof id === 'string'),
+    ),
+  ),
+  type: optional(text),
+};
+
+/** A set of binary fingerprints of one width. */
+export class Fingerprints {
+  /** The packed rows, `Math.ceil(bits / 8)` bytes each. */
+  readonly data: Uint8Array;
+  readonly length: number;
+  readonly bits: number;
+  readonly ids: readonly string[] | undefined;
+  readonly type: string | undefined;
+
+  private constructor(data: Uint8Array, { bits, ids, type }: FingerprintOptions) {
+    this.data = data;
+    this.length = data.length / Math.ceil(bits / 8);
+    this.bits = bits;
+    this.ids = ids;
+    this.type = type;
+    Object.freeze(this);
+  }
+
+  /**
+   * Wraps packed rows without copying them. Bit `i` of a row is `(byte[i >> 3] >> (i & 7)) & 1`, as in FPS files.
+   * @example Fingerprints.from(Uint8Array.of(0b0111, 0b0110), { bits: 4, ids: ['a', 'b'] })
+   */
+  static from(bytes: Uint8Array, options: FingerprintOptions): Fingerprints {
+    const parsed = parseOptions('Fingerprints.from', options, schema);
+    const { bits, ids } = parsed;
+    const rowBytes = Math.ceil(bits / 8);
+    if (!isUint8Array(bytes)) throw expected('a Uint8Array', 'bytes', bytes);
+    if (bytes.length % rowBytes !== 0) {
+      throw new CoppiceError(
+        'INVALID_INPUT',
+        `${bytes.length} bytes are no whole number of ${bits}-bit rows, of ${rowBytes} bytes each`,
+      );
+    }
+    const rows = bytes.length / rowBytes;
+    if (ids && ids.length !== rows)
+      throw new CoppiceError('INVALID_INPUT', `Expected ${rows} ids but found ${ids.length}`);
+    for (let i = 0; bits % 8 !== 0 && i < rows; i++) {
+      if (bytes[(i + 1) * rowBytes - 1] >> (bits % 8)) {
+        throw new CoppiceError('INVALID_INPUT', `Row ${i} has a bit set past the width of ${bits}`);
+      }
+    }
+    return new Fingerprints(bytes, parsed);
+  }
+
+  /** A view of one row's bytes. */
+  at(row: number): Uint8Array {
+    if (!Number.isInteger(row) || row < 0 || row >= this.length) {
+      throw expected(`an integer from 0 to ${this.length - 1}`, 'row', row);
+    }
+    const rowBytes = Math.ceil(this.bits / 8);
+    return this.data.subarray(row * rowBytes, (row + 1) * rowBytes);
+  }
+
+  /** A view of the rows from `start` up to `end`, counted as `Array.prototype.slice` counts. */
+  slice(start = 0, end = this.length): Fingerprints {
+    const rowBytes = Math.ceil(this.bits / 8);
+    const data = this.data.subarray(Math.trunc(start) * rowBytes, Math.trunc(end) * rowBytes);
+    return new Fingerprints(data, { bits: this.bits, ids: this.ids?.slice(start, end), type: this.type });
+  }
+}
