@@ -1,1 +1,3 @@
-export {};
+export { kmeans } from './kmeans.js';
+export { type KMeansExplanation, KMeansModel, type KMeansPairExplanation } from './model.js';
+export type { KMeansAlgorithm, KMeansInit, KMeansOptions } from './options.js';

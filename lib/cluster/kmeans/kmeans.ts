@@ -1,0 +1,91 @@
+import { CoppiceError, expected } from '../../core/errors.js';
+import { type Run, runJob, splitRun } from '../../core/jobs.js';
+import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
+import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
+import { type Fit, KMeansModel } from './model.js';
+import { type KMeansOptions, schema } from './options.js';
+import { isSource, type KMeansSource, type Summary, summarize } from './source.js';
+
+type Settings = Omit<Parsed<typeof schema>, keyof Run>;
+
+/** What is clustered: the native arguments that hold it, and its shape. */
+interface Input {
+  args: object;
+  rows: number;
+  cols: number;
+  summary?: Summary;
+}
+
+const OWN_INITS = ['k-means++', 'random'];
+
+async function givenCenters(init: MatrixLike, { k, restarts }: Settings, cols: number, run: Run) {
+  if (restarts > 1) throw expected('1, since init gives the centres,', 'restarts', restarts, 'INVALID_OPTION');
+  const { data, rows } = await toMatrix(init, { name: 'init', cols, signal: run.signal });
+  if (rows !== k) throw new CoppiceError('INVALID_OPTION', `Expected k = ${k} centres in init but found ${rows}`);
+  return new Float64Array(data);
+}
+
+/** The name of a start that the native fit draws itself, or else the centres of every restart. */
+async function startArgs({ cols, summary }: Input, settings: Settings, run: Run): Promise<object> {
+  const { k, restarts, seed } = settings;
+  const names = summary ? [...new Set([...summary.inits, 'random'])] : OWN_INITS;
+  const { init = names[0] } = settings;
+  const given = (data: Float64Array) => ({ init: { data, rows: k * restarts, cols } });
+  if (typeof init !== 'string') return given(await givenCenters(init, settings, cols, run));
+  oneOf(names)(init, 'init');
+  if (!summary?.inits.includes(init)) return { draw: init };
+  const centers = new Float64Array(restarts * k * cols);
+  for (let restart = 0; restart < restarts; restart++) {
+    centers.set(await summary.start({ k, init, seed, restart }, run), restart * k * cols);
+  }
+  return given(centers);
+}
+
+async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansModel> {
+  const { rows, cols, summary } = input;
+  const { k, maxIterations } = settings;
+  const units = summary ? 'leaves' : 'rows';
+  if (k > rows) throw expected(`at most the number of ${units}, ${rows},`, 'k', k, 'INVALID_OPTION');
+  const weights = summary?.weights ?? toWeights(settings.weights, rows);
+  const start = await startArgs(input, settings, run);
+  const result = await runJob<Fit>(
+    'kmeansFit',
+    { ...settings, ...input.args, init: undefined, ...start, weights },
+    run,
+  );
+
+  const found = result.centers.length / cols;
+  const warnings: string[] = [];
+  if (found < k) {
+    const which = `distinct ${units}${settings.weights ? ' of weight above 0' : ''}`;
+    warnings.push(`The input has fewer ${which} than k = ${k}, so there are only ${found} clusters`);
+  }
+  if (!result.converged) warnings.push(`The centres were still moving after maxIterations = ${maxIterations}`);
+  const inertia = result.inertia + (summary?.deviation ?? 0);
+  return new KMeansModel({ ...result, inertia, dimensions: cols, ofLeaves: summary !== undefined, warnings });
+}
+
+/**
+ * Exact k-means. From one start, every `algorithm` gives the same result. On a `CFTree` it clusters the leaves, and
+ * `labels` are theirs.
+ * @example
+ * const model = await kmeans([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
+ * model.predictOne([8, 8]) === model.labels[2]; // true
+ */
+export async function kmeans(X: MatrixLike | KMeansSource, options: KMeansOptions): Promise<KMeansModel> {
+  const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
+  if (!isSource(X)) {
+    const matrix = await toMatrix(X, { signal: run.signal });
+    return fit({ args: { X: matrixArg(matrix) }, rows: matrix.rows, cols: matrix.cols }, settings, run);
+  }
+  if (settings.weights !== undefined) {
+    throw new CoppiceError('INVALID_OPTION', 'A CFTree carries its own weights, so kmeans takes no weights with it');
+  }
+  const summary = await X[summarize](run);
+  try {
+    const { means } = summary;
+    return await fit({ args: { X: matrixArg(means) }, rows: means.rows, cols: means.cols, summary }, settings, run);
+  } finally {
+    summary.release?.();
+  }
+}

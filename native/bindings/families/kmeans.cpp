@@ -1,0 +1,72 @@
+#include "cluster/kmeans/kmeans.h"
+
+#include "bindings/registry.h"
+
+namespace coppice {
+namespace {
+
+constexpr const char* kAlgorithms[] = {"lloyd", "elkan", "hamerly", "exponion", "shallot", "cover", "hybrid"};
+
+std::pair<size_t, size_t> shapeOf(const AnyMatrix& X) {
+  return std::visit([](auto view) { return std::pair(view.rows, view.cols); }, X);
+}
+
+KMeansOptions optionsOf(const Record& args, size_t rows, size_t cols) {
+  if (rows > INT32_MAX) fail(code::invalidInput, "kmeans takes at most ", INT32_MAX, " rows");
+  KMeansOptions options;
+  options.k = args.count("k", 1, rows);
+  options.algorithm = args.choice<KMeansAlgorithm>(
+      "algorithm", {"lloyd", "elkan", "hamerly", "exponion", "shallot", "cover", "hybrid", "auto"});
+  options.restarts = args.count("restarts", 1, 1000000);
+  options.tolerance = args.number("tolerance");
+  options.maxIterations = args.count("maxIterations", 1);
+  options.seed = args.count("seed");
+  options.maxMemory = args.number("maxMemory");
+  if (args.has("weights")) options.weights = args.array<double>("weights", rows);
+  if (args.has("init")) {
+    const MatrixView<double> init = args.matrix64("init");
+    if (init.rows != options.restarts * options.k || init.cols != cols) fail(code::invalidInput, "init is misshapen");
+    options.starts = {init.data, init.rows * cols};
+  } else {
+    options.draw = args.choice<KMeansDraw>("draw", {"k-means++", "random"});
+  }
+  return options;
+}
+
+MatrixView<double> centersFor(const AnyMatrix& X, const Record& args) {
+  const MatrixView<double> centers = args.matrix64("centers");
+  if (centers.rows == 0 || centers.cols != shapeOf(X).second) fail(code::invalidInput, "The centres do not fit X");
+  return centers;
+}
+
+}  // namespace
+
+COPPICE_FUNCTION(kmeansFit) {
+  const AnyMatrix X = args.matrix("X");
+  const auto [rows, cols] = shapeOf(X);
+  KMeansResult fit = kmeans(X, optionsOf(args, rows, cols), context);
+  Record result;
+  result.set("centers", std::move(fit.centers)).set("labels", std::move(fit.labels));
+  result.set("distances", std::move(fit.distances)).set("runnersUp", std::move(fit.runnersUp));
+  result.set("runnerUpDistances", std::move(fit.runnerUpDistances)).set("inertia", fit.inertia);
+  result.set("iterations", fit.iterations).set("converged", fit.converged);
+  result.set("distanceComputations", fit.distanceComputations);
+  result.set("algorithm", kAlgorithms[static_cast<size_t>(fit.algorithm)]);
+  return result;
+}
+
+COPPICE_FUNCTION(kmeansPredict) {
+  const AnyMatrix X = args.matrix("X");
+  return Record().set("labels", nearestCenters(X, centersFor(X, args), context));
+}
+
+COPPICE_FUNCTION(kmeansTransform) {
+  const AnyMatrix X = args.matrix("X");
+  const MatrixView<double> centers = centersFor(X, args);
+  const double values = static_cast<double>(shapeOf(X).first) * static_cast<double>(centers.rows);
+  requireMemory(values * sizeof(double), args.number("maxMemory"), "The result of transform",
+                "Transform fewer rows at a time.");
+  return Record().set("data", distancesToCenters(X, centers, context));
+}
+
+}  // namespace coppice
