@@ -11,7 +11,8 @@ describe('metrics on labels', () => {
   it.each(Object.keys(labelCases))('equal scikit-learn: %s', (name) => {
     const [a, b] = labelCases[name];
     const { scores, averaged, beta2 } = answers.labels[name];
-    for (const [metric, score] of Object.entries(scores)) expect(coppice[metric](a, b), metric).toBeCloseTo(score, 10);
+    for (const [metric, score] of Object.entries(scores))
+      expect(Reflect.get(coppice, metric)(a, b), metric).toBeCloseTo(score, 10);
     for (const [average, [normalized, adjusted]] of Object.entries(averaged)) {
       expect(normalizedMutualInformation(a, b, { average })).toBeCloseTo(normalized, 10);
       expect(adjustedMutualInformation(a, b, { average })).toBeCloseTo(adjusted, 10);
