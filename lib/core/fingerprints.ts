@@ -1,15 +1,29 @@
 import { isUint8Array } from 'node:util/types';
 import { CoppiceError, expected } from './errors.js';
+import {
+  type BitMatrix,
+  MAX_BITS,
+  type Packed,
+  packBitStrings,
+  packHex,
+  packMatrix,
+  packOnBits,
+  packRDKit,
+} from './fingerprint-rows.js';
+import { canonicalType, parseType } from './fingerprint-type.js';
 import { check, integer, optional, parseOptions, text } from './options.js';
 
-export const MAX_BITS = 16_384;
+export { MAX_BITS };
 
 export interface FingerprintOptions {
   /** The width, from 1 to 16,384. */
   bits: number;
   /** One id for each row. Ids may repeat. */
   ids?: readonly string[];
-  /** How the fingerprints were made. An index or model refuses queries of another type. */
+  /**
+   * How the fingerprints were made: an FPS `type` line, a name such as `morgan`, or any text of your own. An index or
+   * model refuses queries of another type.
+   */
   type?: string;
 }
 
@@ -24,6 +38,14 @@ const schema = {
   type: optional(text),
 };
 
+const rowsSchema = { ...schema, bits: optional(schema.bits) };
+
+function convert(method: string, options: unknown, pack: (bits?: number, type?: string) => Packed): Fingerprints {
+  const { bits: width, ids, type } = parseOptions(`Fingerprints.${method}`, options, rowsSchema);
+  const { data, bits } = pack(width, type);
+  return Fingerprints.from(data, { bits, ids, type });
+}
+
 /** A set of binary fingerprints of one width. */
 export class Fingerprints {
   /** The packed rows, `Math.ceil(bits / 8)` bytes each. */
@@ -31,6 +53,7 @@ export class Fingerprints {
   readonly length: number;
   readonly bits: number;
   readonly ids: readonly string[] | undefined;
+  /** How they were made, in one spelling for all the ways in which tools write it. */
   readonly type: string | undefined;
 
   private constructor(data: Uint8Array, { bits, ids, type }: FingerprintOptions) {
@@ -38,7 +61,7 @@ export class Fingerprints {
     this.length = data.length / Math.ceil(bits / 8);
     this.bits = bits;
     this.ids = ids;
-    this.type = type;
+    this.type = type === undefined ? undefined : canonicalType(type, bits);
     Object.freeze(this);
   }
 
@@ -66,6 +89,54 @@ export class Fingerprints {
       }
     }
     return new Fingerprints(bytes, parsed);
+  }
+
+  /** @internal For readers, which have checked each row as it came. */
+  static assemble(bytes: Uint8Array, options: FingerprintOptions): Fingerprints {
+    return new Fingerprints(bytes, options);
+  }
+
+  /**
+   * From strings of `0` and `1`, bit 0 first.
+   * @example Fingerprints.fromBitStrings(['1110', '0110'])
+   */
+  static fromBitStrings(rows: readonly string[], options?: Partial<FingerprintOptions>): Fingerprints {
+    return convert('fromBitStrings', options, (bits) => packBitStrings(rows, bits));
+  }
+
+  /**
+   * From hex in either case, as in FPS files. Without `bits`, each digit counts as four.
+   * @example Fingerprints.fromHex(['07', '06'], { bits: 4 })
+   */
+  static fromHex(rows: readonly string[], options?: Partial<FingerprintOptions>): Fingerprints {
+    return convert('fromHex', options, (bits) => packHex(rows, bits));
+  }
+
+  /**
+   * From the positions of each row's on-bits, in any order.
+   * @example Fingerprints.fromOnBits([[0, 1, 2], [1, 2]], { bits: 4 })
+   */
+  static fromOnBits(
+    rows: readonly (ArrayLike<number> | ReadonlySet<number>)[],
+    options: FingerprintOptions,
+  ): Fingerprints {
+    return convert('fromOnBits', options, (bits) => packOnBits(rows, bits));
+  }
+
+  /**
+   * From a matrix of zeros and ones, with a column for each bit.
+   * @example Fingerprints.fromMatrix([[1, 1, 1, 0], [0, 1, 1, 0]])
+   */
+  static fromMatrix(matrix: BitMatrix, options?: Partial<FingerprintOptions>): Fingerprints {
+    return convert('fromMatrix', options, (bits) => packMatrix(matrix, bits));
+  }
+
+  /**
+   * From what RDKit.js returns, as strings or as bytes. With `type: 'maccs'`, RDKit's 167 bits become the 166 keys.
+   * @example Fingerprints.fromRDKit([mol.get_morgan_fp_as_uint8array()], { type: 'morgan' })
+   */
+  static fromRDKit(rows: readonly (string | Uint8Array)[], options?: Partial<FingerprintOptions>): Fingerprints {
+    return convert('fromRDKit', options, (bits, type = '') => packRDKit(rows, bits, parseType(type)?.name === 'maccs'));
   }
 
   /** A view of one row's bytes. */

@@ -1,0 +1,40 @@
+// Reading runs on the caller's thread in short slices. These helpers keep it cancellable, and the event loop turning.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { abortError, throwIfAborted } from '../core/errors.js';
+import type { Progress, RunOptions } from '../core/jobs.js';
+
+const SLICE_MS = 1;
+const PROGRESS_INTERVAL_MS = 100;
+
+export class Pacer {
+  private lastTurn = performance.now();
+  private lastReport = performance.now();
+
+  constructor(private readonly run: RunOptions) {}
+
+  /** Lets the event loop turn if the present slice is used up, and throws if the call was aborted. */
+  async pause(): Promise<void> {
+    if (performance.now() - this.lastTurn >= SLICE_MS) {
+      await nextTurn();
+      this.lastTurn = performance.now();
+    }
+    throwIfAborted(this.run.signal);
+  }
+
+  report(progress: Progress, final = false): void {
+    if (!final && performance.now() - this.lastReport < PROGRESS_INTERVAL_MS) return;
+    this.lastReport = performance.now();
+    this.run.onProgress?.(progress);
+  }
+}
+
+/** Settles as `work` does, or rejects as soon as `signal` aborts: a pipe may stay silent for ever. */
+export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(abortError(signal));
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
