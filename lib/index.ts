@@ -11,6 +11,7 @@ export type { Progress, RunOptions } from './core/jobs.js';
 export type { Matrix, MatrixLike } from './core/matrix.js';
 export type { ClusterModel, Explanation } from './core/model.js';
 export { deserialize, type Loaded, type LoadOptions, load } from './core/persistence.js';
+export { type Configuration, configure } from './core/queue.js';
 export { type RuntimeInfo, runtimeInfo } from './core/runtime.js';
 export * from './gemini/index.js';
 export * from './index/cf-tree/index.js';

@@ -2,6 +2,7 @@
 import { type Args, addon, fromNative } from './addon.js';
 import { abortError, CoppiceError, throwIfAborted } from './errors.js';
 import { callback, check, integer, optional, type Parsed, withDefault } from './options.js';
+import { admit, release } from './queue.js';
 import { defaultThreads } from './runtime.js';
 import { needsStaging, withStaged } from './staging.js';
 
@@ -91,7 +92,17 @@ function startJob(
 }
 
 /** Runs a native function off the event loop. A job that ends before it sees an abort still resolves. */
-export function runJob<Result>(name: string, args: Args, run: Run, lane: Lane = 'job'): Promise<Result> {
+export async function runJob<Result>(name: string, args: Args, run: Run, lane: Lane = 'job'): Promise<Result> {
+  admit();
+  try {
+    return await runAdmitted(name, args, run, lane);
+  } finally {
+    release();
+  }
+}
+
+/** As `runJob`, for a caller that already holds a place in the queue. */
+export function runAdmitted<Result>(name: string, args: Args, run: Run, lane: Lane): Promise<Result> {
   return new Promise<unknown>((resolve, reject) => {
     throwIfAborted(run.signal);
     const start = (ready: Args) => startJob(name, ready, run, lane, resolve, reject);

@@ -51,10 +51,10 @@ export function callback<F>(): Check<F> {
 export const seed = withDefault(integer(0), 0);
 
 /** `maxMemory` in bytes. The default is half of what the machine, or its container, has. */
-export const maxMemory: Check<number> = (value, name) => {
-  if (value === undefined) return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2);
-  return check<number>('a number of bytes above 0', (bytes) => typeof bytes === 'number' && bytes > 0)(value, name);
-};
+export const maxMemory: Check<number> = withDefault(
+  check<number>('a number of bytes above 0', (bytes) => typeof bytes === 'number' && bytes > 0),
+  Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2),
+);
 
 /** " Did you mean …?" if one of `known` is near `name`, and otherwise the list of them. */
 export function suggest(name: string, known: readonly string[]): string {

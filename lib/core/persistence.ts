@@ -13,6 +13,8 @@ export interface Snapshot {
   arrays?: Record<string, NumberArray | undefined>;
   /** Native state, which adds sections of its own. */
   object?: Handle;
+  /** Called when the save has ended. */
+  release?: () => void;
 }
 
 /** An index or a model that can be saved. */
@@ -26,21 +28,31 @@ export abstract class Persistent {
   /** Writes a file atomically: if the process dies, `path` is the old file or the whole new one. */
   async save(path: string | URL, options?: RunOptions): Promise<void> {
     const run = parseOptions('save', options, runSchema);
-    await runJob('archiveSave', { path: toPath(path), ...(await this.#contents()) }, run);
+    await this.#write('archiveSave', toPath(path), run);
   }
 
   /** The bytes that `save` would write. */
   async serialize(options?: RunOptions): Promise<Uint8Array> {
     const run = parseOptions('serialize', options, runSchema);
-    return (await runJob<{ bytes: Uint8Array }>('archiveSerialize', await this.#contents(), run)).bytes;
+    return (await this.#write<{ bytes: Uint8Array }>('archiveSerialize', undefined, run)).bytes;
   }
 
   /** Frees native memory at once, where the garbage collector would later. Calls under way still finish. */
   dispose(): void {}
 
-  async #contents(): Promise<object> {
-    const { meta, arrays, object } = await this.snapshot();
-    return { kind: this.kind, arrays: { ...arrays, meta: Buffer.from(JSON.stringify(meta)) }, object };
+  async #write<Result>(job: string, path: string | undefined, run: Run): Promise<Result> {
+    // A snapshot that is ready starts its job in this turn, so that a `dispose` right after `save` comes too late to harm it.
+    const taken = this.snapshot();
+    const { meta, arrays, object, release } = taken instanceof Promise ? await taken : taken;
+    try {
+      return await runJob(
+        job,
+        { path, kind: this.kind, arrays: { ...arrays, meta: Buffer.from(JSON.stringify(meta)) }, object },
+        run,
+      );
+    } finally {
+      release?.();
+    }
   }
 }
 
@@ -129,7 +141,7 @@ export interface LoadOptions extends RunOptions {
   verify?: boolean;
 }
 
-const PASSED_ON = new Set(['ABORTED', 'MEMORY_LIMIT', 'CORRUPT_FILE', 'UNSUPPORTED_VERSION']);
+const PASSED_ON = new Set(['ABORTED', 'MEMORY_LIMIT', 'CORRUPT_FILE', 'UNSUPPORTED_VERSION', 'QUEUE_FULL']);
 
 async function open(args: { source: string; [name: string]: unknown }, run: Run): Promise<Loaded> {
   const opened = await runJob<Opened>('archiveOpen', args, run);

@@ -119,7 +119,8 @@ Buffer<uint8_t> serializeArchive(const std::string& kind, const Sections& sectio
   return bytes;
 }
 
-Archive::Archive(Array bytes, std::string source) : bytes_(std::move(bytes)), source_(std::move(source)) {
+Archive::Archive(Array bytes, std::string source, bool mapped)
+    : bytes_(std::move(bytes)), source_(std::move(source)), mapped_(mapped) {
   const std::span<const uint8_t> file = bytes_.as<uint8_t>();
   if (file.size() < sizeof kMagic || std::memcmp(file.data(), kMagic, sizeof kMagic) != 0) {
     fail(code::corruptFile, source_, " is not a saved coppice index or model");

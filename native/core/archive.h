@@ -25,11 +25,13 @@ Buffer<uint8_t> serializeArchive(const std::string& kind, const Sections& sectio
 class Archive {
  public:
   /// Checks the header and the directory. `source` names the file in errors.
-  Archive(Array bytes, std::string source);
+  Archive(Array bytes, std::string source, bool mapped = false);
 
   const std::string& kind() const { return kind_; }
   uint32_t version() const { return version_; }
   size_t size() const { return bytes_.length; }
+  /// Whether the bytes are a mapping, which is no part of the heap.
+  bool mapped() const { return mapped_; }
   std::vector<std::string> names() const;
   bool has(std::string_view name) const { return sections_.contains(name); }
 
@@ -53,6 +55,7 @@ class Archive {
  private:
   Array bytes_;
   std::string source_, kind_;
+  bool mapped_;
   uint32_t version_ = 0;
   Sections sections_;
   std::span<const uint8_t> payload_;

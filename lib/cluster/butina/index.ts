@@ -1,1 +1,2 @@
-export {};
+export { type ButinaOptions, butina } from './butina.js';
+export { ButinaModel, type ButinaPairExplanation, type ButinaRowExplanation } from './model.js';

@@ -29,7 +29,8 @@ COPPICE_FUNCTION(archiveSerialize) {
 COPPICE_FUNCTION(archiveOpen) {
   const std::string& source = args.text("source");
   Array bytes = args.has("bytes") ? args.anyArray("bytes") : readFile(source, args.flag("mmap"));
-  const auto archive = std::make_shared<const Archive>(std::move(bytes), source);
+  const auto archive =
+      std::make_shared<const Archive>(std::move(bytes), source, !args.has("bytes") && args.flag("mmap"));
   if (args.flag("verify") || archive->size() <= kMostVerifiedAtOnce) archive->verifyAll(context);
   Record arrays;
   for (const std::string& name : archive->names()) {

@@ -1,0 +1,147 @@
+import { addon, callSync, type Handle } from '../../core/addon.js';
+import { fingerprintsArg, singleFingerprint } from '../../core/fingerprint-args.js';
+import type { Fingerprints } from '../../core/fingerprints.js';
+import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
+import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
+import { boolean, number, optional, parseOptions, text } from '../../core/options.js';
+import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { NativeIndex } from '../../index/tanimoto/tanimoto-index.js';
+
+/** @internal */
+export interface ButinaFit {
+  labels: Int32Array;
+  centroids: Uint32Array;
+  similarities: Float64Array;
+  neighbourCounts: Uint32Array;
+  /** The centroids' fingerprints, in cluster order. */
+  index: Handle;
+}
+
+interface Settings {
+  threshold: number;
+  reorder: boolean;
+  bits: number;
+  type: string | undefined;
+}
+
+export type ButinaRowExplanation = Explanation<{
+  row: number;
+  cluster: number;
+  /** The row that the cluster formed around. */
+  centroid: number;
+  /** Of the row to that centroid. */
+  similarity: number;
+  /** The other rows within the threshold of this one, in any cluster. */
+  neighbours: number;
+}>;
+
+export type ButinaPairExplanation = Explanation<{
+  rows: [ButinaRowExplanation, ButinaRowExplanation];
+  together: boolean;
+}>;
+
+/** Clusters in the order in which they formed, each around a centroid that is one of the rows. */
+export class ButinaModel extends ClusterModel {
+  readonly kind = 'butina';
+  readonly threshold: number;
+  readonly reorder: boolean;
+  readonly bits: number;
+  /** The type of the fingerprints, if they had one. */
+  readonly type: string | undefined;
+  /** The row at the centre of each cluster. */
+  readonly centroids: Uint32Array;
+  /** Each row's similarity to its centroid. */
+  readonly similarities: Float64Array;
+  readonly #neighbourCounts: Uint32Array;
+  readonly #index: Handle;
+
+  /** @internal */
+  constructor(fit: ButinaFit, settings: Settings) {
+    super({ labels: fit.labels, clusterCount: fit.centroids.length });
+    this.threshold = settings.threshold;
+    this.reorder = settings.reorder;
+    this.bits = settings.bits;
+    this.type = settings.type;
+    this.centroids = fit.centroids;
+    this.similarities = fit.similarities;
+    this.#neighbourCounts = fit.neighbourCounts;
+    this.#index = fit.index;
+    Object.freeze(this);
+  }
+
+  /** For each fingerprint, the first cluster whose centroid is within the threshold, or -1. */
+  async predict(fps: Fingerprints, options?: RunOptions): Promise<Int32Array> {
+    const run = parseOptions('predict', options, runSchema);
+    const args = { index: this.#index, queries: fingerprintsArg(fps, 'fps', this), threshold: this.threshold };
+    return (await runJob<{ labels: Int32Array }>('butinaPredict', args, run)).labels;
+  }
+
+  predictOne(fingerprint: Uint8Array | Fingerprints): number {
+    const queries = { data: singleFingerprint(fingerprint, 'fingerprint', this), rows: 1, bits: this.bits };
+    return callSync<{ labels: Int32Array }>('butinaPredict', { index: this.#index, queries, threshold: this.threshold })
+      .labels[0];
+  }
+
+  /** Why a row is in its cluster, or why two rows are together or apart. */
+  explain(row: number): ButinaRowExplanation;
+  explain(row: number, other: number): ButinaPairExplanation;
+  explain(row: number, other?: number): ButinaRowExplanation | ButinaPairExplanation {
+    if (other === undefined) return this.#explainRow(row);
+    const rows: [ButinaRowExplanation, ButinaRowExplanation] = [this.#explainRow(row), this.#explainRow(other)];
+    const [early, late] = rows[0].cluster <= rows[1].cluster ? rows : [rows[1], rows[0]];
+    const together = early.cluster === late.cluster;
+    const verdict = together
+      ? `Rows ${row} and ${other} are together: the centroid of cluster ${early.cluster}, row ${early.centroid}, holds both.`
+      : `Rows ${row} and ${other} are apart: cluster ${early.cluster} formed first, and row ${late.row} is less than ` +
+        `${this.threshold} similar to its centroid, row ${early.centroid}.`;
+    return explanation({ rows, together }, [verdict, ...rows].join('\n'));
+  }
+
+  #explainRow(row: number): ButinaRowExplanation {
+    this.checkRowNumber(row);
+    const cluster = this.labels[row];
+    const [centroid, similarity, neighbours] = [
+      this.centroids[cluster],
+      this.similarities[row],
+      this.#neighbourCounts[row],
+    ];
+    const words =
+      centroid === row
+        ? `Row ${row} is the centroid of cluster ${cluster} (size ${this.sizes[cluster]}): no earlier centroid is at least ` +
+          `${this.threshold} similar to it, and no free row had more ${this.reorder ? 'free ' : ''}neighbours. It has ${neighbours} in all.`
+        : `Row ${row} is in cluster ${cluster}: row ${centroid} was the first centroid at least ${this.threshold} similar ` +
+          `to it, at ${short(similarity)}.`;
+    return explanation({ row, cluster, centroid, similarity, neighbours }, words);
+  }
+
+  override dispose(): void {
+    addon.dispose(this.#index);
+  }
+
+  /** @internal */
+  snapshot(): Snapshot {
+    const { threshold, reorder, type, labels, centroids, similarities } = this;
+    const arrays = { labels, centroids, similarities, neighbourCounts: this.#neighbourCounts };
+    return { meta: { threshold, reorder, type }, arrays, object: this.#index };
+  }
+}
+
+registerKind('butina', async (saved, run) => {
+  const meta = saved.meta({ threshold: number(0, 1), reorder: boolean, type: optional(text) });
+  const { index, bits, length } = await runJob<NativeIndex>('tanimotoRestore', { archive: saved.archive }, run);
+  const labels = savedIndices(saved, 'labels', Int32Array, { bound: length });
+  const fit = {
+    labels,
+    centroids: savedIndices(saved, 'centroids', Uint32Array, { bound: labels.length, length }),
+    similarities: saved.array('similarities', Float64Array, labels.length),
+    neighbourCounts: saved.array('neighbourCounts', Uint32Array, labels.length),
+    index,
+  };
+  return new ButinaModel(fit, { ...meta, bits });
+});
+
+declare module '../../core/persistence.js' {
+  interface SavedKinds {
+    butina: ButinaModel;
+  }
+}

@@ -1,0 +1,36 @@
+#include "cluster/butina/butina.h"
+
+#include "bindings/registry.h"
+#include "bindings/tanimoto_object.h"
+
+namespace coppice {
+
+// `index` is freshly built, so it has one segment whose rows count from 0.
+COPPICE_FUNCTION(butinaFit) {
+  const auto index = tanimotoIndexOf(args);
+  if (index->parts().size() != 1 || index->parts()[0].segment->size() != index->length()) {
+    fail(code::invalidInput, "Expected an index that was never changed");
+  }
+  const tanimoto::Segment& segment = *index->parts()[0].segment;
+  const auto cutoff = tanimoto::Cutoff::similarity(args.number("threshold"));
+  auto neighbours = butina::findNeighbours(segment, cutoff, args.count("mostEdges"), context);
+  butina::Clusters clusters = butina::cluster(*neighbours, args.flag("reorder"), context);
+  Record result;
+  result.set("neighbourCounts", neighbours->counts());
+  neighbours.reset();
+
+  butina::Summary summary = butina::summarise(segment, clusters, context);
+  const FingerprintView centroids{summary.centroids.data(), clusters.centroids.size(), segment.bits()};
+  result.set("index", std::make_shared<TanimotoObject>(
+                          tanimoto::Index(segment.bits(), tanimoto::Layout::automatic).added(centroids, context)));
+  result.set("labels", std::move(clusters.labels)).set("centroids", std::move(clusters.centroids));
+  result.set("similarities", std::move(summary.similarities));
+  return result;
+}
+
+COPPICE_FUNCTION(butinaPredict) {
+  return Record().set("labels", butina::predict(*tanimotoIndexOf(args), args.fingerprints("queries"),
+                                                args.number("threshold"), context));
+}
+
+}  // namespace coppice

@@ -1,0 +1,69 @@
+// Search results: how they are collected, ordered and returned.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/buffer.h"
+
+namespace coppice::tanimoto {
+
+struct Hit {
+  double score;
+  uint32_t row;
+};
+
+/// The best first, and ties by the lower row.
+inline bool isBetter(const Hit& x, const Hit& y) { return x.score != y.score ? x.score > y.score : x.row < y.row; }
+
+/// Sorts by `isBetter`. `scratch` is kept between calls.
+void sortHits(std::span<Hit> hits, std::vector<Hit>& scratch);
+
+/// What one query asks for: the best `k` of the rows that score at least `threshold`.
+struct Wanted {
+  static constexpr size_t kAll = SIZE_MAX;
+  double threshold = 0;
+  size_t k = kAll;
+};
+
+/// Gathers one query's hits. Once it holds `k`, they form a heap whose worst is the score to beat.
+class Collector {
+ public:
+  explicit Collector(Wanted wanted) : floor_(wanted.threshold), k_(wanted.k) {}
+
+  double floor() const { return floor_; }
+  std::vector<Hit>& hits() { return hits_; }
+
+  /// Returns whether the floor rose.
+  bool offer(Hit hit) {
+    if (hit.score < floor_) return false;
+    const auto order = [](const Hit& x, const Hit& y) { return isBetter(x, y); };
+    if (hits_.size() < k_) {
+      hits_.push_back(hit);
+      if (hits_.size() < k_) return false;
+      std::make_heap(hits_.begin(), hits_.end(), order);
+    } else {
+      if (!isBetter(hit, hits_.front())) return false;
+      std::pop_heap(hits_.begin(), hits_.end(), order);
+      hits_.back() = hit;
+      std::push_heap(hits_.begin(), hits_.end(), order);
+    }
+    floor_ = hits_.front().score;
+    return true;
+  }
+
+ private:
+  double floor_;
+  size_t k_;
+  std::vector<Hit> hits_;
+};
+
+/// Compressed rows: query `i` has the hits from `offsets[i]` up to `offsets[i + 1]`.
+struct HitTable {
+  Buffer<uint32_t> offsets, rows;
+  Buffer<double> scores;
+};
+
+}  // namespace coppice::tanimoto

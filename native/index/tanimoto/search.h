@@ -1,0 +1,17 @@
+// Threshold and top-k search of an index, for a set of queries or for the index's own rows.
+#pragma once
+
+#include "index/tanimoto/hits.h"
+#include "index/tanimoto/index.h"
+#include "index/tanimoto/measure.h"
+
+namespace coppice::tanimoto {
+
+/// `wanted` has one entry for each query, or a single one for all. Hits that outgrow `maxMemory` are an error.
+HitTable search(const Index& index, FingerprintView queries, Measure measure, std::span<const Wanted> wanted,
+                double maxMemory, Context& context);
+
+/// One list for each row number, without the row itself. That of a removed row is empty.
+HitTable searchSelf(const Index& index, Measure measure, Wanted wanted, double maxMemory, Context& context);
+
+}  // namespace coppice::tanimoto
