@@ -1,7 +1,12 @@
-import { CoppiceError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
+import { parseOptions } from '../../core/options.js';
 import type { Source } from '../bytes.js';
-import type { BatchOptions, TableOptions } from './options.js';
+import { GrowingArray } from '../growing.js';
+import { Input } from '../input.js';
+import type { OpenTable, Piece } from './columns.js';
+import { binaryFormat } from './format.js';
+import { MissingValues } from './missing.js';
+import { type BatchOptions, batchSchema, type TableOptions, type TableSettings, tableSchema } from './options.js';
 
 /** A matrix read from a file. It is float32 only if the file's features all are. */
 export interface Table extends Matrix {
@@ -18,10 +23,104 @@ export interface Table extends Matrix {
   readonly ignored: readonly string[];
 }
 
-export async function readTable(_source: Source, _options?: TableOptions): Promise<Table> {
-  throw new CoppiceError('UNSUPPORTED', 'Tables cannot be read yet');
+const VALUES_PER_BATCH = 1 << 18;
+const MOST_SHARED_LABELS = 1 << 16;
+
+async function openTable(input: Input, settings: TableSettings): Promise<OpenTable> {
+  const format = settings.format ?? binaryFormat(input.head) ?? 'csv';
+  if (format === 'csv') return (require('./csv.js') as typeof import('./csv.js')).openCsv(input, settings);
+  if (format === 'npy') return (require('./npy.js') as typeof import('./npy.js')).openNpy(input, settings);
+  return (require('./columnar/open.js') as typeof import('./columnar/open.js')).openColumnar(input, format, settings);
 }
 
+/** Gathers rows from pieces into one table. */
+class TableBuilder {
+  rows = 0;
+  private readonly data: GrowingArray<Piece['values']>;
+  private ids: string[] | undefined;
+  private labels: string[] | undefined;
+  /** Equal labels share one string. */
+  private readonly known = new Map<string, string>();
+
+  constructor(private readonly table: OpenTable) {
+    this.data = new GrowingArray<Piece['values']>(table.float32 ? Float32Array : Float64Array);
+  }
+
+  add({ values, ids, labels }: Piece, start: number, end: number, forecast: number): void {
+    const cols = this.table.columns.length;
+    this.data.push(values.subarray(start * cols, end * cols), forecast * cols);
+    this.rows += end - start;
+    if (ids) this.ids ??= [];
+    if (labels) this.labels ??= [];
+    for (let i = start; ids && i < end; i++) this.ids?.push(ids[i]);
+    for (let i = start; labels && i < end; i++) {
+      const shared = this.known.get(labels[i]);
+      if (shared === undefined && this.known.size < MOST_SHARED_LABELS) this.known.set(labels[i], labels[i]);
+      this.labels?.push(shared ?? labels[i]);
+    }
+  }
+
+  async finish(input: Input): Promise<Table> {
+    const { rows, ids, labels } = this;
+    const { columns, ignored } = this.table;
+    const data = await this.data.finish(input.pacer);
+    return { data, rows, cols: columns.length, columns, ...(ids && { ids }), ...(labels && { labels }), ignored };
+  }
+}
+
+/** Yields the table in batches of `rowsFor(cols)` rows. */
+async function* read(
+  source: Source,
+  settings: TableSettings,
+  rowsFor: (cols: number) => number,
+): AsyncGenerator<Table, void> {
+  const input = await Input.open(source, settings);
+  let table: OpenTable | undefined;
+  try {
+    table = await openTable(input, settings);
+    const batchRows = rowsFor(table.columns.length);
+    const missing = new MissingValues(input, table.columns, settings.missing);
+    let builder = new TableBuilder(table);
+    for await (const raw of table.pieces) {
+      const piece = missing.screen(raw);
+      for (let start = 0, end = 0; start < piece.rows; start = end) {
+        end = Math.min(piece.rows, start + batchRows - builder.rows);
+        builder.add(piece, start, end, Math.min(batchRows, piece.forecast));
+        if (builder.rows < batchRows) continue;
+        yield await builder.finish(input);
+        builder = new TableBuilder(table);
+      }
+      input.report();
+      await input.pacer.pause();
+    }
+    missing.finish();
+    const last = await builder.finish(input);
+    await missing.fillMeans(last.data);
+    input.reportEnd();
+    if (last.rows > 0) yield last;
+  } finally {
+    table?.close?.();
+    await input.close();
+  }
+}
+
+/**
+ * Reads a table of numbers from CSV, TSV, .npy, Arrow or Parquet, gzipped or not. Text and ids never become features.
+ * @example const table = await readTable('iris.csv', { label: 'species' });
+ */
+export async function readTable(source: Source, options?: TableOptions): Promise<Table> {
+  const batches = read(source, parseOptions('readTable', options, tableSchema), () => Infinity);
+  const { value } = await batches.next();
+  await batches.return();
+  return value as Table;
+}
+
+/**
+ * Reads a table in batches, in memory that does not grow with the file. Each batch owns its data. Leaving the loop
+ * closes the file.
+ * @example for await (const batch of readTableBatches('points.csv.gz')) await tree.add(batch);
+ */
 export async function* readTableBatches(source: Source, options?: BatchOptions): AsyncGenerator<Table, void> {
-  yield await readTable(source, options);
+  const settings = parseOptions('readTableBatches', options, batchSchema);
+  yield* read(source, settings, (cols) => settings.batchRows ?? Math.ceil(VALUES_PER_BATCH / cols));
 }
