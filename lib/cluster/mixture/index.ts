@@ -1,1 +1,4 @@
-export {};
+export type { GaussianMixtureExplanation, GaussianMixturePairExplanation } from './explain.js';
+export { gaussianMixture } from './gaussian-mixture.js';
+export { GaussianMixtureModel } from './model.js';
+export type { GaussianMixtureOptions, GaussianMixtureParameters } from './options.js';

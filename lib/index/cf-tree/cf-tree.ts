@@ -1,9 +1,10 @@
 import { Writable } from 'node:stream';
+import { type Summary, summarize } from '../../cluster/kmeans/source.js';
 import { addon, callSync, type Handle } from '../../core/addon.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
-import { check, integer, optional, parseOptions } from '../../core/options.js';
+import { integer, parseOptions } from '../../core/options.js';
 import { Persistent, registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
 import { type CFBatch, forEachBatch, isStream, unpack } from './batches.js';
 import { type CFSettings, type CFTreeOptions, parseTreeOptions, type Spread, settingsSchema } from './options.js';
@@ -16,6 +17,7 @@ import {
   savedOutline,
   toOutline,
 } from './snapshot.js';
+import { toSummary } from './starts.js';
 import { Turns } from './turns.js';
 
 export interface CFAddOptions extends RunOptions {
@@ -24,13 +26,6 @@ export interface CFAddOptions extends RunOptions {
 }
 
 const addSchema = { ...runSchema, weights: (value: unknown) => value };
-
-/** @internal Checks saved column names. */
-export function savedColumns(dimensions: number) {
-  const named = (names: unknown) =>
-    Array.isArray(names) && names.length === dimensions && names.every((name) => typeof name === 'string');
-  return optional(check<readonly string[]>(`${dimensions} strings`, named));
-}
 
 /**
  * A summary of any number of rows, built in one pass and in bounded memory. `kmeans`, `hierarchical` and
@@ -50,7 +45,6 @@ export class CFTree extends Persistent {
   readonly #turns = new Turns();
   #handle: Handle;
   #counts: CFCounts;
-  #columns: readonly string[] | undefined;
   #disposed = false;
 
   constructor(options: CFTreeOptions) {
@@ -131,8 +125,8 @@ export class CFTree extends Persistent {
     }
     const taken = other.capture(run);
     const merged = this.#turns.change(async () => {
-      const { outline, counts, columns } = await taken;
-      await this.#run('cfTreeMerge', { outline, rows: counts.rows }, run, columns);
+      const { outline, counts } = await taken;
+      await this.#run('cfTreeMerge', { outline, rows: counts.rows }, run);
     }, run.signal);
     await Promise.all([taken, merged]);
   }
@@ -151,15 +145,20 @@ export class CFTree extends Persistent {
     return this.#turns.next(async () => {
       const job = { ...run, onProgress: reports ? onProgress : undefined };
       const flat = await runJob<FlatTree>('cfTreeFlatten', { tree: this.#handle }, job);
-      return { outline: toOutline(flat, this.#settings), counts: this.#counts, columns: this.#columns };
+      return { outline: toOutline(flat, this.#settings), counts: this.#counts };
     }, run.signal);
   }
 
   /** @internal */
+  async [summarize](run: Run): Promise<Summary> {
+    return toSummary((await this.capture(run)).outline);
+  }
+
+  /** @internal */
   async snapshot(): Promise<Snapshot> {
-    const { outline, counts, columns } = await this.capture(parseOptions('save', {}, runSchema));
+    const { outline, counts } = await this.capture(parseOptions('save', {}, runSchema));
     return {
-      meta: { ...this.#settings, rows: counts.rows, columns },
+      meta: { ...this.#settings, rows: counts.rows },
       arrays: { ...outlineSections(outline), squaredThreshold: Float64Array.of(counts.squaredThreshold) },
     };
   }
@@ -167,14 +166,12 @@ export class CFTree extends Persistent {
   /** @internal */
   static async restore(saved: Saved, run: Run): Promise<CFTree> {
     const { rows, ...settings } = saved.meta({ ...settingsSchema, rows: integer(0) });
-    const { columns } = saved.meta({ columns: savedColumns(settings.dimensions) });
     const squaredThreshold = saved.array('squaredThreshold', Float64Array, 1);
     const args = { ...settings, rows, squaredThreshold, outline: savedOutline(saved, settings) };
     const { tree: handle } = await runJob<{ tree: Handle }>('cfTreeRestore', args, run);
     const tree = new CFTree({ ...settings, maxMemory: Infinity });
     addon.dispose(tree.#handle);
     tree.#handle = handle;
-    tree.#columns = columns;
     tree.#counts = tree.#count();
     return tree;
   }
@@ -189,16 +186,14 @@ export class CFTree extends Persistent {
     const { matrix, weights } = unpack(batch);
     const X = await toMatrix(matrix, { cols: this.dimensions, signal: run.signal });
     const args = { X: matrixArg(X), weights: toWeights(givenWeights ?? weights, X.rows) };
-    await this.#run('cfTreeAdd', args, run, X.columns);
+    await this.#run('cfTreeAdd', args, run);
   }
 
-  async #run(name: string, args: object, run: Run, columns: readonly string[] | undefined): Promise<void> {
-    const { rows } = this;
+  async #run(name: string, args: object, run: Run): Promise<void> {
     try {
       await runJob(name, { ...args, tree: this.#handle }, run);
     } finally {
       this.#counts = this.#count();
-      if (this.rows > rows) this.#columns ??= columns;
     }
   }
 

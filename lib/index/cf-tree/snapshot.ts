@@ -1,5 +1,6 @@
 // A CF-tree laid flat: what is saved, and what algorithms work on while the tree goes on growing.
 import type { NumberArray } from '../../core/addon.js';
+import { CoppiceError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Saved } from '../../core/persistence.js';
 import type { CFSettings, Spread } from './options.js';
@@ -39,7 +40,12 @@ export interface CFCounts {
 export interface CFSnapshot {
   outline: CFOutline;
   counts: CFCounts;
-  columns: readonly string[] | undefined;
+}
+
+/** @internal The leaves of a tree that is to be clustered. */
+export function requireLeaves({ leaves }: CFOutline): CFLeaves {
+  if (leaves.weights.length > 0) return leaves;
+  throw new CoppiceError('INVALID_INPUT', 'The CF-tree is empty: add rows of weight above 0 before clustering it');
 }
 
 const FIELDS = ['weights', 'means', 'deviations', 'spreads'] as const;

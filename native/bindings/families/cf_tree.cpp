@@ -57,7 +57,7 @@ COPPICE_FUNCTION(cfTreeAdd) {
   const auto add = [&](auto rows) {
     if (rows.cols != object->tree.settings().dimensions) fail(code::invalidInput, "X has the wrong width");
     const auto weights = args.has("weights") ? args.array<double>("weights", rows.rows) : std::span<const double>();
-    requireModerate(rows, weights);
+    requireModerate(rows, weights, "X", context);
     context.beginPhase("inserting", rows.rows);
     constexpr size_t kRowsPerReport = 256;
     std::vector<double> row(rows.cols);

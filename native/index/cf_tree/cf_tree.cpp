@@ -4,11 +4,27 @@
 
 #include "core/random.h"
 
+#if defined(_MSC_VER) && defined(COPPICE_X64)
+#include <xmmintrin.h>
+#endif
+
 namespace coppice {
+namespace {
+
+COPPICE_INLINE void prefetch([[maybe_unused]] const double* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address, 1);
+#elif defined(_MSC_VER) && defined(COPPICE_X64)
+  _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T0);
+#endif
+}
+
+}  // namespace
 
 CFTree::CFTree(const CFSettings& settings, double squaredThreshold)
     : settings_(settings), squaredThreshold_(squaredThreshold), path_(1), scratch_(settings.dimensions) {
   nodes_.push_back(makeNode(true));
+  owed_.delta.resize(settings.dimensions);
 }
 
 CFNode CFTree::makeNode(bool bottom) const {
@@ -33,21 +49,24 @@ void CFTree::insertAll(const Features& features, Context& context) {
 // Fails, and changes nothing, if the feature needs a leaf of its own and there is no room for one.
 bool CFTree::tryInsert(const Feature& feature, const double* spread) {
   const size_t dimensions = settings_.dimensions, bottom = path_.size() - 1;
+  const bool room = leafCount_ < settings_.maxLeaves;
   for (uint32_t level = 0, index = root_;; ++level) {
-    const CFNode& node = nodes_[index];
+    CFNode& node = nodes_[index];
     const size_t entry = kernels_->nearest(node.groups(), node.size(), dimensions, feature, settings_.distance);
     path_[level] = {index, static_cast<uint32_t>(entry)};
     if (level == bottom) break;
     index = node.children[entry];
+    // With room to spare the insertion cannot fail, and this work fills the wait for the child's memory.
+    if (room) node.add(entry, feature);
   }
 
   CFNode& node = nodes_[path_[bottom].node];
   const size_t leaf = path_[bottom].entry;
   const bool absorbed = node.size() > 0 && !(squaredDistance(settings_.absorption, node.strided(leaf), feature,
                                                              dimensions, kFeatureLanes) > squaredThreshold_);
-  if (!absorbed && leafCount_ >= settings_.maxLeaves) return false;
+  if (!absorbed && !room) return false;
 
-  for (size_t level = 0; level < bottom; ++level) nodes_[path_[level].node].add(path_[level].entry, feature);
+  for (size_t level = 0; !room && level < bottom; ++level) nodes_[path_[level].node].add(path_[level].entry, feature);
   if (absorbed) {
     if (settings_.spread != Spread::spherical) addSpread(node, leaf, feature, spread);
     node.add(leaf, feature);
@@ -61,21 +80,29 @@ bool CFTree::tryInsert(const Feature& feature, const double* spread) {
 
 // Equation 3.11 for each column or pair of columns. It needs the leaf's mean from before the merge.
 void CFTree::addSpread(CFNode& node, size_t entry, const Feature& feature, const double* spread) {
-  const size_t dimensions = settings_.dimensions;
+  constexpr size_t kLine = 8, kMostPrefetched = 32 * kLine;
+  const size_t dimensions = settings_.dimensions, width = spreadWidth(settings_.spread, dimensions);
+  double* sums = node.spread(entry);
+  for (size_t j = 0; j < std::min(width, kMostPrefetched); j += kLine) prefetch(sums + j);
+  prefetch(sums + width - 1);
+  settle();
   const Feature leaf = node.strided(entry);
-  const double scale = leaf.weight * (feature.weight / (leaf.weight + feature.weight));
-  double *sums = node.spread(entry), *delta = scratch_.data();
-  for (size_t j = 0; j < dimensions; ++j) delta[j] = feature.mean[j] - leaf.mean[j * kFeatureLanes];
-  if (settings_.spread == Spread::full) {
-    kernels_->addOuterProduct(sums, delta, dimensions, scale);
-  } else {
-    for (size_t j = 0; j < dimensions; ++j) sums[j] += scale * delta[j] * delta[j];
-  }
-  if (!spread) return;
-  for (size_t j = 0, width = spreadWidth(settings_.spread, dimensions); j < width; ++j) sums[j] += spread[j];
+  for (size_t j = 0; j < dimensions; ++j) owed_.delta[j] = feature.mean[j] - leaf.mean[j * kFeatureLanes];
+  owed_.scale = leaf.weight * (feature.weight / (leaf.weight + feature.weight));
+  owed_.sums = sums;
+  for (size_t j = 0; spread && j < width; ++j) sums[j] += spread[j];
+}
+
+void CFTree::settle() {
+  double* sums = std::exchange(owed_.sums, nullptr);
+  if (!sums) return;
+  const double *delta = owed_.delta.data(), scale = owed_.scale;
+  if (settings_.spread == Spread::full) return kernels_->addOuterProduct(sums, delta, settings_.dimensions, scale);
+  for (size_t j = 0; j < settings_.dimensions; ++j) sums[j] += scale * delta[j] * delta[j];
 }
 
 void CFTree::splitUpwards() {
+  settle();
   for (size_t level = path_.size() - 1; nodes_[path_[level].node].size() > settings_.branchingFactor;) {
     const uint32_t index = path_[level].node, sibling = split(index);
     if (level == 0) {

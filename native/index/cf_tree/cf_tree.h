@@ -61,7 +61,7 @@ class CFTree {
   /// If this is cancelled, the tree is as it was.
   void insert(const Feature& feature, const double* spread, Context& context);
   void insertAll(const Features& features, Context& context);
-  FlatCFTree flatten(Context& context) const;
+  FlatCFTree flatten(Context& context);
 
   const CFSettings& settings() const { return settings_; }
   double squaredThreshold() const { return squaredThreshold_; }
@@ -76,6 +76,7 @@ class CFTree {
 
   bool tryInsert(const Feature& feature, const double* spread);
   void addSpread(CFNode& node, size_t entry, const Feature& feature, const double* spread);
+  void settle();
   void splitUpwards();
   uint32_t split(uint32_t index);
   CFNode makeNode(bool bottom) const;
@@ -90,17 +91,26 @@ class CFTree {
   size_t leafCount_ = 0;
   std::vector<Step> path_;       // Of the insertion under way, one step for each level.
   std::vector<double> scratch_;  // One mean.
+
+  // Spreads outgrow the cache, so the last leaf's update waits for `settle` while its memory is fetched.
+  struct {
+    double* sums = nullptr;
+    double scale = 0;
+    std::vector<double> delta;
+  } owed_;
 };
 
-/// Throws an error that names the first value or weight that is too large for a tree. `weights` may be empty.
+/// Throws an error that names the first value or weight that is too large for sums of squares. `weights` may be empty.
 template <class T>
-void requireModerate(MatrixView<T> rows, std::span<const double> weights) {
-  const size_t size = rows.rows * rows.cols;
-  for (size_t i = 0; sizeof(T) == sizeof(double) && i < size; ++i) {
-    if (std::abs(rows.data[i]) <= kLargestValue) continue;
-    fail(code::invalidInput, "Expected numbers of at most 1e100 in magnitude in X but found ", rows.data[i], " at row ",
-         i / rows.cols, ", column ", i % rows.cols);
-  }
+void requireModerate(MatrixView<T> rows, std::span<const double> weights, const char* name, Context& context) {
+  const auto check = [&](size_t begin, size_t end, size_t) {
+    for (size_t i = begin; i < end; ++i) {
+      if (std::abs(rows.data[i]) <= kLargestValue) continue;
+      fail(code::invalidInput, "Expected numbers of at most 1e100 in magnitude in ", name, " but found ", rows.data[i],
+           " at row ", i / rows.cols, ", column ", i % rows.cols);
+    }
+  };
+  if constexpr (std::is_same_v<T, double>) context.parallelFor(rows.rows * rows.cols, size_t{1} << 20, check);
   for (size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] >= 0 && weights[i] <= kLargestWeight) continue;
     fail(code::invalidOption, "Expected at most 1e50 for the weight of row ", i, " but received ", weights[i]);

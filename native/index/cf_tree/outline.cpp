@@ -44,11 +44,9 @@ void CFOutline::validate() const {
 }
 
 CFTree::CFTree(const CFSettings& settings, double squaredThreshold, const CFOutline& outline, Context& context)
-    : settings_(settings),
-      squaredThreshold_(squaredThreshold),
-      leafCount_(outline.leaves.count),
-      path_(1),
-      scratch_(settings.dimensions) {
+    : CFTree(settings, squaredThreshold) {
+  nodes_.clear();
+  leafCount_ = outline.leaves.count;
   require(leafCount_ <= settings.maxLeaves, "has too many leaves");
   uint32_t entry = 0;
   for (const uint32_t size : outline.nodeSizes) {
@@ -65,7 +63,8 @@ CFTree::CFTree(const CFSettings& settings, double squaredThreshold, const CFOutl
   for (uint32_t node = 0; !nodes_[node].children.empty(); node = nodes_[node].children[0]) path_.emplace_back();
 }
 
-FlatCFTree CFTree::flatten(Context& context) const {
+FlatCFTree CFTree::flatten(Context& context) {
+  settle();
   const size_t dimensions = settings_.dimensions, width = spreadWidth(settings_.spread, dimensions);
   const size_t innerCount = nodes_.size() - 1;
   FlatCFTree flat{{}, allocate(innerCount, dimensions, 0), allocate(leafCount_, dimensions, width)};

@@ -11,34 +11,44 @@ using V = Vec<double>;
 constexpr size_t kParts = kFeatureLanes / V::size;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// Calls `take(first entry, squared distances)` for each register of entries, in order.
-template <bool manhattan, class Take>
-COPPICE_INLINE void scanWith(const double* group, size_t count, size_t dimensions, const Feature& probe,
-                             Criterion criterion, Take take) {
-  const V weight = V::all(probe.weight), deviation = V::all(probe.deviation);
-  for (size_t first = 0; first < count; first += kFeatureLanes, group += (dimensions + 2) * kFeatureLanes) {
-    V gaps[kParts];
-    for (V& gap : gaps) gap = V::zero();
-    for (size_t j = 0; j < dimensions; ++j) {
-      const V x = V::all(probe.mean[j]);
-      for (size_t part = 0; part < kParts; ++part) {
-        const V delta = V::load(group + (j + 2) * kFeatureLanes + part * V::size) - x;
-        gaps[part] = gaps[part] + (manhattan ? abs(delta) : delta * delta);
-      }
+// Calls `take(first entry, squared distances)` for each register of `groups` groups, in order. Their sums advance side
+// by side, which hides the latency of both the adder and the cache.
+template <size_t groups, bool manhattan, class Take>
+COPPICE_INLINE void scanGroups(const double* node, size_t first, size_t dimensions, const Feature& probe,
+                               Criterion criterion, Take take) {
+  const double* lanes[groups * kParts];
+  V gaps[groups * kParts];
+  for (size_t r = 0; r < groups * kParts; ++r) {
+    lanes[r] = node + (first + r / kParts * kFeatureLanes) * (dimensions + 2) + r % kParts * V::size;
+    gaps[r] = V::zero();
+  }
+  for (size_t j = 0; j < dimensions; ++j) {
+    const V x = V::all(probe.mean[j]);
+    for (size_t r = 0; r < groups * kParts; ++r) {
+      const V delta = V::load(lanes[r] + (j + 2) * kFeatureLanes) - x;
+      gaps[r] = gaps[r] + (manhattan ? abs(delta) : delta * delta);
     }
-    for (size_t part = 0; part < kParts; ++part) {
-      const double* lane = group + part * V::size;
-      take(first + part * V::size, squaredCriterion(criterion, gaps[part], V::load(lane), V::load(lane + kFeatureLanes),
-                                                    weight, deviation, V::all(1)));
-    }
+  }
+  for (size_t r = 0; r < groups * kParts; ++r) {
+    take(first + r * V::size, squaredCriterion(criterion, gaps[r], V::load(lanes[r]), V::load(lanes[r] + kFeatureLanes),
+                                               V::all(probe.weight), V::all(probe.deviation), V::all(1)));
   }
 }
 
 template <class Take>
-COPPICE_INLINE void scan(const double* groups, size_t count, size_t dimensions, const Feature& probe,
-                         Criterion criterion, Take take) {
-  if (criterion == Criterion::d1) return scanWith<true>(groups, count, dimensions, probe, criterion, take);
-  scanWith<false>(groups, count, dimensions, probe, criterion, take);
+COPPICE_INLINE void scan(const double* node, size_t count, size_t dimensions, const Feature& probe, Criterion criterion,
+                         Take take) {
+  constexpr size_t kAtOnce = kParts > 2 ? 1 : 3;
+  size_t first = 0;
+  if (criterion == Criterion::d1) {
+    for (; first < count; first += kFeatureLanes) scanGroups<1, true>(node, first, dimensions, probe, criterion, take);
+  }
+  for (; first + (kAtOnce - 1) * kFeatureLanes < count; first += kAtOnce * kFeatureLanes) {
+    scanGroups<kAtOnce, false>(node, first, dimensions, probe, criterion, take);
+  }
+  if (kAtOnce == 1 || first >= count) return;
+  if (first + kFeatureLanes < count) return scanGroups<2, false>(node, first, dimensions, probe, criterion, take);
+  scanGroups<1, false>(node, first, dimensions, probe, criterion, take);
 }
 
 size_t nearest(const double* groups, size_t count, size_t dimensions, const Feature& probe, Criterion criterion) {

@@ -1,0 +1,109 @@
+import { CoppiceError, expected } from '../../core/errors.js';
+import { type Run, runJob, splitRun } from '../../core/jobs.js';
+import { type Matrix, type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
+import { type Parsed, parseOptions } from '../../core/options.js';
+import { CFTree } from '../../index/cf-tree/cf-tree.js';
+import type { Spread } from '../../index/cf-tree/options.js';
+import { requireLeaves } from '../../index/cf-tree/snapshot.js';
+import { type Fit, GaussianMixtureModel } from './model.js';
+import { covarianceWidth, type GaussianMixtureOptions, schema } from './options.js';
+import { startArg } from './start.js';
+
+type Settings = Omit<Parsed<typeof schema>, keyof Run>;
+
+interface Input {
+  /** The rows, or the leaves' means. */
+  points: Matrix;
+  /** The leaves' spread, if the input is a tree. */
+  spread?: Spread;
+  args: object;
+}
+
+// The fit holds a copy of the points, the k-means start and the result for each, and a few sets of sums.
+function requireMemory({ points, spread }: Input, { k, covariance, maxMemory }: Settings): void {
+  const BYTES_PER_ROW = 64;
+  const SETS_OF_SUMS = 9;
+  const forRows = points.data.byteLength + points.rows * BYTES_PER_ROW;
+  const forComponents = SETS_OF_SUMS * k * (points.cols + covarianceWidth(covariance, points.cols)) * 8;
+  if (forRows + forComponents <= maxMemory) return;
+  const fewerRows = spread
+    ? 'Use a CF-tree with fewer leaves'
+    : 'Stream the rows into a CF-tree (CFTree) and fit on that';
+  throw new CoppiceError(
+    'MEMORY_LIMIT',
+    `gaussianMixture needs ${forRows + forComponents} bytes, more than maxMemory (${maxMemory}). ` +
+      `${fewerRows}${forComponents > maxMemory / 2 ? ', and lower k or choose a simpler covariance' : ''}.`,
+  );
+}
+
+/** The components that are no wider than the regularization makes them, in any column. */
+function collapsedComponents({ weights, covariances }: Fit, cols: number, settings: Settings): number[] {
+  const width = covarianceWidth(settings.covariance, cols);
+  const step = settings.covariance === 'full' ? cols + 1 : 1;
+  return Array.from(weights.keys()).filter((c) => {
+    for (let j = 0; j < width; j += step) if (covariances[c * width + j] > 2 * settings.regularization) return false;
+    return true;
+  });
+}
+
+function warningsOf(result: Fit & { widened: boolean }, { points, spread }: Input, settings: Settings): string[] {
+  const { k, covariance, maxIterations, regularization } = settings;
+  const warnings: string[] = [];
+  const found = result.weights.length;
+  if (found < k) warnings.push(`Only ${found} of the k = ${k} components hold any rows; the others were dropped`);
+  const collapsed = collapsedComponents(result, points.cols, settings);
+  if (collapsed.length > 0) {
+    const which = `${collapsed.length > 1 ? 'Components' : 'Component'} ${collapsed.join(', ')}`;
+    warnings.push(`${which} collapsed: the variance is mostly regularization = ${regularization}`);
+  }
+  if (result.widened)
+    warnings.push(`A singular covariance was widened, since regularization = ${regularization} is too small`);
+  if (!result.converged) warnings.push(`The likelihood was still changing after maxIterations = ${maxIterations}`);
+  if (spread && points.cols > 1 && covarianceWidth(spread, points.cols) < covarianceWidth(covariance, points.cols)) {
+    warnings.push(
+      `The CF-tree keeps a ${spread} spread, so the ${covariance} covariances miss the shape within leaves`,
+    );
+  }
+  return warnings;
+}
+
+async function fit(input: Input, settings: Settings, run: Run): Promise<GaussianMixtureModel> {
+  const { init, weights, ...plain } = settings;
+  const { k, covariance, restarts } = plain;
+  const { rows, cols } = input.points;
+  const ofLeaves = input.spread !== undefined;
+  if (k > rows)
+    throw expected(`at most the number of ${ofLeaves ? 'leaves' : 'rows'}, ${rows},`, 'k', k, 'INVALID_OPTION');
+  if (init !== 'kmeans' && restarts > 1) {
+    throw expected('1, since init gives the start,', 'restarts', restarts, 'INVALID_OPTION');
+  }
+  requireMemory(input, settings);
+  const start = init === 'kmeans' ? undefined : await startArg(init, { k, cols, covariance }, run.signal);
+  const args = { ...plain, ...input.args, start, weights: toWeights(weights, rows) };
+  const result = await runJob<Fit & { widened: boolean }>(ofLeaves ? 'mixtureFitTree' : 'mixtureFitRows', args, run);
+  const warnings = warningsOf(result, input, settings);
+  return new GaussianMixtureModel({ ...result, covariance, dimensions: cols, ofLeaves, warnings });
+}
+
+/**
+ * Fits a mixture of Gaussians by expectation-maximisation. On a `CFTree` it works on a snapshot of the leaves, and
+ * `labels` are theirs: `predict` labels rows.
+ * @example
+ * const model = await gaussianMixture(rows, { k: 3, covariance: 'diagonal' });
+ * const { data } = await model.predictProba([[5.1, 3.5, 1.4, 0.2]]);
+ */
+export async function gaussianMixture(
+  X: MatrixLike | CFTree,
+  options: GaussianMixtureOptions,
+): Promise<GaussianMixtureModel> {
+  const [settings, run] = splitRun(parseOptions('gaussianMixture', options, schema));
+  if (!(X instanceof CFTree)) {
+    const points = await toMatrix(X, { signal: run.signal });
+    return fit({ points, args: { X: matrixArg(points) } }, settings, run);
+  }
+  if (settings.weights !== undefined) {
+    throw new CoppiceError('INVALID_OPTION', 'A CFTree carries its own weights, so gaussianMixture takes none with it');
+  }
+  const { outline } = await X.capture(run);
+  return fit({ points: requireLeaves(outline).means, spread: X.spread, args: { outline } }, settings, run);
+}

@@ -1,0 +1,146 @@
+#include "cluster/mixture/gaussians.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+
+namespace coppice {
+namespace {
+
+// Eigen's default order is by columns, so a row-major lower triangle is its upper one.
+using Square = Eigen::Map<Eigen::MatrixXd>;
+using ConstSquare = Eigen::Map<const Eigen::MatrixXd>;
+
+constexpr double kLogTwoPi = 1.8378770664093454836;
+constexpr double kLeastVariance = 1e-290;
+// A column that the others explain to within this share of its variance holds only rounding errors.
+constexpr double kLeastPivot = 1e-13;
+
+// Writes the inverse of the Cholesky factor, or fails if the covariance is singular.
+bool whiten(const double* covariance, Spread shape, size_t d, double* whitener, Context& context) {
+  if (shape != Spread::full) {
+    for (size_t j = 0; j < d; ++j) {
+      const double variance = covariance[shape == Spread::diagonal ? j : 0];
+      if (!(variance >= kLeastVariance)) return false;
+      whitener[j] = 1 / std::sqrt(variance);
+    }
+    return true;
+  }
+  const auto size = static_cast<Eigen::Index>(d);
+  const Eigen::LLT<Eigen::MatrixXd> cholesky(ConstSquare(covariance, size, size));
+  if (cholesky.info() != Eigen::Success) return false;
+  const Eigen::MatrixXd& lower = cholesky.matrixLLT();
+  Square inverse(whitener, size, size);
+  inverse.setZero();
+  for (Eigen::Index i = 0; i < size; ++i) {
+    context.checkpoint();
+    if (!(lower(i, i) * lower(i, i) >= std::max(kLeastVariance, kLeastPivot * covariance[i * (size + 1)])))
+      return false;
+    // Forward substitution, one row of the inverse at a time.
+    inverse(i, i) = 1;
+    for (Eigen::Index j = 0; j < i; ++j) inverse.col(i).head(j + 1) -= lower(i, j) * inverse.col(j).head(j + 1);
+    inverse.col(i).head(i + 1) /= lower(i, i);
+  }
+  return inverse.allFinite();
+}
+
+// Each variance grows by a share of itself, so that columns on different scales keep theirs. One of 0 grows by a
+// share of the largest.
+void widen(double* covariance, Spread shape, size_t d, double share) {
+  const size_t count = shape == Spread::spherical ? 1 : d, stride = shape == Spread::full ? d + 1 : 1;
+  double largest = 0;
+  for (size_t j = 0; j < count; ++j) largest = std::max(largest, covariance[j * stride]);
+  for (size_t j = 0; j < count; ++j) {
+    double& variance = covariance[j * stride];
+    variance = variance >= kLeastVariance ? variance * (1 + share) : share * (largest >= 1e-270 ? largest : 1);
+  }
+}
+
+}  // namespace
+
+bool Gaussians::factorize(Context& context) {
+  const size_t d = dimensions, width = whitenerWidth(shape, d);
+  whiteners.resize(size() * width);
+  logPeaks.resize(size());
+  std::atomic<bool> widened = false;
+  context.parallelFor(size(), 1 + (size_t{1} << 18) / (width * d), [&](size_t begin, size_t end, size_t) {
+    for (size_t c = begin; c < end; ++c) {
+      double *own = &covariances[c * covarianceWidth(shape, d)], *whitener = &whiteners[c * width];
+      for (double share = 1e-10; !whiten(own, shape, d, whitener, context); share *= 100) {
+        if (share > 1e3) fail(code::invalidOption, "The covariance of component ", c, " is not positive definite");
+        widen(own, shape, d, share);
+        widened = true;
+      }
+      logPeaks[c] = std::log(weights[c]) - 0.5 * kLogTwoPi * static_cast<double>(d);
+      for (size_t j = 0; j < d; ++j) logPeaks[c] += std::log(whitener[shape == Spread::full ? j * (d + 1) : j]);
+    }
+  });
+  return widened;
+}
+
+double Gaussians::whitenedTrace(size_t c, const double* scatter) const {
+  const size_t d = dimensions;
+  const double* whitener = densities()[c].whitener;
+  double trace = 0;
+  for (size_t i = 0; i < d; ++i) {
+    if (shape != Spread::full) {
+      trace += whitener[i] * scatter[shape == Spread::diagonal ? i : 0] * whitener[i];
+      continue;
+    }
+    const Eigen::Map<const Eigen::VectorXd> row(whitener + i * d, static_cast<Eigen::Index>(i + 1));
+    const ConstSquare square(scatter, static_cast<Eigen::Index>(d), static_cast<Eigen::Index>(d));
+    for (Eigen::Index j = 0; j < row.size(); ++j) trace += row[j] * square.col(j).head(row.size()).dot(row);
+  }
+  return trace;
+}
+
+void addScatter(Spread spread, double deviation, const double* spreads, double scale, Spread shape, size_t dimensions,
+                double* covariance) {
+  const size_t d = dimensions;
+  const double even = deviation / static_cast<double>(d);
+  if (shape == Spread::spherical) {
+    covariance[0] += scale * even;
+    return;
+  }
+  for (size_t i = 0; i < d; ++i) {
+    const size_t packed = i * (i + 1) / 2;
+    const double own = spread == Spread::spherical ? even : spreads[spread == Spread::diagonal ? i : packed + i];
+    covariance[shape == Spread::full ? i * (d + 1) : i] += scale * own;
+    for (size_t j = 0; shape == Spread::full && spread == Spread::full && j < i; ++j) {
+      covariance[j * d + i] = covariance[i * d + j] += scale * spreads[packed + j];
+    }
+  }
+}
+
+void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t leaf, double* out, Context& context) {
+  const size_t d = gaussians.dimensions, width = covarianceWidth(gaussians.shape, d);
+  const auto size = static_cast<Eigen::Index>(d);
+  const Feature feature = leaves[leaf];
+  std::vector<double> own(width), sum(width), delta(d);
+  addScatter(leaves.spread, feature.deviation, leaves.spreadOf(leaf), 1, gaussians.shape, d, own.data());
+  for (double& value : own) value /= feature.weight;
+  Eigen::LLT<Eigen::MatrixXd> cholesky;
+
+  for (size_t c = 0; c < gaussians.size(); ++c) {
+    context.checkpoint();
+    for (size_t j = 0; j < width; ++j) sum[j] = gaussians.covariance(c)[j] + own[j];
+    for (size_t j = 0; j < d; ++j) delta[j] = feature.mean[j] - gaussians.means[c * d + j];
+    double penalty = kLogTwoPi * static_cast<double>(d);
+    if (gaussians.shape == Spread::full) {
+      const Eigen::MatrixXd& lower = cholesky.compute(ConstSquare(sum.data(), size, size)).matrixLLT();
+      if (cholesky.info() != Eigen::Success) penalty = std::numeric_limits<double>::infinity();
+      for (Eigen::Index i = 0; i < size; ++i) {
+        const double y = delta[i] / lower(i, i);
+        for (Eigen::Index j = i + 1; j < size; ++j) delta[j] -= lower(j, i) * y;
+        penalty += y * y + 2 * std::log(lower(i, i));
+      }
+    } else if (gaussians.shape == Spread::diagonal) {
+      for (size_t j = 0; j < d; ++j) penalty += delta[j] * delta[j] / sum[j] + std::log(sum[j]);
+    } else {
+      for (size_t j = 0; j < d; ++j) penalty += delta[j] * delta[j] / sum[0];
+      penalty += static_cast<double>(d) * std::log(sum[0]);
+    }
+    out[c * kBlockRows] = std::log(gaussians.weights[c]) - 0.5 * (penalty < 1e300 ? penalty : 1e300);
+  }
+}
+
+}  // namespace coppice

@@ -1,0 +1,61 @@
+// The parameters of a Gaussian mixture, and the factorised form in which it scores rows.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/context.h"
+#include "index/cf_tree/feature.h"
+#include "simd/mixture.h"
+
+namespace coppice {
+
+/// The numbers in one component's covariance: a variance, one for each column, or a whole matrix.
+inline size_t covarianceWidth(Spread shape, size_t dimensions) {
+  if (shape == Spread::spherical) return 1;
+  return shape == Spread::diagonal ? dimensions : dimensions * dimensions;
+}
+
+inline size_t whitenerWidth(Spread shape, size_t dimensions) {
+  return shape == Spread::full ? dimensions * dimensions : dimensions;
+}
+
+/// A view of all that scoring needs. See `Component`.
+struct Densities {
+  Spread shape;
+  size_t dimensions;
+  std::span<const double> means, whiteners, logPeaks;
+
+  size_t size() const { return logPeaks.size(); }
+  Component operator[](size_t c) const {
+    return {dimensions, &means[c * dimensions], &whiteners[c * whitenerWidth(shape, dimensions)], logPeaks[c]};
+  }
+};
+
+struct Gaussians {
+  Spread shape = Spread::full;
+  size_t dimensions = 0;
+  std::vector<double> weights, means, covariances;
+  std::vector<double> whiteners, logPeaks;  // Set by `factorize`.
+
+  size_t size() const { return weights.size(); }
+  Densities densities() const { return {shape, dimensions, means, whiteners, logPeaks}; }
+  const double* covariance(size_t c) const { return &covariances[c * covarianceWidth(shape, dimensions)]; }
+
+  /// A covariance that is singular within rounding is widened until it is not. Returns whether any was.
+  bool factorize(Context& context);
+
+  /// The trace of component c's inverse covariance times `scatter`, which is shaped like the covariance.
+  double whitenedTrace(size_t c, const double* scatter) const;
+};
+
+/// Adds `scale` times the squared deviations of features, given in their own form, to a covariance of any shape.
+/// What the spread does not tell is taken to be uncorrelated, and equal among the columns.
+void addScatter(Spread spread, double deviation, const double* spreads, double scale, Spread shape, size_t dimensions,
+                double* covariance);
+
+/// Writes, `kBlockRows` apart, the logarithm of each component's weight times the integral of its density times that
+/// of a Gaussian with the leaf's mean and covariance (equation 6.1 of Lang's thesis). It is always finite.
+void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t leaf, double* out, Context& context);
+
+}  // namespace coppice
