@@ -109,7 +109,7 @@ describe('CFTree', () => {
       );
 
       const increase = ({ n, mean }) => (n / (n + 1)) * squared(mean, row);
-      let leaf;
+      let leaf = entries[0];
       for (let node = nodes[0]; node; node = nodes[entries.indexOf(leaf) + 1]) leaf = node[argmin(node.map(increase))];
       const wanted = increase(leaf) <= 0.09 ? leaf.mean.map((m, j) => m + (row[j] - m) / (leaf.n + 1)) : row;
       await tree.add([row]);
