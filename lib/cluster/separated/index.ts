@@ -1,1 +1,10 @@
-export {};
+export { minSpacing, mstCost, type SpacingOptions } from './metrics.js';
+export {
+  type ClusterLink,
+  SeparatedModel,
+  type SeparatedObjective,
+  type SeparatedPairExplanation,
+  type SeparatedRowExplanation,
+} from './model.js';
+export { type SeparatedOptions, separated } from './separated.js';
+export { type Split, type SplitOptions, splitByClusters } from './split.js';

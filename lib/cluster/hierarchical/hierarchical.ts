@@ -1,0 +1,71 @@
+import { CoppiceError, expected } from '../../core/errors.js';
+import type { Fingerprints } from '../../core/fingerprints.js';
+import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
+import type { Matrix, MatrixLike } from '../../core/matrix.js';
+import { maxMemory, oneOf, optional, parseOptions, withDefault } from '../../core/options.js';
+import { CFTree } from '../../index/cf-tree/index.js';
+import { Dendrogram } from './dendrogram.js';
+import { Hierarchy } from './hierarchy.js';
+import { type Input, type LinkageMetric, metric, toInput } from './input.js';
+import { type Algorithm, type Linkage, linkage, plan } from './linkages.js';
+import type { CFHierarchicalModel } from './model.js';
+
+export interface HierarchicalOptions extends RunOptions {
+  /** The distance of two clusters. Default `'ward'`, and `'average'` for fingerprints and the Manhattan metric. */
+  linkage?: Linkage;
+  /** The distance of two rows. Default `'euclidean'`, and `'tanimoto'` for fingerprints. */
+  metric?: LinkageMetric;
+  /**
+   * How the next merge is found. By default the nearest-neighbour `'chain'` where it is valid, and `'anderberg'`
+   * elsewhere. Single linkage always comes from a minimum spanning tree.
+   */
+  algorithm?: 'auto' | 'anderberg' | 'chain';
+  /** Refuses a job that could need more bytes than this. Default: half of the machine's memory. */
+  maxMemory?: number;
+}
+
+const schema = {
+  linkage: optional(linkage),
+  metric: optional(metric),
+  algorithm: withDefault(oneOf<Algorithm>(['auto', 'anderberg', 'chain']), 'auto'),
+  maxMemory,
+  ...runSchema,
+};
+
+type Source = Input & { means?: Matrix<Float64Array> };
+
+async function leavesOf(tree: CFTree, wanted: LinkageMetric | undefined, run: Run): Promise<Source> {
+  if (wanted && wanted !== 'euclidean')
+    throw expected("'euclidean'", 'the metric of a CFTree', wanted, 'INVALID_OPTION');
+  const { weights, means, deviations } = (await tree.capture(run)).outline.leaves;
+  if (means.rows === 0) throw new CoppiceError('INVALID_INPUT', 'The CFTree has no rows');
+  const radii = deviations.map((deviation, leaf) => Math.sqrt(deviation / weights[leaf]));
+  return { args: { X: means, norm: 'euclidean', weights, radii }, rows: means.rows, metric: 'euclidean', means };
+}
+
+/**
+ * Agglomerative clustering: merges the two closest clusters until one is left. On a CF-tree it merges the leaves, with
+ * their weights and spreads, as they are at the time of the call.
+ * @example
+ * const hierarchy = await hierarchical(X, { linkage: 'ward' });
+ * const { labels } = hierarchy.cut({ k: 3 });
+ */
+export function hierarchical(X: CFTree, options?: HierarchicalOptions): Promise<Hierarchy<CFHierarchicalModel>>;
+export function hierarchical(X: MatrixLike | Fingerprints | CFTree, options?: HierarchicalOptions): Promise<Hierarchy>;
+export async function hierarchical(
+  X: MatrixLike | Fingerprints | CFTree,
+  options?: HierarchicalOptions,
+): Promise<Hierarchy> {
+  const [settings, run] = splitRun(parseOptions('hierarchical', options, schema));
+  const onTree = X instanceof CFTree;
+  const source: Source = await (onTree ? leavesOf(X, settings.metric, run) : toInput(X, settings.metric, run.signal));
+  const { rows, means } = source;
+  const chosen = {
+    linkage: settings.linkage ?? (source.metric === 'euclidean' ? 'ward' : 'average'),
+    metric: source.metric,
+  };
+  const steps = plan({ ...chosen, algorithm: settings.algorithm, rows, onTree });
+  const args = { ...source.args, ...steps, maxMemory: settings.maxMemory };
+  const { merges } = await runJob<{ merges: Float64Array }>('hierarchicalFit', args, run);
+  return new Hierarchy({ ...chosen, tree: new Dendrogram(merges), means });
+}

@@ -1,0 +1,78 @@
+// Which native store and which algorithm serve each linkage.
+import { CoppiceError } from '../../core/errors.js';
+import { oneOf } from '../../core/options.js';
+import type { CFDistance } from '../../index/cf-tree/index.js';
+import type { LinkageMetric } from './input.js';
+
+/** The distance of two clusters. The first seven are SciPy's; the CF distances need a CF-tree. */
+export type Linkage = 'single' | 'complete' | 'average' | 'weighted' | 'centroid' | 'median' | 'ward' | CFDistance;
+
+/** @internal */
+export type Algorithm = 'auto' | 'anderberg' | 'chain';
+
+interface Recipe {
+  store: 'tree' | 'centers' | 'table';
+  /** A union is never nearer to a third cluster than both of its parts were, so the chain is right. */
+  reducible: boolean;
+  needsTree?: true;
+  /** Where the native rule and norm are not the linkage's name and the metric. */
+  native?: { rule: string; norm?: LinkageMetric };
+}
+
+const RECIPES: Record<Linkage, Recipe> = {
+  single: { store: 'tree', reducible: true },
+  complete: { store: 'table', reducible: true },
+  average: { store: 'table', reducible: true },
+  weighted: { store: 'table', reducible: true },
+  centroid: { store: 'centers', reducible: false },
+  median: { store: 'centers', reducible: false },
+  ward: { store: 'centers', reducible: true },
+  D0: { store: 'centers', reducible: false, needsTree: true, native: { rule: 'centroid' } },
+  D1: { store: 'centers', reducible: false, needsTree: true, native: { rule: 'centroid', norm: 'manhattan' } },
+  D2: { store: 'centers', reducible: true, needsTree: true },
+  D3: { store: 'centers', reducible: false, needsTree: true },
+  D4: { store: 'centers', reducible: true, needsTree: true },
+  radius: { store: 'centers', reducible: false, needsTree: true },
+};
+
+/** @internal */
+export const linkage = oneOf(Object.keys(RECIPES) as Linkage[]);
+
+/** @internal */
+export interface Job {
+  linkage: Linkage;
+  algorithm: Algorithm;
+  metric: LinkageMetric;
+  rows: number;
+  onTree: boolean;
+}
+
+function memoryAdvice({ metric, onTree }: Job, store: Recipe['store']): string {
+  const sparing = metric === 'tanimoto' ? 'Single linkage needs' : 'Single, Ward, centroid and median linkage need';
+  const other = store === 'table' ? ` ${sparing} only linear memory.` : '';
+  if (onTree) return `Use a CF-tree with a lower maxLeaves.${other}`;
+  if (metric === 'tanimoto')
+    return `A CF-tree (CFTree) can summarise vectors, but not fingerprints: use fewer.${other}`;
+  return `Summarise the rows in a CF-tree (CFTree), and cluster that.${other}`;
+}
+
+/** @internal The arguments of `hierarchicalFit`. Refuses what would give a wrong hierarchy. */
+export function plan(job: Job): object {
+  const { linkage: name, algorithm, metric, rows, onTree } = job;
+  const { store: usual, reducible, needsTree, native } = RECIPES[name];
+  const refuse = (reason: string) => new CoppiceError('INVALID_OPTION', `The linkage '${name}' ${reason}`);
+  if (needsTree && !onTree) throw refuse('needs a CFTree');
+  if (metric === 'manhattan' && usual === 'centers') throw refuse("needs the metric 'euclidean'");
+  if (algorithm === 'chain' && !reducible) {
+    throw refuse("can bring clusters closer by merging, so the algorithm 'chain' is not valid for it");
+  }
+  const store = metric === 'tanimoto' && usual === 'centers' ? 'table' : usual;
+  return {
+    store,
+    rule: name,
+    ...native,
+    chain: reducible && algorithm !== 'anderberg',
+    job: `The linkage '${name}' on ${rows} ${onTree ? 'leaves' : 'rows'}`,
+    advice: memoryAdvice(job, store),
+  };
+}

@@ -1,0 +1,181 @@
+// A cut of a hierarchy.
+import { CoppiceError } from '../../core/errors.js';
+import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
+import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
+import { ClusterModel, type Explanation, explanation, short } from '../../core/model.js';
+import { check, integer, optional, parseOptions } from '../../core/options.js';
+import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
+import { nearestCenter } from '../kmeans/nearest.js';
+import type { Linkage } from './linkages.js';
+import { type HierarchyState, savedState, stateSnapshot } from './state.js';
+
+/** Where to cut: give one of the two. */
+export type CutOptions =
+  | {
+      /** The number of clusters. The last `k - 1` merges are undone. */
+      k: number;
+      height?: undefined;
+    }
+  | {
+      /** No merge inside a cluster is higher than this. */
+      height: number;
+      k?: undefined;
+    };
+
+/** How a row came into its cluster. A height is `null` where there is no such merge. */
+export interface HierarchicalRowExplanation {
+  row: number;
+  cluster: number;
+  clusterSize: number;
+  /** The height of the row's first merge, if that lies inside the cluster. */
+  joinedAt: number | null;
+  /** The height of the merge that completed the cluster. */
+  formedAt: number | null;
+  /** The height of the merge, undone by the cut, that would join the cluster to others. */
+  mergesAt: number | null;
+}
+
+/** Where two rows meet in the hierarchy. */
+export interface HierarchicalPairExplanation {
+  rows: [number, number];
+  clusters: [number, number];
+  together: boolean;
+  /** The height of the first merge that holds both: their cophenetic distance. */
+  height: number;
+  /** How many rows that merge holds. */
+  size: number;
+}
+
+const cutSchema = (leafCount: number) => ({
+  k: optional(integer(1, leafCount)),
+  height: optional(check<number>('a finite number of at least 0', (h) => Number.isFinite(h) && (h as number) >= 0)),
+});
+
+/** Flat clusters, made by `Hierarchy.cut`, and numbered in order of their first rows. */
+export class HierarchicalModel extends ClusterModel {
+  readonly kind = 'hierarchical';
+  readonly linkage: Linkage;
+  readonly #state: HierarchyState;
+  readonly #cut: CutOptions;
+  readonly #tops: readonly number[];
+
+  /** @internal */
+  constructor(state: HierarchyState, cut: CutOptions) {
+    const { tree } = state;
+    const { labels, tops } = tree.flatten(cut.k === undefined ? tree.nodesUpTo(cut.height) : tree.nodesLeaving(cut.k));
+    super({ labels, clusterCount: tops.length });
+    this.linkage = state.linkage;
+    this.#state = state;
+    this.#cut = cut;
+    this.#tops = tops;
+    Object.freeze(this);
+  }
+
+  /**
+   * Tells how a row came into its cluster, or where two rows meet.
+   * @example String(model.explain(0, 7)); // Rows 0 and 7 are both in cluster 0: …
+   */
+  explain(row: number): Explanation<HierarchicalRowExplanation>;
+  explain(row: number, other: number): Explanation<HierarchicalPairExplanation>;
+  explain(row: number, other?: number): Explanation<HierarchicalRowExplanation | HierarchicalPairExplanation> {
+    this.checkRowNumber(row);
+    if (other === undefined) return this.#explainRow(row);
+    this.checkRowNumber(other, 'the second row');
+    return this.#explainPair(row, other);
+  }
+
+  get #source(): string {
+    return this.#state.means ? " of the tree's leaves" : '';
+  }
+
+  #explainRow(row: number): Explanation<HierarchicalRowExplanation> {
+    const { tree } = this.#state;
+    const cluster = this.labels[row];
+    const top = this.#tops[cluster];
+    const clusterSize = tree.size(top);
+    const [joinedAt, formedAt] = top === row ? [null, null] : [tree.height(tree.parent(row)), tree.height(top)];
+    const mergesAt = top === tree.root ? null : tree.height(tree.parent(top));
+    const inside =
+      joinedAt === null || formedAt === null
+        ? `is alone in cluster ${cluster}.`
+        : `is in cluster ${cluster}, one of ${clusterSize}. Under ${this.linkage} linkage it first merged at height ` +
+          `${short(joinedAt)}, and the cluster was complete at ${short(formedAt)}.`;
+    const above = mergesAt === null ? '' : ` The cut undoes its next merge, at height ${short(mergesAt)}.`;
+    const words = `Row ${row}${this.#source} ${inside}${above}`;
+    return explanation({ row, cluster, clusterSize, joinedAt, formedAt, mergesAt }, words);
+  }
+
+  #explainPair(row: number, other: number): Explanation<HierarchicalPairExplanation> {
+    const { tree } = this.#state;
+    const clusters: [number, number] = [this.labels[row], this.labels[other]];
+    const together = clusters[0] === clusters[1];
+    const node = tree.meeting(row, other);
+    const [height, size] = [tree.height(node), tree.size(node)];
+    const where = together ? `both in cluster ${clusters[0]}` : `in clusters ${clusters[0]} and ${clusters[1]}`;
+    const words =
+      `Rows ${row} and ${other}${this.#source} are ${where}: ${this.linkage} linkage joins them at height ` +
+      `${short(height)}, in a group of ${size}${together ? '' : ', and the cut undoes that merge'}.`;
+    return explanation<HierarchicalPairExplanation>({ rows: [row, other], clusters, together, height, size }, words);
+  }
+
+  /** @internal */
+  snapshot(): Snapshot {
+    return stateSnapshot(this.#state, this.#cut);
+  }
+}
+
+/** Below this many products, a prediction is a short query. */
+const QUERY_WORK = 1 << 22;
+
+/** A cut of a hierarchy on a CF-tree. `labels` are those of the leaves, and `predict` labels rows. */
+export class CFHierarchicalModel extends HierarchicalModel {
+  readonly #means: Matrix<Float64Array>;
+
+  /** @internal */
+  constructor(state: HierarchyState, cut: CutOptions, means: Matrix<Float64Array>) {
+    super(state, cut);
+    this.#means = means;
+  }
+
+  /**
+   * Gives each row the cluster of the leaf whose mean is nearest.
+   * @example const labels = await hierarchy.cut({ k: 5 }).predict(X);
+   */
+  async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
+    const run = parseOptions('predict', options, runSchema);
+    const matrix = await toMatrix(X, { cols: this.#means.cols, signal: run.signal });
+    const lane = matrix.rows * this.#means.data.length < QUERY_WORK ? 'query' : 'job';
+    const args = { X: matrixArg(matrix), means: this.#means, labels: this.labels };
+    return (await runJob<{ labels: Int32Array }>('hierarchicalPredict', args, run, lane)).labels;
+  }
+
+  /**
+   * What `predict` gives for one row, at once.
+   * @example model.predictOne([8, 8]);
+   */
+  predictOne(row: ArrayLike<number>): number {
+    const { data, rows, cols } = this.#means;
+    return this.labels[nearestCenter(checkRow(row, cols), data, rows, cols)];
+  }
+}
+
+/** @internal */
+export function cutModel(state: HierarchyState, options: unknown): HierarchicalModel {
+  const cut = parseOptions('cut', options, cutSchema(state.tree.leafCount));
+  if ((cut.k === undefined) === (cut.height === undefined)) {
+    throw new CoppiceError('INVALID_OPTION', 'cut needs either k or height, and not both');
+  }
+  const chosen = cut as CutOptions;
+  return state.means ? new CFHierarchicalModel(state, chosen, state.means) : new HierarchicalModel(state, chosen);
+}
+
+declare module '../../core/persistence.js' {
+  interface SavedKinds {
+    hierarchical: HierarchicalModel | CFHierarchicalModel;
+  }
+}
+
+registerKind('hierarchical', (saved: Saved) => {
+  const state = savedState(saved);
+  return cutModel(state, saved.meta(cutSchema(state.tree.leafCount)));
+});

@@ -1,0 +1,172 @@
+import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
+import { integer, oneOf } from '../../core/options.js';
+import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
+import { Dendrogram } from '../hierarchical/dendrogram.js';
+import { type LinkageMetric, metric } from '../hierarchical/input.js';
+
+export type SeparatedObjective = 'minSpacing' | 'mstCost';
+
+/** @internal */
+export const objective = oneOf<SeparatedObjective>(['minSpacing', 'mstCost']);
+
+/** An edge of the clusters' minimum spanning tree: the closest two rows of two clusters. */
+export interface ClusterLink {
+  readonly rows: readonly [number, number];
+  readonly clusters: readonly [number, number];
+  readonly distance: number;
+}
+
+/** How far a row lies from the other clusters. */
+export interface SeparatedRowExplanation {
+  row: number;
+  cluster: number;
+  clusterSize: number;
+  /** The distance to the row's nearest neighbour. */
+  nearestDistance: number;
+  /** Where the row's cluster comes closest to another. No row outside is nearer to this row than its `distance`. */
+  gap: ClusterLink;
+}
+
+/** Why two rows are together or apart. */
+export interface SeparatedPairExplanation {
+  rows: [number, number];
+  clusters: [number, number];
+  together: boolean;
+  /** Every chain of rows from one to the other has a step this long, and some chain has none longer. */
+  longestStep: number;
+  /**
+   * `'chained'`: that step is below `minSpacing`, so parting them would lower it. `'packed'`: they could be apart, but
+   * share a cluster to make up `k` clusters of `minSize` rows. `'apart'`: they are in different clusters.
+   */
+  reason: 'chained' | 'packed' | 'apart';
+}
+
+/** @internal The clusters' spanning tree, shortest edge first: two rows and a length for each. */
+export interface Links {
+  linkRows: Uint32Array;
+  linkLengths: Float64Array;
+}
+
+interface State extends Links {
+  labels: Int32Array;
+  tree: Dendrogram;
+  minSize: number;
+  objective: SeparatedObjective;
+  metric: LinkageMetric;
+}
+
+/** @internal */
+export const totalLength = ({ linkLengths }: Links): number => linkLengths.reduce((sum, length) => sum + length, 0);
+
+/** What `separated` found. Clusters are numbered in order of their first rows. */
+export class SeparatedModel extends ClusterModel {
+  readonly kind = 'separated';
+  readonly objective: SeparatedObjective;
+  readonly metric: LinkageMetric;
+  readonly minSize: number;
+  /** The least distance between two rows of different clusters. */
+  readonly minSpacing: number;
+  /** The total length of `links`. */
+  readonly mstCost: number;
+  readonly #state: State;
+  #links: readonly ClusterLink[] | undefined;
+
+  /** @internal */
+  constructor(state: State) {
+    const { labels, linkLengths } = state;
+    const touching =
+      'Equal rows lie in different clusters, so the spacing is 0. A lower k or minSize may keep them together.';
+    super({ labels, clusterCount: linkLengths.length + 1, warnings: linkLengths[0] === 0 ? [touching] : [] });
+    this.objective = state.objective;
+    this.metric = state.metric;
+    this.minSize = state.minSize;
+    this.minSpacing = linkLengths[0];
+    this.mstCost = totalLength(state);
+    this.#state = state;
+    Object.freeze(this);
+  }
+
+  /** The `k - 1` edges of the clusters' minimum spanning tree, shortest first. */
+  get links(): readonly ClusterLink[] {
+    const { labels, linkRows, linkLengths } = this.#state;
+    this.#links ??= Object.freeze(
+      Array.from(linkLengths, (distance, i) => {
+        const [a, b] = linkRows.subarray(2 * i, 2 * i + 2);
+        const [rows, clusters] = [Object.freeze([a, b] as const), Object.freeze([labels[a], labels[b]] as const)];
+        return Object.freeze({ rows, clusters, distance });
+      }),
+    );
+    return this.#links;
+  }
+
+  /**
+   * Tells how far a row is from the other clusters, or why two rows are together or apart.
+   * @example String(model.explain(4)); // Row 4 is in cluster 1, one of 93 rows, …
+   */
+  explain(row: number): Explanation<SeparatedRowExplanation>;
+  explain(row: number, other: number): Explanation<SeparatedPairExplanation>;
+  explain(row: number, other?: number): Explanation<SeparatedRowExplanation | SeparatedPairExplanation> {
+    this.checkRowNumber(row);
+    if (other === undefined) return this.#explainRow(row);
+    this.checkRowNumber(other, 'the second row');
+    return this.#explainPair(row, other);
+  }
+
+  #explainRow(row: number): Explanation<SeparatedRowExplanation> {
+    const { tree } = this.#state;
+    const cluster = this.labels[row];
+    const clusterSize = this.sizes[cluster];
+    const nearestDistance = tree.height(tree.parent(row));
+    const gap = this.links.find(({ clusters }) => clusters.includes(cluster)) as ClusterLink;
+    const words =
+      `Row ${row} is in cluster ${cluster}, one of ${clusterSize} rows, and ${short(nearestDistance)} from its nearest ` +
+      `neighbour. Every row of another cluster is at least ${short(gap.distance)} away: its cluster comes closest to ` +
+      `cluster ${gap.clusters.find((each) => each !== cluster)}, at rows ${gap.rows.join(' and ')}.`;
+    return explanation({ row, cluster, clusterSize, nearestDistance, gap }, words);
+  }
+
+  #explainPair(row: number, other: number): Explanation<SeparatedPairExplanation> {
+    const { tree } = this.#state;
+    const clusters: [number, number] = [this.labels[row], this.labels[other]];
+    const together = clusters[0] === clusters[1];
+    const longestStep = tree.height(tree.meeting(row, other));
+    const bond = longestStep < this.minSpacing || row === other ? 'chained' : 'packed';
+    const reason = together ? bond : 'apart';
+    const crossing = `chain of rows between them has a step of at least ${short(longestStep)}`;
+    const words = {
+      chained: `both in cluster ${clusters[0]}: a chain of rows joins them in steps of at most ${short(longestStep)}, and clusters are ${short(this.minSpacing)} apart`,
+      packed: `both in cluster ${clusters[0]}, to make up ${this.clusterCount} clusters of ${this.minSize} rows or more, though every ${crossing}`,
+      apart: `in clusters ${clusters[0]} and ${clusters[1]}: every ${crossing}`,
+    }[reason];
+    const data: SeparatedPairExplanation = { rows: [row, other], clusters, together, longestStep, reason };
+    return explanation(data, `Rows ${row} and ${other} are ${words}.`);
+  }
+
+  /** @internal */
+  snapshot(): Snapshot {
+    const { labels, linkRows, linkLengths, tree } = this.#state;
+    return {
+      meta: { objective: this.objective, metric: this.metric, minSize: this.minSize },
+      arrays: { labels, linkRows, linkLengths, merges: tree.merges },
+    };
+  }
+}
+
+function restore(saved: Saved): SeparatedModel {
+  const settings = saved.meta({ objective, metric, minSize: integer(1) });
+  const tree = Dendrogram.restore(saved);
+  const linkLengths = saved.array('linkLengths', Float64Array);
+  const k = linkLengths.length + 1;
+  const labels = savedIndices(saved, 'labels', Int32Array, { bound: k, length: tree.leafCount });
+  const linkRows = savedIndices(saved, 'linkRows', Uint32Array, { bound: tree.leafCount, length: 2 * (k - 1) });
+  saved.require(new Set(linkRows.map((row) => labels[row])).size === k, 'its links miss a cluster');
+  return new SeparatedModel({ ...settings, tree, labels, linkRows, linkLengths });
+}
+
+declare module '../../core/persistence.js' {
+  interface SavedKinds {
+    separated: SeparatedModel;
+  }
+}
+
+registerKind('separated', restore);

@@ -1,0 +1,54 @@
+import { CoppiceError } from '../../core/errors.js';
+import type { Fingerprints } from '../../core/fingerprints.js';
+import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
+import type { MatrixLike } from '../../core/matrix.js';
+import { boolean, integer, optional, parseOptions, withDefault } from '../../core/options.js';
+import { Dendrogram } from '../hierarchical/dendrogram.js';
+import { type LinkageMetric, metric, toInput } from '../hierarchical/input.js';
+import { type Links, objective, SeparatedModel, type SeparatedObjective } from './model.js';
+
+export interface SeparatedOptions extends RunOptions {
+  /** The number of clusters, at least 2. */
+  k: number;
+  /** No cluster has fewer rows than this. With 1, the result is single linkage. */
+  minSize: number;
+  /** What to make large: the least distance between clusters, or their spanning tree. Default `'minSpacing'`. */
+  objective?: SeparatedObjective;
+  /** For `'mstCost'`: try about log₂ k coarse clusterings instead of k − 1. Default false. */
+  fast?: boolean;
+  /** The distance of two rows. Default `'euclidean'`, and `'tanimoto'` for fingerprints. */
+  metric?: LinkageMetric;
+}
+
+const schema = {
+  k: integer(2),
+  minSize: integer(1),
+  objective: withDefault(objective, 'minSpacing'),
+  fast: withDefault(boolean, false),
+  metric: optional(metric),
+  ...runSchema,
+};
+
+/**
+ * Finds `k` clusters that lie far apart, none with fewer than `minSize` rows.
+ * @example
+ * const model = await separated(fps, { k: 10, minSize: 500 });
+ * model.minSpacing; // No two rows of different clusters are closer.
+ */
+export async function separated(X: MatrixLike | Fingerprints, options: SeparatedOptions): Promise<SeparatedModel> {
+  const [{ k, minSize, fast, ...settings }, run] = splitRun(parseOptions('separated', options, schema));
+  const input = await toInput(X, settings.metric, run.signal);
+  if (k * minSize > input.rows) {
+    const need = `k × minSize is ${k} × ${minSize} = ${k * minSize}`;
+    throw new CoppiceError('INVALID_OPTION', `${need}, but X has only ${input.rows} rows`);
+  }
+  const variant = fast && settings.objective === 'mstCost' ? 'mstCostFast' : settings.objective;
+  const args = { ...input.args, k, minSize, objective: variant };
+  const { merges, ...found } = await runJob<Links & { labels: Int32Array; merges: Float64Array }>(
+    'separatedFit',
+    args,
+    run,
+  );
+  const tree = new Dendrogram(merges);
+  return new SeparatedModel({ ...found, tree, minSize, objective: settings.objective, metric: input.metric });
+}

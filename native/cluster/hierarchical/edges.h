@@ -1,0 +1,54 @@
+// What every method here produces: n - 1 edges, each of which joins the clusters that hold its two rows.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "core/context.h"
+
+namespace coppice::linkage {
+
+inline constexpr uint32_t kNone = UINT32_MAX;
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+/// A reach that takes in every real point, and leaves out the padding at infinity.
+inline constexpr double kAnyDistance = std::numeric_limits<double>::max();
+
+struct Neighbor {
+  double distance = kAnyDistance;
+  uint32_t row = kNone;
+
+  bool operator<(const Neighbor& other) const {
+    return distance < other.distance || (distance == other.distance && row < other.row);
+  }
+};
+
+struct Edge {
+  double length;
+  uint32_t a, b;
+};
+using Edges = std::vector<Edge>;
+
+/// Shortest first. Equal edges keep their order.
+void sortByLength(Edges& edges, Context& context);
+
+/// SciPy's table. Merge t makes node n + t, and its row holds the two nodes joined, the height and the leaves below.
+std::vector<double> mergeTable(const Edges& edges, Context& context);
+
+/// The leaves as a dendrogram draws them, where every cluster is a run of positions.
+struct LeafOrder {
+  /// Throws unless `table` describes a tree.
+  LeafOrder(std::span<const double> table, Context& context);
+
+  std::vector<uint32_t> leaves;
+  /// The merge that joins position p to p + 1. The merge that joins any two positions is the latest between them.
+  std::vector<uint32_t> gaps;
+};
+
+/// For serial loops of cheap steps.
+inline void checkpointAt(size_t step, const Context& context) {
+  if (step % 4096 == 0) context.checkpoint();
+}
+
+}  // namespace coppice::linkage
