@@ -23,7 +23,9 @@ const MISSING_MODULE = 3;
 export function peer(file, name, args, { threads }) {
   const folder = mkdtempSync(join(tmpdir(), 'coppice-peer-'));
   let count = 0;
-  const encode = (_, value) => {
+  // `this[key]` is the value before a Buffer's toJSON has turned it into a list.
+  const encode = function (key) {
+    const value = this[key];
     const array = ArrayBuffer.isView(value?.data) && value.cols ? value.data : value;
     if (!ArrayBuffer.isView(array)) return value;
     const path = join(folder, `in${count++}`);

@@ -1,19 +1,21 @@
-// Search results: how they are collected, ordered and returned.
+// Search results: how they are collected and ordered.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
-
-#include "core/buffer.h"
 
 namespace coppice::tanimoto {
 
+// Without padding: where hits are many, moving them is most of the work.
+#pragma pack(push, 4)
 struct Hit {
   double score;
   uint32_t row;
 };
+#pragma pack(pop)
 
 /// The best first, and ties by the lower row.
 inline bool isBetter(const Hit& x, const Hit& y) { return x.score != y.score ? x.score > y.score : x.row < y.row; }
@@ -58,12 +60,6 @@ class Collector {
   double floor_;
   size_t k_;
   std::vector<Hit> hits_;
-};
-
-/// Compressed rows: query `i` has the hits from `offsets[i]` up to `offsets[i + 1]`.
-struct HitTable {
-  Buffer<uint32_t> offsets, rows;
-  Buffer<double> scores;
 };
 
 }  // namespace coppice::tanimoto

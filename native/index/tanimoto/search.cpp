@@ -1,31 +1,9 @@
 #include "index/tanimoto/search.h"
 
-#include <atomic>
-
 #include "index/tanimoto/pairs.h"
 
 namespace coppice::tanimoto {
 namespace {
-
-// Counts the hits held so far, and stops a search before it exhausts the machine.
-class HitBudget {
- public:
-  explicit HitBudget(double maxMemory) : maxMemory_(maxMemory) {}
-
-  void spend(size_t hits) {
-    constexpr double kBytesPerHit = 40;  // A growing list, and then the table.
-    constexpr size_t kMostHits = UINT32_MAX / sizeof(double);
-    const size_t total = held_ += hits;
-    const char* advice = "Raise the threshold, set k, or search fewer queries at a time";
-    if (total > kMostHits) fail(code::memoryLimit, "A search returns at most ", kMostHits, " hits. ", advice);
-    if (total * kBytesPerHit <= maxMemory_) return;
-    fail(code::memoryLimit, "The hits of this search need more than maxMemory (", maxMemory_, " bytes). ", advice);
-  }
-
- private:
-  const double maxMemory_;
-  std::atomic<size_t> held_ = 0;
-};
 
 // Queries that go through the blocks together.
 class Batch {
@@ -48,7 +26,7 @@ class Batch {
   std::vector<Hit>& hits(size_t q) { return collectors_[q].hits(); }
 
   /// Searches one part of the index. With `laterSlots`, each query meets only the slots after its own.
-  void search(size_t part, Scope scope, bool laterSlots, HitBudget& budget, const Context& context) {
+  void search(size_t part, Scope scope, bool laterSlots, HitStore& store, const Context& context) {
     const Segment& segment = *index_.parts()[part].segment;
     scope.live = index_.parts()[part].live.get();
     Sweep sweep(segment, measure_);
@@ -62,9 +40,9 @@ class Batch {
       const size_t before = collector.hits().size();
       if (collector.offer({score, segment.row(slot)})) sweep.raise(q, collector.floor());
       unpaid += collector.hits().size() - before;
-      if (unpaid >= 4096) budget.spend(std::exchange(unpaid, 0));
+      if (unpaid >= 4096) store.charge(std::exchange(unpaid, 0));
     });
-    budget.spend(unpaid);
+    store.charge(unpaid);
   }
 
  private:
@@ -76,58 +54,38 @@ class Batch {
   std::vector<uint64_t> rows_;
 };
 
-using HitLists = std::vector<std::vector<Hit>>;
-
-// Sorts each query's hits into one table, and frees the lists. Query `q` has `shares` of them, from `q * shares`.
-HitTable tabulate(HitLists& lists, size_t shares, std::span<const Wanted> wanted, Context& context) {
-  const size_t count = lists.size() / shares;
-  HitTable table;
-  table.offsets = Buffer<uint32_t>(count + 1, 0);
-  for (size_t q = 0; q < count; ++q) {
-    size_t found = 0;
-    for (size_t share = 0; share < shares; ++share) found += lists[q * shares + share].size();
-    table.offsets[q + 1] = table.offsets[q] + static_cast<uint32_t>(std::min(found, wanted[q % wanted.size()].k));
-  }
-  const size_t total = table.offsets[count];
-  table.rows = Buffer<uint32_t>(total);
-  table.scores = Buffer<double>(total);
-  HitLists scratch(context.threads());
-  constexpr size_t kHitsPerChunk = 16384;
-  context.parallelFor(count, count * kHitsPerChunk / (total + count + 1), [&](size_t begin, size_t end, size_t worker) {
-    for (size_t q = begin; q < end; ++q) {
-      std::vector<Hit> hits = std::move(lists[q * shares]);
-      for (size_t share = 1; share < shares; ++share) {
-        const std::vector<Hit> more = std::move(lists[q * shares + share]);
-        hits.insert(hits.end(), more.begin(), more.end());
-      }
-      sortHits(hits, scratch[worker]);
-      for (size_t at = table.offsets[q], i = 0; at < table.offsets[q + 1]; ++at, ++i) {
-        table.rows[at] = hits[i].row;
-        table.scores[at] = hits[i].score;
-      }
-    }
-  });
-  return table;
+// A few queries, spread through the order, tell how many hits to expect of each.
+size_t sampleHits(const Index& index, FingerprintView queries, std::span<const uint32_t> order, Measure measure,
+                  Wanted wanted, Context& context) {
+  constexpr size_t kSample = 4;
+  Batch batch(index, measure);
+  for (size_t i = 0; i < kSample; ++i)
+    queries.copyRow(order[(2 * i + 1) * order.size() / (2 * kSample)], batch.add(wanted));
+  HitStore unused(0, 1, HUGE_VAL, context);
+  // One block in eight of the largest part is enough.
+  batch.search(0, {nullptr, 0, 8}, false, unused, context);
+  size_t hits = 0;
+  for (size_t q = 0; q < kSample; ++q) hits += batch.hits(q).size();
+  return hits * 8 / kSample;
 }
 
-// Gives each hit of a row to the other row too.
-void mirror(HitLists& lists, HitBudget& budget, const Context& context) {
-  std::vector<uint32_t> own(lists.size()), gained(lists.size());
-  size_t total = 0;
-  for (size_t row = 0; row < lists.size(); ++row) {
-    context.checkpoint();
-    total += own[row] = static_cast<uint32_t>(lists[row].size());
-    for (const Hit& hit : lists[row]) ++gained[hit.row];
-  }
-  budget.spend(total);
-  for (size_t row = 0; row < lists.size(); ++row) {
-    context.checkpoint();
-    lists[row].reserve(size_t{own[row]} + gained[row]);
-  }
-  for (uint32_t row = 0; row < lists.size(); ++row) {
-    context.checkpoint();
-    for (size_t i = 0; i < own[row]; ++i) lists[lists[row][i].row].push_back({lists[row][i].score, row});
-  }
+struct Division {
+  size_t batchSize, shares;
+};
+
+// A batch is as large as the cache allows, for its queries and for their hits. With too few batches to go round,
+// threads share out the blocks, so that each is still read once. But each share of a top-k search must raise its own
+// floor, so those are cut into smaller batches while they can be.
+Division divide(const Index& index, size_t queries, bool topK, size_t hitsPerQuery, size_t threads) {
+  constexpr size_t kLeastBatch = 8, kHitsPerBatch = 65536, kVisitsPerWaking = 1000;
+  const size_t most = std::clamp(kHitsPerBatch / (hitsPerQuery + 1), kLeastBatch, kQueriesPerSweep);
+  size_t batches = std::max<size_t>(chunkCount(queries, most), 1);
+  const bool byQueries = topK && threads > 1 && queries >= 4 * kLeastBatch * threads;
+  if (byQueries) batches = std::max(batches, 2 * threads);
+  const size_t batchSize = std::max<size_t>(chunkCount(queries, batches), 1);
+  if (byQueries || batches >= 4 * threads) return {batchSize, 1};
+  const size_t visits = batchSize * chunkCount(index.liveCount(), kBlockRows);
+  return {batchSize, std::clamp<size_t>(visits / kVisitsPerWaking, 1, threads)};
 }
 
 }  // namespace
@@ -138,51 +96,46 @@ HitTable search(const Index& index, FingerprintView queries, Measure measure, st
   context.beginPhase("searching", queries.rows);
   const Buffer<uint32_t> order =
       queries.rows == 1 ? Buffer<uint32_t>(1, 0) : sortByPopcount(popcountsOf(queries, context), queries.bits);
-  const size_t batches = chunkCount(queries.rows, kQueriesPerSweep);
-  const size_t batchSize = chunkCount(queries.rows, std::max<size_t>(batches, 1));
+  const bool topK = wanted[0].k != Wanted::kAll;
+  const bool worthSampling = !topK && queries.rows > 128 && !index.parts().empty();
+  const size_t hitsPerQuery = worthSampling ? sampleHits(index, queries, order, measure, wanted[0], context) : 0;
+  const Division division = divide(index, queries.rows, topK, hitsPerQuery, context.threads());
 
-  // With too few batches to go round, threads share out the blocks: each is still read once. Waking a thread costs
-  // about as much as a thousand visits to a block.
-  const size_t visits = batchSize * chunkCount(index.liveCount(), kBlockRows);
-  const size_t shares = batches >= 4 * context.threads() ? 1 : std::clamp<size_t>(visits / 1000, 1, context.threads());
-
-  HitLists lists(queries.rows * shares);
-  HitBudget budget(maxMemory);
-  context.parallelFor(batches * shares, 1, [&](size_t task, size_t, size_t) {
-    const size_t share = task % shares, begin = task / shares * batchSize,
-                 end = std::min(queries.rows, begin + batchSize);
-    Batch batch(index, measure);
-    for (size_t i = begin; i < end; ++i) queries.copyRow(order[i], batch.add(wanted[order[i] % wanted.size()]));
-    for (size_t part = 0; part < index.parts().size(); ++part)
-      batch.search(part, {nullptr, share, shares}, false, budget, context);
-    for (size_t i = begin; i < end; ++i) lists[order[i] * shares + share] = std::move(batch.hits(i - begin));
-    if (share == 0) context.advance(batch.size());
-  });
-  return tabulate(lists, shares, wanted, context);
+  HitStore store(queries.rows, division.shares, maxMemory, context);
+  context.parallelFor(
+      chunkCount(queries.rows, division.batchSize) * division.shares, 1, [&](size_t task, size_t, size_t worker) {
+        const size_t share = task % division.shares, begin = task / division.shares * division.batchSize;
+        const size_t end = std::min(queries.rows, begin + division.batchSize);
+        Batch batch(index, measure);
+        for (size_t i = begin; i < end; ++i) queries.copyRow(order[i], batch.add(wanted[order[i] % wanted.size()]));
+        for (size_t part = 0; part < index.parts().size(); ++part)
+          batch.search(part, {nullptr, share, division.shares}, false, store, context);
+        for (size_t i = begin; i < end; ++i) store.keep(order[i], share, batch.hits(i - begin), worker);
+        if (share == 0) context.advance(batch.size());
+      });
+  return store.tabulate(wanted);
 }
 
 HitTable searchSelf(const Index& index, Measure measure, Wanted wanted, double maxMemory, Context& context) {
   context.beginPhase("searching", index.liveCount());
   // A symmetric threshold search finds each pair once, and mirrors it.
   const bool once = wanted.k == Wanted::kAll && measure.symmetric();
-  HitLists lists(index.length());
-  HitBudget budget(maxMemory);
+  HitStore store(index.length(), once ? 2 : 1, maxMemory, context);
   for (size_t own = 0; own < index.parts().size(); ++own) {
     const Segment& segment = *index.parts()[own].segment;
-    context.parallelFor(segment.blocks().size(), blocksPerSweep(segment), [&](size_t begin, size_t end, size_t) {
+    context.parallelFor(segment.blocks().size(), blocksPerSweep(segment), [&](size_t begin, size_t end, size_t worker) {
       Batch batch(index, measure);
       forEachSlot(segment, begin, end, index.parts()[own].live.get(), [&](uint32_t slot, const uint64_t* words) {
         std::copy_n(words, segment.words(), batch.add(wanted, segment.row(slot), slot));
       });
-      for (size_t part = once ? own : 0; part < index.parts().size(); ++part) {
-        batch.search(part, {}, once && part == own, budget, context);
-      }
-      for (size_t q = 0; q < batch.size(); ++q) lists[batch.self(q)] = std::move(batch.hits(q));
+      for (size_t part = once ? own : 0; part < index.parts().size(); ++part)
+        batch.search(part, {}, once && part == own, store, context);
+      for (size_t q = 0; q < batch.size(); ++q) store.keep(batch.self(q), 0, batch.hits(q), worker);
       context.advance(batch.size());
     });
   }
-  if (once) mirror(lists, budget, context);
-  return tabulate(lists, 1, {&wanted, 1}, context);
+  if (once) store.mirror();
+  return store.tabulate({&wanted, 1});
 }
 
 }  // namespace coppice::tanimoto

@@ -1,7 +1,7 @@
 // Threshold and top-k search of an index, for a set of queries or for the index's own rows.
 #pragma once
 
-#include "index/tanimoto/hits.h"
+#include "index/tanimoto/hit_store.h"
 #include "index/tanimoto/index.h"
 #include "index/tanimoto/measure.h"
 

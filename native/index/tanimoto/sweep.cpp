@@ -44,16 +44,23 @@ void Sweep::raise(size_t q, double floor) {
   query.least = LeastCommon(measure_, std::min(floor, 1.0), query.popcount);
 }
 
+// Dense queries have long lists of columns, and too many of those would push the block out of the cache.
+Sweep::Group Sweep::groupFrom(size_t begin) const {
+  constexpr size_t kLeastQueries = 128, kMostColumns = 80'000;
+  size_t end = std::min(size(), begin + kLeastQueries);
+  while (end < size() && queries_[end].firstColumn - queries_[begin].firstColumn < kMostColumns) ++end;
+  return {begin, end};
+}
+
 // The blocks that some query can reach, the nearest in popcount first: they hold the best hits, which lets a top-k
 // search raise its floor early.
-std::vector<uint32_t> Sweep::plan(const Scope& scope) const {
-  if (queries_.empty()) return {};
+std::vector<uint32_t> Sweep::plan(Group group, const Scope& scope) const {
   const std::span<const Block> blocks = segment_.blocks();
   const auto countWhile = [&](auto holds) {
     return static_cast<size_t>(std::ranges::partition_point(blocks, holds) - blocks.begin());
   };
   size_t begin = blocks.size(), end = 0;
-  for (const Query& query : queries_) {
+  for (const Query& query : std::span(queries_).subspan(group.begin, group.end - group.begin)) {
     const auto tooSparse = [&](const Block& block) { return query.least(block.highest) > block.highest; };
     const auto reachable = [&](const Block& block) { return query.least(block.lowest) <= query.popcount; };
     if (begin > 0 && !tooSparse(blocks[begin - 1])) {
@@ -63,7 +70,7 @@ std::vector<uint32_t> Sweep::plan(const Scope& scope) const {
   }
   if (begin >= end) return {};
 
-  const uint32_t own = queries_[size() / 2].popcount;
+  const uint32_t own = queries_[(group.begin + group.end) / 2].popcount;
   size_t up = std::clamp(countWhile([&](const Block& block) { return block.highest < own; }), begin, end), down = up;
   std::vector<uint32_t> order;
   order.reserve((end - begin) / scope.parts + 1);

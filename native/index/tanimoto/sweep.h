@@ -42,7 +42,10 @@ class Sweep {
   /// Calls `visit(query, slot, common)` for each pair that reaches its query's floor, and for a few that fall just
   /// short, so the visitor makes the exact test. Blocks go outward from the queries' own popcount.
   template <class Visit>
-  void run(const Scope& scope, const Context& context, Visit visit);
+  void run(const Scope& scope, const Context& context, Visit visit) {
+    for (Group group = groupFrom(0); group.begin < size(); group = groupFrom(group.end))
+      runGroup(group, scope, context, visit);
+  }
 
  private:
   struct Query {
@@ -51,7 +54,14 @@ class Sweep {
     bool retired;
   };
 
-  std::vector<uint32_t> plan(const Scope& scope) const;
+  /// Queries that go through the blocks together, from `begin` up to `end`.
+  struct Group {
+    size_t begin, end;
+  };
+  Group groupFrom(size_t begin) const;
+  std::vector<uint32_t> plan(Group group, const Scope& scope) const;
+  template <class Visit>
+  void runGroup(Group group, const Scope& scope, const Context& context, Visit& visit);
 
   const Segment& segment_;
   const Measure measure_;
@@ -61,29 +71,30 @@ class Sweep {
 };
 
 template <class Visit>
-void Sweep::run(const Scope& scope, const Context& context, Visit visit) {
+void Sweep::runGroup(Group group, const Scope& scope, const Context& context, Visit& visit) {
   const SliceKernels& slices = sliceKernels();
   const auto scan = popcountKernels().scan;
   const std::span<const Block> blocks = segment_.blocks();
-  const std::vector<uint32_t> order = plan(scope);
-  const size_t words = segment_.words();
+  const std::vector<uint32_t> order = plan(group, scope);
+  const size_t words = segment_.words(), count = group.end - group.begin;
   // A few queries fetch ahead just the columns they read. Many will read most of a block, so they stream it whole.
-  const bool streaming = size() >= 128;
+  const bool streaming = count >= 128;
   Survivor survivors[kBlockRows];
 
   for (size_t step = 0; step < order.size(); ++step) {
     context.checkpoint();
     const Block& block = blocks[order[step]];
-    const Block& next = blocks[order[std::min(step + (size() < 4 ? 2 : 1), order.size() - 1)]];
+    const Block& next = blocks[order[std::min(step + (count < 4 ? 2 : 1), order.size() - 1)]];
     const Line* ahead = next.sliced && !streaming ? next.lines : nullptr;
-    const size_t share = streaming ? next.lineCount / size() + 1 : 0;
+    const size_t share = streaming ? next.lineCount / count + 1 : 0;
     segment_.verify(block);
     const size_t first = order[step] * kBlockRows;
     const Line whole = Line::range(0, block.rows);
     const Line& live = scope.live ? (*scope.live)[order[step]] : whole;
 
-    for (size_t q = 0; q < queries_.size(); ++q) {
-      if (streaming && (q + 1) * share <= next.lineCount) slices.prefetch(next.lines + q * share, share);
+    for (size_t q = group.begin; q < group.end; ++q) {
+      const size_t fetched = (q - group.begin) * share;
+      if (streaming && fetched + share <= next.lineCount) slices.prefetch(next.lines + fetched, share);
       const Query& query = queries_[q];
       const uint32_t least = query.least(block.lowest);
       if (least > query.popcount || query.least(block.highest) > block.highest) continue;

@@ -2,9 +2,18 @@
 // The counters start so that the first miss too many overflows them, and the block is left when all have overflowed.
 // With the rarest bits first, that comes a few columns after the least number that could decide.
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <cstring>
 
 #include "simd/kernels/bits512.h"
+
+// Inlines every call inside a function, lambdas too, so that its vectors stay in registers.
+#ifdef __GNUC__
+#define COPPICE_FLATTEN __attribute__((flatten))
+#else
+#define COPPICE_FLATTEN
+#endif
 
 namespace coppice::COPPICE_ISA {
 namespace {
@@ -33,41 +42,85 @@ COPPICE_INLINE Bits512 addEight(Bits512* digits, const Line* block, const uint32
   return addPair(digits[2], first, addFour(columns + 4));
 }
 
+// Each bit of a byte, moved to a byte of its own.
+constexpr auto kSpread = [] {
+  std::array<uint64_t, 256> table{};
+  for (size_t byte = 0; byte < 256; ++byte) {
+    for (size_t bit = 0; bit < 8; ++bit) table[byte] |= uint64_t{(byte >> bit) & 1} << (8 * bit);
+  }
+  return table;
+}();
+
 // A row's counter reads `start + misses`, so its common bits are `count + start` less the counter.
 template <size_t Digits>
 size_t readSurvivors(const Line* digits, const Line& dead, size_t countPlusStart, Survivor* out) {
   size_t found = 0;
   for (size_t w = 0; w < 8; ++w) {
-    for (uint64_t alive = ~dead.words[w]; alive; alive &= alive - 1) {
-      const int bit = std::countr_zero(alive);
-      size_t counter = 0;
-      for (size_t d = Digits; d-- > 0;) counter = 2 * counter + ((digits[d].words[w] >> bit) & 1);
-      out[found++] = {static_cast<uint16_t>(64 * w + bit), static_cast<uint16_t>(countPlusStart - counter)};
+    const auto readEach = [&](auto counterOf) {
+      for (uint64_t alive = ~dead.words[w]; alive; alive &= alive - 1) {
+        const int bit = std::countr_zero(alive);
+        out[found++] = {static_cast<uint16_t>(64 * w + bit), static_cast<uint16_t>(countPlusStart - counterOf(bit))};
+      }
+    };
+    if (std::popcount(~dead.words[w]) < 6) {
+      readEach([&](int bit) {
+        size_t counter = 0;
+        for (size_t d = Digits; d-- > 0;) counter = 2 * counter + ((digits[d].words[w] >> bit) & 1);
+        return counter;
+      });
+      continue;
     }
+    // With many survivors it is quicker to put together all 64 counters, eight at a time.
+    uint8_t halves[2][64];
+    for (size_t byte = 0; byte < 8; ++byte) {
+      uint64_t eight[2] = {};
+      for (size_t d = Digits; d-- > 0;) {
+        eight[d / 8] = 2 * eight[d / 8] + kSpread[reinterpret_cast<const uint8_t*>(&digits[d].words[w])[byte]];
+      }
+      for (size_t half = 0; half < 2; ++half) std::memcpy(&halves[half][8 * byte], &eight[half], 8);
+    }
+    readEach([&](int bit) { return halves[0][bit] + (Digits > 8 ? size_t{halves[1][bit]} << 8 : 0); });
   }
   return found;
 }
 
 template <size_t Digits>
-size_t matchWith(const Line* block, const uint32_t* columns, size_t count, size_t allowed, const Line& live,
-                 const Line* ahead, Survivor* out) {
+COPPICE_FLATTEN size_t matchWith(const Line* block, const uint32_t* columns, size_t count, size_t allowed,
+                                 const Line& live, const Line* ahead, Survivor* out) {
   const size_t start = (size_t{1} << Digits) - 1 - allowed;
   Bits512 digits[Digits];
   for (size_t d = 0; d < Digits; ++d) digits[d] = Bits512::all(0 - ((start >> d) & 1));
   Bits512 dead = Bits512::load(live) ^ Bits512::all(~uint64_t{0});
 
-  for (size_t read = 0; read < count; read += 8) {
-    if (full(dead)) return 0;
+  const auto eightAt = [&](size_t read) {
     if (ahead) {
       for (size_t i = 0; i < 8; ++i) prefetchLine(&columnAt(ahead, columns[read + i]));
     }
-    Bits512 carry = addEight(digits, block, columns + read);
-    for (size_t d = 3; d < Digits; ++d) {
+    return addEight(digits, block, columns + read);
+  };
+  const auto carryInto = [&](size_t lowest, Bits512 carry) {
+    for (size_t d = lowest; d < Digits; ++d) {
       const Bits512 next = digits[d] & carry;
       digits[d] = digits[d] ^ carry;
       carry = next;
     }
     dead = dead | carry;
+  };
+
+  size_t read = 0;
+  // Long counters take 32 columns a step, so that a carry climbs them a quarter as often.
+  for (; Digits > 5 && read + 32 <= count; read += 32) {
+    if (full(dead)) return 0;
+    const auto sixteenAt = [&](size_t at) {
+      const Bits512 first = eightAt(at);
+      return addPair(digits[3], first, eightAt(at + 8));
+    };
+    const Bits512 first = sixteenAt(read);
+    carryInto(5, addPair(digits[4], first, sixteenAt(read + 16)));
+  }
+  for (; read < count; read += 8) {
+    if (full(dead)) return 0;
+    carryInto(3, eightAt(read));
   }
   if (full(dead)) return 0;
 
