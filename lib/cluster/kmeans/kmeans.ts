@@ -2,6 +2,7 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
+import { CoverTree } from '../../index/cover-tree/cover-tree.js';
 import { type Fit, KMeansModel } from './model.js';
 import { type KMeansOptions, schema } from './options.js';
 import { isSource, type KMeansSource, type Summary, summarize } from './source.js';
@@ -66,14 +67,20 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
 }
 
 /**
- * Exact k-means. From one start, every `algorithm` gives the same result. On a `CFTree` it clusters the leaves, and
- * `labels` are theirs.
+ * Exact k-means. From one start, every `algorithm` gives the same result. A `CoverTree` stands for its rows, and
+ * serves any number of fits. On a `CFTree` it clusters the leaves, and `labels` are theirs.
  * @example
  * const model = await kmeans([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
  * model.predictOne([8, 8]) === model.labels[2]; // true
  */
-export async function kmeans(X: MatrixLike | KMeansSource, options: KMeansOptions): Promise<KMeansModel> {
+export async function kmeans(X: MatrixLike | CoverTree | KMeansSource, options: KMeansOptions): Promise<KMeansModel> {
   const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
+  if (X instanceof CoverTree) {
+    if (X.metric !== 'euclidean') {
+      throw new CoppiceError('INCOMPATIBLE', `kmeans needs a tree with the metric 'euclidean', not '${X.metric}'`);
+    }
+    return X.hold((tree) => fit({ args: { tree }, rows: X.length, cols: X.dimensions }, settings, run));
+  }
   if (!isSource(X)) {
     const matrix = await toMatrix(X, { signal: run.signal });
     return fit({ args: { X: matrixArg(matrix) }, rows: matrix.rows, cols: matrix.cols }, settings, run);

@@ -1,1 +1,3 @@
-export {};
+export { CoverTree } from './cover-tree.js';
+export type { CoverTreeMetric, CoverTreeOptions, NeighborSearchOptions, SyncNeighborSearchOptions } from './options.js';
+export type { Neighbors, NeighborTable } from './queries.js';

@@ -1,5 +1,6 @@
 #include "cluster/kmeans/kmeans.h"
 
+#include "bindings/families/cover_tree.h"
 #include "bindings/registry.h"
 
 namespace coppice {
@@ -39,12 +40,26 @@ MatrixView<double> centersFor(const AnyMatrix& X, const Record& args) {
   return centers;
 }
 
+KMeansResult fitMatrix(const Record& args, Context& context) {
+  const AnyMatrix X = args.matrix("X");
+  const auto [rows, cols] = shapeOf(X);
+  return kmeans(X, optionsOf(args, rows, cols), context);
+}
+
+KMeansResult fitTree(const Record& args, Context& context) {
+  const auto tree = args.object<CoverTreeObject>("tree")->tree;
+  const size_t rows = tree->size(), cols = tree->cols;
+  KMeansOptions options = optionsOf(args, rows, cols);
+  options.tree = &tree->shape;
+  const Array values = tree->rows(context);
+  if (values.holds<float>()) return kmeans(MatrixView<float>{values.as<float>().data(), rows, cols}, options, context);
+  return kmeans(MatrixView<double>{values.as<double>().data(), rows, cols}, options, context);
+}
+
 }  // namespace
 
 COPPICE_FUNCTION(kmeansFit) {
-  const AnyMatrix X = args.matrix("X");
-  const auto [rows, cols] = shapeOf(X);
-  KMeansResult fit = kmeans(X, optionsOf(args, rows, cols), context);
+  KMeansResult fit = args.has("tree") ? fitTree(args, context) : fitMatrix(args, context);
   Record result;
   result.set("centers", std::move(fit.centers)).set("labels", std::move(fit.labels));
   result.set("distances", std::move(fit.distances)).set("runnersUp", std::move(fit.runnersUp));

@@ -1,119 +1,186 @@
-// Lloyd's algorithm from k-means++ starts (Arthur and Vassilvitskii, 2007). An iteration costs rows × k distances.
+// The loop that all algorithms share: assign each row to its nearest centre, move each centre to its rows' mean, and
+// repeat until nothing changes. The algorithms differ only in how few distances the first step takes.
 #include "cluster/kmeans/kmeans.h"
 
-#include <algorithm>
+#include <optional>
 
-#include "core/random.h"
+#include "cluster/kmeans/assigners.h"
+#include "cluster/kmeans/predict.h"
+#include "cluster/kmeans/starts.h"
 
 namespace coppice {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+using Algorithm = KMeansAlgorithm;
 
-template <class T>
-double squared(const T* x, const double* c, size_t d) {
-  double sum = 0;
-  for (size_t j = 0; j < d; ++j) sum += (x[j] - c[j]) * (x[j] - c[j]);
-  return sum;
+Algorithm chooseAlgorithm(const Rows& rows, const KMeansOptions& options) {
+  if (options.algorithm != Algorithm::automatic) return options.algorithm;
+  if (rows.cols >= 24 && elkanBytes(rows.count, options.k) <= options.maxMemory) return Algorithm::elkan;
+  return Algorithm::exponion;
 }
 
-template <class T>
-NearestCenters assign(MatrixView<T> X, MatrixView<double> C, Context& context) {
-  NearestCenters out{Buffer<int32_t>(X.rows, 0), Buffer<int32_t>(X.rows, -1), Buffer<double>(X.rows),
-                     Buffer<double>(X.rows)};
-  context.parallelFor(X.rows, 1 + 200000 / (C.rows * C.cols), [&](size_t begin, size_t end, size_t) {
-    for (size_t i = begin; i < end; ++i) {
-      double first = squared(X.row(i), C.row(0), X.cols), second = kInfinity;
-      for (size_t c = 1; c < C.rows; ++c) {
-        const double value = squared(X.row(i), C.row(c), X.cols);
-        if (value < first) {
-          second = std::exchange(first, value);
-          out.runnersUp[i] = std::exchange(out.labels[i], static_cast<int32_t>(c));
-        } else if (value < second) {
-          second = value;
-          out.runnersUp[i] = static_cast<int32_t>(c);
-        }
-      }
-      out.distances[i] = std::sqrt(first);
-      out.runnerUpDistances[i] = std::sqrt(second);
+void requireModerate(const Rows& rows, const char* name) {
+  for (size_t i = 0; i < rows.count; ++i) {
+    for (size_t j = 0; j < rows.cols; ++j) {
+      if (std::abs(rows.at(i, j)) <= kLargestValue) continue;
+      fail(code::invalidInput, "Expected sizes up to ", kLargestValue, " in ", name,
+           ", so that squared distances can be added up, but found ", rows.at(i, j), " at row ", i, ", column ", j);
     }
-  });
-  return out;
+  }
 }
 
-template <class T>
-KMeansResult run(MatrixView<T> X, const KMeansOptions& options, size_t restart, Context& context) {
-  const size_t n = X.rows, d = X.cols, k = options.k;
-  const auto weight = [&](size_t i) { return options.weights.empty() ? 1 : options.weights[i]; };
-  KMeansResult result;
-  std::vector<double>& centers = result.centers;
-  centers.resize(k * d);
-  if (options.starts.empty()) {
-    Random random(options.seed, restart);
-    std::vector<double> least(n, kInfinity);
-    for (size_t c = 0; c < k; ++c) {
-      context.checkpoint();
-      const auto mass = [&](size_t i) {
-        return weight(i) * (c && options.draw == KMeansDraw::plusPlus ? least[i] : least[i] > 0);
-      };
+/// Adds up `term(row)` in an order that does not depend on the threads.
+double sumOverRows(const Rows& rows, Context& context, const std::function<double(size_t, size_t)>& sumOfRange) {
+  const size_t grain = grainFor(rows.cols);
+  std::vector<double> parts(chunkCount(rows.count, grain));
+  context.parallelFor(rows.count, grain,
+                      [&](size_t begin, size_t end, size_t) { parts[begin / grain] = sumOfRange(begin, end); });
+  double total = 0;
+  for (const double part : parts) total += part;
+  return total;
+}
+
+/// What the restarts of one call share.
+class Problem {
+ public:
+  Problem(const Rows& rows, std::span<const double> sizes, double largest, const KMeansOptions& options,
+          Context& context)
+      : rows_(rows),
+        options_(options),
+        context_(context),
+        algorithm_(chooseAlgorithm(rows, options)),
+        weights_(options.weights),
+        format_(rows, weights_, sizes),
+        space_(rows, largest, context),
+        tree_(options.tree) {
+    if (algorithm_ == Algorithm::elkan) {
+      requireMemory(elkanBytes(rows.count, options.k), options.maxMemory, "Elkan's algorithm",
+                    "The other algorithms give the same result without its rows × k bounds.");
+    }
+    if (algorithm_ == Algorithm::cover || algorithm_ == Algorithm::hybrid) {
+      if (!tree_) tree_ = &ownTree_.emplace(buildCoverShape(rows, rows, false, context));
+      nodeSums_ = nodeSums(*tree_, format_, rows.cols, context);
+    }
+    if (options.tolerance > 0) leastMoves_ = options.tolerance * meanVariance();
+  }
+
+  KMeansResult solve() {
+    KMeansResult best;
+    uint64_t distanceComputations = 0;
+    for (size_t restart = 0; restart < options_.restarts; ++restart) {
+      KMeansResult result = iterate(start(restart));
+      describe(result);
+      distanceComputations += result.distanceComputations;
+      if (restart == 0 || result.inertia < best.inertia) best = std::move(result);
+    }
+    best.distanceComputations = distanceComputations;
+    best.algorithm = algorithm_;
+    best.inertia = weights_.unscale(best.inertia);
+    if (!std::isfinite(best.inertia)) fail(code::invalidOption, "The weights are so large that the inertia overflows");
+    return best;
+  }
+
+ private:
+  std::vector<double> start(size_t restart) {
+    if (!options_.starts.empty()) {
+      const auto given = options_.starts.subspan(restart * options_.k * rows_.cols, options_.k * rows_.cols);
+      return {given.begin(), given.end()};
+    }
+    Random random(options_.seed, restart);
+    if (options_.draw == KMeansDraw::random) return randomStart(rows_, weights_, options_.k, random, context_);
+    return plusPlusStart(rows_, rows_.toPanels({}, context_), weights_, options_.k, random, context_);
+  }
+
+  std::unique_ptr<Assigner> makeAssigner(Partition& partition) const {
+    switch (algorithm_) {
+      case Algorithm::lloyd:
+        return makeLloyd(partition);
+      case Algorithm::elkan:
+        return makeElkan(partition);
+      case Algorithm::cover:
+      case Algorithm::hybrid:
+        return makeCover(partition, *tree_, nodeSums_, algorithm_ == Algorithm::hybrid);
+      default:
+        return makeHamerly(partition, algorithm_);
+    }
+  }
+
+  KMeansResult iterate(std::span<const double> from) const {
+    Partition partition(space_, weights_, format_, from, context_);
+    const std::unique_ptr<Assigner> assigner = makeAssigner(partition);
+    KMeansResult result;
+    bool refilled = false;
+    context_.beginPhase("iterating", options_.maxIterations);
+    while (!result.converged && result.iterations < options_.maxIterations) {
+      assigner->assign();
+      const Partition::Update update = partition.update();
+      refilled = update.refilled;
+      result.converged = !refilled && (!update.reassigned || (leastMoves_ > 0 && update.squaredMoves <= leastMoves_));
+      ++result.iterations;
+      context_.advance();
+    }
+    result.distanceComputations = partition.scanners.distanceCount();
+    // A cluster that found no row to take shows that there are fewer distinct rows than centres.
+    for (size_t c = 0; c < options_.k; ++c) {
+      if (!refilled && partition.isEmpty(c)) continue;
+      result.centers.insert(result.centers.end(), partition.centers.center(c),
+                            partition.centers.center(c) + rows_.cols);
+    }
+    return result;
+  }
+
+  /// Finds the labels, distances and inertia that go with the final centres.
+  void describe(KMeansResult& result) const {
+    static_cast<NearestCenters&>(result) = rankCenters(space_, result.centers, context_);
+    result.inertia = sumOverRows(rows_, context_, [&](size_t begin, size_t end) {
       double total = 0;
-      for (size_t i = 0; i < n; ++i) total += mass(i);
-      size_t row = 0;
-      for (double rest = random.uniform() * total; row + 1 < n && (rest -= mass(row)) >= 0;) ++row;
-      std::copy_n(X.row(row), d, &centers[c * d]);
-      for (size_t i = 0; i < n; ++i) least[i] = std::min(least[i], squared(X.row(i), &centers[c * d], d));
-    }
-  } else {
-    std::copy_n(&options.starts[restart * k * d], k * d, centers.begin());
+      for (size_t i = begin; i < end; ++i) total += weights_[i] * result.distances[i];
+      for (size_t i = begin; i < end; ++i) result.distances[i] = std::sqrt(result.distances[i]);
+      for (size_t i = begin; i < end; ++i) result.runnerUpDistances[i] = std::sqrt(result.runnerUpDistances[i]);
+      return total;
+    });
   }
-  context.beginPhase("iterating", options.maxIterations);
-  NearestCenters& nearest = result;
-  nearest = assign(X, {centers.data(), k, d}, context);
-  for (result.iterations = 1; !result.converged && result.iterations <= options.maxIterations; ++result.iterations) {
-    std::vector<double> sums(k * d), totals(k);
-    for (size_t i = 0; i < n; ++i) {
-      totals[result.labels[i]] += weight(i);
-      for (size_t j = 0; j < d; ++j) sums[result.labels[i] * d + j] += weight(i) * X(i, j);
+
+  double meanVariance() const {
+    std::vector<double> sum(format_.width()), mean(rows_.cols + 1);
+    for (size_t i = 0; i < rows_.count; ++i) {
+      context_.checkpoint();
+      format_.transfer(i, nullptr, sum.data(), mean.data());
     }
-    for (size_t at = 0; at < k * d; ++at) {
-      if (totals[at / d] > 0) centers[at] = sums[at] / totals[at / d];
-    }
-    NearestCenters next = assign(X, {centers.data(), k, d}, context);
-    result.converged = std::equal(next.labels.begin(), next.labels.end(), result.labels.begin());
-    nearest = std::move(next);
-    context.advance();
+    format_.mean(sum.data(), mean.data());
+    const double deviation = sumOverRows(rows_, context_, [&](size_t begin, size_t end) {
+      double total = 0;
+      for (size_t i = begin; i < end; ++i) total += weights_[i] * rows_.squaredDistance(i, mean.data());
+      return total;
+    });
+    return deviation / format_.weight(sum.data()) / static_cast<double>(rows_.cols);
   }
-  result.distanceComputations = result.iterations * n * k;
-  for (size_t i = 0; i < n; ++i) result.inertia += weight(i) * result.distances[i] * result.distances[i];
-  return result;
-}
+
+  const Rows& rows_;
+  const KMeansOptions& options_;
+  Context& context_;
+  const Algorithm algorithm_;
+  const Weights weights_;
+  const SumFormat format_;
+  const Space space_;
+  const CoverShape* tree_;
+  std::optional<CoverShape> ownTree_;
+  Buffer<double> nodeSums_;
+  double leastMoves_ = 0;
+};
 
 }  // namespace
 
 KMeansResult kmeans(const AnyMatrix& X, const KMeansOptions& options, Context& context) {
-  KMeansResult best;
-  for (size_t restart = 0; restart < options.restarts; ++restart) {
-    KMeansResult result = std::visit([&](auto rows) { return run(rows, options, restart, context); }, X);
-    if (restart == 0 || result.inertia < best.inertia) best = std::move(result);
+  const Rows rows(X);
+  const std::vector<double> sizes = columnSizes(rows, context);
+  const double largest = std::max(largestSize(sizes), largestSize(options.starts));
+  if (largest > kLargestValue) {
+    requireModerate(rows, "X");
+    requireModerate(Rows(MatrixView<double>{options.starts.data(), options.starts.size() / rows.cols, rows.cols}),
+                    "init");
   }
-  return best;
-}
-
-Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {
-  return std::visit([&](auto rows) { return assign(rows, centers, context).labels; }, X);
-}
-
-Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {
-  const auto measure = [&](auto rows) {
-    Buffer<double> out(rows.rows * centers.rows);
-    context.parallelFor(out.size(), 4096, [&](size_t begin, size_t end, size_t) {
-      for (size_t at = begin; at < end; ++at) {
-        out[at] = std::sqrt(squared(rows.row(at / centers.rows), centers.row(at % centers.rows), rows.cols));
-      }
-    });
-    return out;
-  };
-  return std::visit(measure, X);
+  return Problem(rows, sizes, largest, options, context).solve();
 }
 
 }  // namespace coppice

@@ -10,6 +10,7 @@
 #include "core/buffer.h"
 #include "core/context.h"
 #include "core/matrix.h"
+#include "index/cover-tree/shape.h"
 
 namespace coppice {
 
@@ -20,8 +21,9 @@ struct KMeansOptions {
   size_t k = 1;
   KMeansAlgorithm algorithm = KMeansAlgorithm::automatic;
   KMeansDraw draw = KMeansDraw::plusPlus;
-  std::span<const double> starts;   // restarts × k × cols centres, or empty to draw them.
-  std::span<const double> weights;  // One for each row, or empty.
+  std::span<const double> starts;    // restarts × k × cols centres, or empty to draw them.
+  std::span<const double> weights;   // One for each row, or empty.
+  const CoverShape* tree = nullptr;  // A Euclidean tree over the same rows, to spare building one.
   size_t restarts = 1;
   double tolerance = 0;
   size_t maxIterations = 300;

@@ -1,0 +1,46 @@
+// Searches as the addon takes them, and the batching of single ones.
+import type { Args, Handle } from '../../core/addon.js';
+import { Batcher } from '../../core/batcher.js';
+import { runAdmitted } from '../../core/jobs.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Search } from './options.js';
+
+/** One query's hits, the nearest first and ties by the lower row. */
+export interface Neighbors {
+  indices: Uint32Array;
+  distances: Float64Array;
+}
+
+/** Compressed rows: query `i` has the hits from `offsets[i]` up to `offsets[i + 1]`. */
+export interface NeighborTable extends Neighbors {
+  offsets: Uint32Array;
+}
+
+export function searchArgs(tree: Handle, queries: Matrix, { k, radius, maxMemory }: Search): Args {
+  return { tree, queries, k, radius, maxMemory };
+}
+
+export interface SinglePoint {
+  point: Float64Array;
+  search: Search;
+}
+
+const SHARED_SETTINGS = ['k', 'radius', 'threads', 'maxMemory'] as const;
+
+export function pointBatcher(tree: Handle, cols: number): Batcher<SinglePoint, Neighbors> {
+  return new Batcher({
+    alike: (a, b) => SHARED_SETTINGS.every((name) => a.search[name] === b.search[name]),
+    async run(batch) {
+      const data = new Float64Array(batch.length * cols);
+      for (let i = 0; i < batch.length; i++) data.set(batch[i].point, i * cols);
+      const { search } = batch[0];
+      const args = searchArgs(tree, { data, rows: batch.length, cols }, search);
+      const run = { ...search, signal: undefined, onProgress: undefined };
+      const { offsets, indices, distances } = await runAdmitted<NeighborTable>('coverTreeSearch', args, run, 'query');
+      return batch.map((_, i) => {
+        const [start, end] = [offsets[i], offsets[i + 1]];
+        return { indices: indices.slice(start, end), distances: distances.slice(start, end) };
+      });
+    },
+  });
+}

@@ -1,0 +1,153 @@
+// Elkan's algorithm (Using the Triangle Inequality to Accelerate k-Means, 2003). Each row keeps a bound above the
+// distance to its centre, and a bound below the distance to every centre. It computes the fewest distances, but reads
+// rows × k bounds in each iteration, so it pays where a distance is dear.
+//
+// A lower bound is stored as a mark: the bound plus the way that its centre had then travelled. Taking off the way
+// travelled by now gives the present bound, so an iteration writes only the bounds that it renews.
+#include "cluster/kmeans/assigners.h"
+
+namespace coppice {
+namespace {
+
+// Rows that need many distances get all of them, this many rows at once, which is several times faster for each.
+constexpr size_t kFullRows = 8;
+
+size_t paddedCount(size_t k) { return chunkCount(k, kCenterGroup) * kCenterGroup; }
+
+class Elkan final : public Assigner {
+ public:
+  explicit Elkan(Partition& partition)
+      : partition_(partition),
+        space_(partition.space),
+        centers_(partition.centers),
+        padded_(centers_.padded),
+        upper_(space_.rows.count),
+        marks_(space_.rows.count * padded_),
+        gaps_(centers_.count * padded_),
+        travel_(padded_, 0),
+        nearestGap_(centers_.count) {}
+
+  void assign() override {
+    if (started_) measureCenters();
+    partition_.scanners.forEachBatch(partition_.context, [&](size_t begin, size_t end, size_t worker) {
+      uint32_t full[kFullRows];
+      size_t waiting = 0;
+      for (auto row = static_cast<uint32_t>(begin); row < end; ++row) {
+        if (started_ && assignByBounds(row, worker)) continue;
+        full[waiting++] = row;
+        if (waiting == kFullRows) assignInFull({full, std::exchange(waiting, 0)}, worker);
+      }
+      assignInFull({full, waiting}, worker);
+    });
+    started_ = true;
+  }
+
+ private:
+  void measureCenters() {
+    const size_t k = centers_.count;
+    partition_.context.parallelFor(k, grainFor(centers_.exact.size(), 1 << 18),
+                                   [&](size_t from, size_t to, size_t worker) {
+                                     for (auto c = static_cast<uint32_t>(from); c < to; ++c) {
+                                       float* gaps = &gaps_[c * padded_];
+                                       centers_.distancesFrom(c, gaps);
+                                       for (size_t other = 0; other < k; ++other)
+                                         gaps[other] = space_.lower(gaps[other], centers_.slacks[c]);
+                                       std::fill(gaps + k, gaps + padded_, kNoBound);
+                                       gaps[c] = kNoBound;
+                                       nearestGap_[c] = space_.kernels.least(gaps, padded_);
+                                       if (centers_.moves[c] > 0) travel_[c] = roundUp(travel_[c] + centers_.moves[c]);
+                                     }
+                                     partition_.scanners[worker].distanceCount += (to - from) * k;
+                                   });
+  }
+
+  float markOf(float distance, size_t center, float slack) const {
+    return roundDown(space_.lower(distance, slack) + travel_[center]);
+  }
+
+  /// Returns false, with the row still to do, if the bounds leave too many centres open.
+  bool assignByBounds(uint32_t row, size_t worker) {
+    const auto own = static_cast<uint32_t>(partition_.labels[row]);
+    float& upper = upper_[row];
+    upper = roundUp(upper + centers_.moves[own]);
+    if (2 * upper < nearestGap_[own]) return true;
+
+    Scanner& scanner = partition_.scanners[worker];
+    float* marks = &marks_[row * padded_];
+    uint32_t* open = scanner.listed.data();
+    const auto listOpen = [&] {
+      return space_.kernels.unsettled(marks, travel_.data(), &gaps_[own * padded_], padded_, roundUp(upper), open);
+    };
+    const auto measure = [&](const uint32_t* listed, size_t count, float* out) {
+      space_.kernels.toSome(space_.point(row), centers_.points.data(), listed, count, space_.rows.cols, out);
+      scanner.distanceCount += count;
+    };
+    if (listOpen() == 0) return true;
+
+    const float slack = space_.slacks[row];
+    float least = 0, next = kNoBound;
+    measure(&own, 1, &least);
+    upper = space_.upper(least, slack);
+    marks[own] = markOf(least, own, slack);
+    const size_t count = listOpen();
+    if (count > centers_.count / 4) return false;
+
+    measure(open, count, scanner.distances.data());
+    uint32_t best = own;
+    for (size_t i = 0; i < count; ++i) {
+      const float distance = scanner.distances[i];
+      marks[open[i]] = markOf(distance, open[i], slack);
+      next = std::min(next, std::max(least, distance));
+      if (distance < least) best = open[i];
+      least = std::min(least, distance);
+    }
+    conclude(row, best, least, next, worker);
+    return true;
+  }
+
+  void assignInFull(std::span<const uint32_t> rows, size_t worker) {
+    if (rows.empty()) return;
+    const CenterKernels& kernels = space_.kernels;
+    Scanner& scanner = partition_.scanners[worker];
+    Buffer<float>& all = scanner.distances;
+    if (all.size() < kFullRows * padded_) all = Buffer<float>(kFullRows * padded_);
+    kernels.toAll(space_.points.data(), rows.data(), rows.size(), centers_.packed.data(), padded_, space_.rows.cols,
+                  all.data());
+    scanner.distanceCount += rows.size() * centers_.count;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      float *distances = &all[i * padded_], *marks = &marks_[rows[i] * padded_];
+      const float slack = space_.slacks[rows[i]], least = kernels.least(distances, padded_);
+      for (size_t c = 0; c < padded_; ++c) marks[c] = markOf(distances[c], c, slack);
+      kernels.within(distances, padded_, least, scanner.listed.data());
+      const uint32_t best = scanner.listed[0];
+      distances[best] = kNoBound;
+      conclude(rows[i], best, least, kernels.least(distances, padded_), worker);
+    }
+  }
+
+  /// `least` and `next` are the two least of the computed distances, and `best` is the centre of the first.
+  void conclude(uint32_t row, uint32_t best, float least, float next, size_t worker) {
+    const float slack = space_.slacks[row];
+    upper_[row] = space_.upper(least, slack);
+    const bool clear = upper_[row] < space_.lower(next, slack);
+    partition_.assign(row, clear ? static_cast<int32_t>(best) : partition_.scanners[worker].settle(row).first, worker);
+  }
+
+  Partition& partition_;
+  const Space& space_;
+  const Centers& centers_;
+  const size_t padded_;
+  Buffer<float> upper_, marks_;
+  /// Bounds below the distances between centres. A centre's own entry rules it out of its rows' lists.
+  Buffer<float> gaps_;
+  std::vector<float> travel_, nearestGap_;
+  bool started_ = false;
+};
+
+}  // namespace
+
+double elkanBytes(size_t rows, size_t k) { return static_cast<double>(rows + k) * paddedCount(k) * sizeof(float); }
+
+std::unique_ptr<Assigner> makeElkan(Partition& partition) { return std::make_unique<Elkan>(partition); }
+
+}  // namespace coppice

@@ -1,0 +1,69 @@
+// Rows against fixed centres.
+#include "cluster/kmeans/predict.h"
+
+#include "cluster/kmeans/scanner.h"
+
+namespace coppice {
+
+double largestSize(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+NearestCenters rankCenters(const Space& space, std::span<const double> values, Context& context) {
+  const Centers centers(space, values, context);
+  Scanners scanners(centers, context.threads());
+  const size_t count = space.rows.count;
+  NearestCenters out{Buffer<int32_t>(count), Buffer<int32_t>(count), Buffer<double>(count), Buffer<double>(count)};
+  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
+    NearestPair pairs[kScanRows];
+    scanners[worker].rankRange(begin, end, pairs);
+    for (size_t i = begin; i < end; ++i) {
+      const NearestPair& pair = pairs[i - begin];
+      out.labels[i] = pair.first;
+      out.runnersUp[i] = pair.second;
+      out.distances[i] = pair.least;
+      out.runnerUpDistances[i] = pair.next;
+    }
+  });
+  return out;
+}
+
+Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Context& context) {
+  const Rows rows(X);
+  if (rows.count > INT32_MAX) fail(code::invalidInput, "predict takes at most ", INT32_MAX, " rows");
+  context.beginPhase("predicting", rows.count);
+  const std::span values(given.data, given.rows * given.cols);
+  const Space space(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
+  const Centers centers(space, values, context);
+  Scanners scanners(centers, context.threads());
+  Buffer<int32_t> labels(rows.count);
+  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
+    scanners[worker].scanRange(begin, end);
+    std::copy_n(scanners[worker].found.first, end - begin, &labels[begin]);
+    context.advance(end - begin);
+  });
+  return labels;
+}
+
+Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {
+  const Rows rows(X);
+  const size_t k = centers.rows;
+  context.beginPhase("measuring", rows.count);
+  const Array panels = Rows(centers).toPanels({}, context);
+  const PanelReader measure(panels, rows.cols, PanelReader::Fold::squaredEuclidean);
+  Buffer<double> out(rows.count * k);
+  context.parallelFor(rows.count, grainFor(k * rows.cols, 1 << 18), [&](size_t begin, size_t end, size_t) {
+    std::vector<double> row(rows.cols), squared(panelCount(k) * kPanelRows);
+    for (size_t i = begin; i < end; ++i) {
+      rows.read(i, row.data());
+      measure(0, panelCount(k), row.data(), squared.data());
+      for (size_t c = 0; c < k; ++c) out[i * k + c] = std::sqrt(squared[c]);
+    }
+    context.advance(end - begin);
+  });
+  return out;
+}
+
+}  // namespace coppice

@@ -1,0 +1,51 @@
+// A cover tree with its rows, laid out for search. It never changes once made.
+#pragma once
+
+#include <memory>
+
+#include "core/archive.h"
+#include "index/cover-tree/metric.h"
+
+namespace coppice {
+
+/// A node as a search sees it. With base 1.2 a node has few children, so a branch takes as its own a cut through
+/// several levels of them, which SIMD measures at once.
+struct Branch {
+  uint32_t begin = 0, end = 0;              // Its rows, by position in the order.
+  uint32_t firstChild = 0, childCount = 0;  // Branches. `firstChild` starts a panel of `routers`.
+  double radius = 0;
+};
+
+/// Rows as panels, with their sums of squares if the metric is the cosine.
+struct PanelSet {
+  Array panels;
+  Buffer<double> squares;
+};
+
+class CoverTree {
+ public:
+  static CoverTree build(const AnyMatrix& X, CoverMetric metric, Context& context);
+  static CoverTree restore(const Archive& archive, size_t cols, CoverMetric metric, Context& context);
+  void store(Sections& sections, const std::shared_ptr<const void>& owner) const;
+
+  size_t size() const { return shape.order.size(); }
+  size_t bytes() const;
+  /// Copies out the row at a position in the order.
+  void read(size_t position, double* out) const;
+  /// The rows in their first order and precision, row-major.
+  Array rows(Context& context) const;
+
+  size_t cols;
+  Measure measure;
+  CoverShape shape;
+  PanelSet points;  // By position in the order.
+  /// The first branch stands above the root. Unused ones fill up the panels.
+  std::vector<Branch> branches;
+  PanelSet routers;  // By branch.
+
+ private:
+  CoverTree(size_t cols, CoverMetric metric, CoverShape shape, Array panels, Context& context);
+  void growBranches(Context& context);
+};
+
+}  // namespace coppice

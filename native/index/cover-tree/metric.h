@@ -1,0 +1,77 @@
+// The three distances of a cover tree. A search compares cheap keys, reports distances, and prunes by lengths, which
+// obey the triangle inequality:
+//
+//   metric      key                     distance    length
+//   Euclidean   Σ (a − b)²              √key        distance
+//   Manhattan   Σ |a − b|               key         distance
+//   cosine      1 − a·b / √(a·a b·b)    key         √(2 key), the chord between the unit vectors
+#pragma once
+
+#include <cmath>
+
+#include "index/cover-tree/shape.h"
+
+namespace coppice {
+
+enum class CoverMetric { euclidean, manhattan, cosine };
+
+class Measure {
+ public:
+  Measure(CoverMetric kind, size_t cols)
+      : metric(kind),
+        rounding_(static_cast<double>(cols + 8) * 0x1p-51),
+        // A chord from a rounded cosine is off by the root of the rounding, and unit vectors may be floats.
+        slack_(kind == CoverMetric::cosine ? 4 * std::sqrt(rounding_) + 0x1p-21 : 4 * kLeastTrustedDistance) {}
+
+  PanelReader::Fold fold() const {
+    using Fold = PanelReader::Fold;
+    if (metric == CoverMetric::cosine) return Fold::dot;
+    return metric == CoverMetric::manhattan ? Fold::manhattan : Fold::squaredEuclidean;
+  }
+
+  double distance(double key) const { return metric == CoverMetric::euclidean ? std::sqrt(key) : key; }
+  /// No key above this gives a distance within `bound`.
+  double keyLimit(double bound) const {
+    return metric == CoverMetric::euclidean ? bound * bound * (1 + 0x1p-50) + 1e-320 : bound;
+  }
+  /// A bound below the length to any row within `radius` of the row that has this key, which may have overflowed.
+  double leastLength(double key, double radius) const {
+    key = std::min(key, 1e308);
+    const double length =
+        metric == CoverMetric::manhattan ? key : std::sqrt(metric == CoverMetric::cosine ? 2 * key : key);
+    return length * (1 - rounding_) - radius * (1 + rounding_);
+  }
+  /// No length above this gives a distance within `bound`.
+  double lengthLimit(double bound) const {
+    return (metric == CoverMetric::cosine ? std::sqrt(2 * bound) : bound) * (1 + rounding_) + slack_;
+  }
+
+  static double cosineKey(double dot, double squaresA, double squaresB) {
+    return std::min(2.0, std::max(0.0, 1 - dot / std::sqrt(squaresA * squaresB)));
+  }
+
+  CoverMetric metric;
+
+ private:
+  double rounding_, slack_;
+};
+
+/// Scales a vector by a power of two, which changes no cosine, so that products of its squares neither overflow nor
+/// underflow. Returns its sum of squares.
+inline double conditionForCosine(double* values, size_t cols) {
+  double largest = 0, squares = 0;
+  for (size_t j = 0; j < cols; ++j) largest = std::max(largest, std::abs(values[j]));
+  if (largest > 1e50 || largest < 1e-50) {
+    int exponent = 0;
+    std::frexp(largest, &exponent);
+    for (size_t j = 0; j < cols; ++j) values[j] = std::ldexp(values[j], -exponent);
+  }
+  for (size_t j = 0; j < cols; ++j) squares += values[j] * values[j];
+  return squares;
+}
+
+[[noreturn]] inline void failOnZeroVector(size_t row, const char* name) {
+  fail(code::invalidInput, "Row ", row, " of ", name, " is all zeros, so it has no cosine distance");
+}
+
+}  // namespace coppice

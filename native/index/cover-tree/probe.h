@@ -1,0 +1,67 @@
+// One query against the stored rows, in doubles and by the definition.
+#pragma once
+
+#include <bit>
+
+#include "index/cover-tree/collector.h"
+#include "index/cover-tree/cover_tree.h"
+
+namespace coppice {
+
+class Probe {
+ public:
+  /// The most panels that `keys` takes at once.
+  static constexpr size_t kPanels = 8;
+
+  Probe(const CoverTree& tree, const NeighborRequest& request)
+      : point(tree.cols),
+        collector(tree.measure, request),
+        tree_(tree),
+        points_(tree.points.panels, tree.cols, tree.measure.fold()),
+        routers_(tree.routers.panels, tree.cols, tree.measure.fold()) {}
+
+  void aim(const Rows& queries, size_t row) {
+    queries.read(row, point.data());
+    collector.reset();
+    if (tree_.measure.metric != CoverMetric::cosine) return;
+    squares = conditionForCosine(point.data(), point.size());
+    if (squares == 0) failOnZeroVector(row, "the queries");
+  }
+
+  void pointKeys(size_t first, size_t count, double* out) const { keys(points_, tree_.points, first, count, out); }
+  void routerKeys(size_t first, size_t count, double* out) const { keys(routers_, tree_.routers, first, count, out); }
+
+  bool offer(double key, size_t position) {
+    return key <= collector.keyLimit && collector.offer({tree_.measure.distance(key), tree_.shape.order[position]});
+  }
+
+  /// Offers the rows at the positions from `begin` up to `end`.
+  void scan(size_t begin, size_t end) {
+    double found[kPanels * kPanelRows];
+    for (size_t first = begin / kPanelRows * kPanelRows; first < end; first += kPanels * kPanelRows) {
+      const size_t count = std::min(kPanels * kPanelRows, end - first);
+      pointKeys(first / kPanelRows, panelCount(count), found);
+      uint64_t near = kernels_.atMost(found, panelCount(count), collector.keyLimit) & (UINT64_MAX >> (64 - count));
+      if (first < begin) near &= UINT64_MAX << (begin - first);
+      for (; near; near &= near - 1) offer(found[std::countr_zero(near)], first + std::countr_zero(near));
+    }
+  }
+
+  std::vector<double> point;
+  double squares = 0;  // Of the point, for the cosine.
+  Collector collector;
+
+ private:
+  void keys(const PanelReader& reader, const PanelSet& set, size_t first, size_t count, double* out) const {
+    reader(first, count, point.data(), out);
+    if (set.squares.empty()) return;
+    const double* others = &set.squares[first * kPanelRows];
+    for (size_t i = 0; i < count * kPanelRows; ++i) out[i] = Measure::cosineKey(out[i], others[i], squares);
+  }
+
+  const CoverTree& tree_;
+  const PanelKernels& kernels_ = panelKernels();
+  PanelReader points_, routers_;
+};
+
+}  // namespace coppice

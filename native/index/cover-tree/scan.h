@@ -1,0 +1,11 @@
+#pragma once
+
+#include "index/cover-tree/probe.h"
+
+namespace coppice {
+
+/// Offers each probe the rows of the panels from `firstPanel` up to `endPanel`.
+void scanPanels(const CoverTree& tree, std::span<Probe> probes, size_t firstPanel, size_t endPanel, HitBudget& budget,
+                Context& context);
+
+}  // namespace coppice

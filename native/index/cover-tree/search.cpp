@@ -1,0 +1,218 @@
+// Exact k-nearest and radius search in a cover tree: depth first, the nearest child first, and past any branch whose
+// ball lies beyond the present bound. In few dimensions a query costs about log(rows) branches and a few leaves. In
+// many it reaches nearly every row, and the blocked scan does that several times faster.
+#include "index/cover-tree/search.h"
+
+#include "index/cover-tree/scan.h"
+
+namespace coppice {
+namespace {
+
+constexpr size_t kTrialQueries = 8, kWalkGrain = 64, kMostScanQueries = 384;
+// What it costs to reach a branch or a leaf, in rows measured.
+constexpr size_t kVisitCost = 16;
+
+/// The sorted hits of a run of queries.
+struct Answers {
+  std::vector<Neighbor> hits;
+  std::vector<size_t> counts;
+
+  void add(Collector& collector, const Context& context) {
+    const std::span<const Neighbor> found = collector.finish(context);
+    hits.insert(hits.end(), found.begin(), found.end());
+    counts.push_back(found.size());
+  }
+};
+
+class Walker : public Probe {
+ public:
+  Walker(const CoverTree& tree, const NeighborRequest& request) : Probe(tree, request), tree_(tree) {}
+
+  /// Returns the work done, in rows measured. It gives up as soon as that is more than `allowed`.
+  size_t walk(const Context& context, size_t allowed = SIZE_MAX) {
+    size_t work = 0;
+    stack_.assign(1, {0, 0, 0});
+    while (!stack_.empty() && work <= allowed) {
+      const Pending next = stack_.back();
+      stack_.pop_back();
+      if (next.leastLength > collector.lengthLimit) continue;
+      context.checkpoint();
+      const Branch& branch = tree_.branches[next.branch];
+      if (branch.childCount) {
+        open(branch);
+        work += kVisitCost + 4 * branch.childCount;
+      } else if (branch.radius > 0) {
+        scan(branch.begin, branch.end);
+        work += kVisitCost + branch.end - branch.begin;
+      } else {
+        // Duplicates are in the order of their rows, so after one that is refused, all are.
+        for (size_t at = branch.begin; at < branch.end && offer(next.key, at);) ++at;
+        work += kVisitCost;
+      }
+    }
+    return work;
+  }
+
+ private:
+  struct Pending {
+    double leastLength, key;
+    size_t branch;
+  };
+
+  void open(const Branch& parent) {
+    const size_t bottom = stack_.size(), end = parent.firstChild + parent.childCount;
+    size_t top = bottom;
+    stack_.resize(bottom + parent.childCount);
+    double keys[kPanels * kPanelRows];
+    for (size_t first = parent.firstChild; first < end; first += kPanels * kPanelRows) {
+      const size_t count = std::min(kPanels * kPanelRows, end - first);
+      routerKeys(first / kPanelRows, panelCount(count), keys);
+      for (size_t i = 0; i < count; ++i) {
+        const double least = tree_.measure.leastLength(keys[i], tree_.branches[first + i].radius);
+        stack_[top] = {least, keys[i], first + i};
+        top += least <= collector.lengthLimit;
+      }
+    }
+    stack_.resize(top);
+    if (top == bottom) return;
+    // A full sort would cost more than it prunes.
+    size_t nearest = bottom;
+    double least = stack_[bottom].key;
+    for (size_t i = bottom + 1; i < top; ++i) {
+      nearest = stack_[i].key < least ? i : nearest;
+      least = std::min(least, stack_[i].key);
+    }
+    std::swap(stack_[nearest], stack_.back());
+  }
+
+  const CoverTree& tree_;
+  std::vector<Pending> stack_;
+};
+
+class Search {
+ public:
+  Search(const CoverTree& tree, const Rows& queries, const NeighborRequest& request, Context& context)
+      : tree_(tree), queries_(queries), request_(request), context_(context), budget_(request.maxMemory) {}
+
+  /// For a few queries, the trial is the search: one that ends soon enough is kept.
+  std::vector<Answers> byTrial() {
+    const size_t count = queries_.count, trials = std::min(count, kTrialQueries);
+    const bool few = count == trials;
+    // The scan measures a row for many queries at a fraction of the cost, but has costs of its own for each query.
+    size_t allowed = trials * (tree_.size() / (few ? 3 : 12) + 2048);
+    Walker walker(tree_, request_);
+    std::vector<Answers> answers(1);
+    for (size_t t = 0; t < trials; ++t) {
+      walker.aim(queries_, t * count / trials);
+      const size_t work = walker.walk(context_, allowed);
+      if (work > allowed) {
+        budget_.refund(answers[0].hits.size());
+        return byScan();
+      }
+      allowed -= work;
+      if (!few) continue;
+      answers[0].add(walker.collector, context_);
+      budget_.spend(answers[0].counts.back());
+    }
+    return few ? answers : byTree();
+  }
+
+  std::vector<Answers> byTree() {
+    const size_t grain = std::clamp<size_t>(queries_.count / (8 * context_.threads()), 8, kWalkGrain);
+    std::vector<Answers> answers(chunkCount(queries_.count, grain));
+    context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
+      Walker walker(tree_, request_);
+      Answers own;
+      for (size_t q = begin; q < end; ++q) {
+        walker.aim(queries_, q);
+        walker.walk(context_);
+        own.add(walker.collector, context_);
+        if (own.counts.back() > kWalkGrain) budget_.spend(own.counts.back());
+      }
+      // Small answers are counted together, so that threads seldom meet at the counter.
+      size_t rest = 0;
+      for (const size_t count : own.counts) rest += count > kWalkGrain ? 0 : count;
+      budget_.spend(rest);
+      answers[begin / grain] = std::move(own);
+      context_.advance(end - begin);
+    });
+    return answers;
+  }
+
+  std::vector<Answers> byScan() {
+    const size_t threads = context_.threads(), tile = panelKernels().tileQueries, panels = panelCount(tree_.size());
+    // A block of queries should stay in the second-level cache, and each thread should get as many blocks.
+    const size_t most = std::clamp(grainFor(tree_.cols, 100000), tile, kMostScanQueries);
+    const size_t blocks = chunkCount(queries_.count, most * threads) * threads;
+    const size_t grain = chunkCount(queries_.count, blocks * tile) * tile;
+    std::vector<Answers> answers(chunkCount(queries_.count, grain));
+    // Threads that get no block share out the rows.
+    const size_t shards = std::clamp<size_t>(threads / answers.size(), 1, 1 + panels * tree_.cols / 16384);
+    context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
+      std::vector<std::vector<Probe>> probes(shards);
+      context_.parallelFor(shards, 1, [&](size_t shard, size_t, size_t) {
+        probes[shard].reserve(end - begin);
+        for (size_t q = begin; q < end; ++q) probes[shard].emplace_back(tree_, request_).aim(queries_, q);
+        scanPanels(tree_, probes[shard], panels * shard / shards, panels * (shard + 1) / shards, budget_, context_);
+      });
+      Answers& own = answers[begin / grain];
+      for (size_t q = 0; q < end - begin; ++q) {
+        Collector& merged = probes[0][q].collector;
+        for (size_t shard = 1; shard < shards; ++shard) {
+          for (const Neighbor& hit : probes[shard][q].collector.finish(context_)) merged.offer(hit);
+        }
+        own.add(merged, context_);
+      }
+      budget_.spend(own.hits.size());
+      context_.advance(end - begin);
+    });
+    return answers;
+  }
+
+ private:
+  const CoverTree& tree_;
+  const Rows& queries_;
+  const NeighborRequest& request_;
+  Context& context_;
+  HitBudget budget_;
+};
+
+NeighborTable tabulate(const std::vector<Answers>& answers, size_t queries, Context& context) {
+  NeighborTable table{Buffer<uint32_t>(queries + 1), {}, {}};
+  std::vector<size_t> starts;
+  size_t total = 0, query = 0;
+  for (const Answers& part : answers) {
+    starts.push_back(total);
+    for (const size_t count : part.counts) {
+      table.offsets[query++] = static_cast<uint32_t>(total);
+      total += count;
+    }
+  }
+  if (total > UINT32_MAX) fail(code::memoryLimit, "There are ", total, " hits. Send fewer queries at a time.");
+  table.offsets[queries] = static_cast<uint32_t>(total);
+  table.indices = Buffer<uint32_t>(total);
+  table.distances = Buffer<double>(total);
+  context.parallelFor(answers.size(), grainFor(1 + total / (1 + answers.size())),
+                      [&](size_t begin, size_t end, size_t) {
+                        for (size_t part = begin, at = starts[begin]; part < end; ++part) {
+                          for (const Neighbor& hit : answers[part].hits) {
+                            table.indices[at] = hit.row;
+                            table.distances[at++] = hit.distance;
+                          }
+                        }
+                      });
+  return table;
+}
+
+}  // namespace
+
+NeighborTable searchCoverTree(const CoverTree& tree, const Rows& queries, const NeighborRequest& request,
+                              SearchRoute route, Context& context) {
+  context.beginPhase("searching", queries.count);
+  if (queries.count == 0) return tabulate({}, 0, context);
+  Search search(tree, queries, request, context);
+  if (route == SearchRoute::automatic) return tabulate(search.byTrial(), queries.count, context);
+  return tabulate(route == SearchRoute::tree ? search.byTree() : search.byScan(), queries.count, context);
+}
+
+}  // namespace coppice

@@ -1,0 +1,61 @@
+// Single-precision distances between rows and centres, from which k-means draws bounds.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "simd/dispatch.h"
+
+namespace coppice {
+
+/// Packed centres come in groups of this many, each stored column by column.
+inline constexpr size_t kCenterGroup = 16;
+/// The most rows in one scan, and the most that a scan holds in its scratch space at once.
+inline constexpr size_t kScanRows = 256, kScanTile = 64;
+
+/// How far a computed distance may be from the true one: a share of itself, plus a slack that grows with the row's
+/// norm, for the rounding of the coordinates. The floor covers underflow.
+inline constexpr float kSlackPerNorm = 0x1p-22f, kLeastSlack = 0x1p-50f;
+
+struct CenterScan {
+  const float *points, *centers;  // Row-major.
+  size_t cols;
+  float relativeError;
+  const uint32_t* rows;
+  size_t rowCount;
+  const uint32_t* candidates;
+  size_t candidateCount;
+  float* scratch;  // kScanTile × cols.
+};
+
+/// For each row, the candidate that seems nearest, a bound above its distance and a bound below all the others'.
+/// The second set says the same of the runner-up and those after it.
+struct ScanResult {
+  int32_t first[kScanRows];
+  float upper[kScanRows], lower[kScanRows];
+  int32_t second[kScanRows];
+  float secondUpper[kScanRows], thirdLower[kScanRows];
+};
+
+struct CenterKernels {
+  void (*nearest)(const CenterScan& scan, ScanResult& result);
+  void (*nearestTwo)(const CenterScan& scan, ScanResult& result);
+  /// Distances from each of `rows` to `padded` packed centres, a multiple of `kCenterGroup`, row after row.
+  void (*toAll)(const float* points, const uint32_t* rows, size_t rowCount, const float* packed, size_t padded,
+                size_t cols, float* out);
+  /// Distances from a point to the listed centres.
+  void (*toSome)(const float* point, const float* centers, const uint32_t* listed, size_t count, size_t cols,
+                 float* out);
+  /// Distances from each of `rows` to the centre that `labels` holds for it.
+  void (*toOwn)(const float* points, const uint32_t* rows, size_t count, const int32_t* labels, const float* centers,
+                size_t cols, float* out);
+  float (*least)(const float* values, size_t padded);
+  /// Lists the positions of the values that are at most `limit`, and returns their number.
+  size_t (*within)(const float* values, size_t padded, float limit, uint32_t* out);
+  /// Elkan's test: the same for the lower bounds `max(marks - travel, gaps - upper)` and the limit `upper`.
+  size_t (*unsettled)(const float* marks, const float* travel, const float* gaps, size_t padded, float upper,
+                      uint32_t* out);
+};
+COPPICE_DECLARE_KERNELS(CenterKernels, centerKernels)
+
+}  // namespace coppice
