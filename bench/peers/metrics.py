@@ -1,5 +1,7 @@
 """scikit-learn's metrics."""
 
+import numpy as np
+from peer_host import timed
 from scipy.optimize import linear_sum_assignment
 from sklearn import metrics
 
@@ -28,3 +30,31 @@ def agreement(truth, predicted):
 
 def agreements(cases):
     return {"answers": {name: agreement(*labels) for name, labels in cases.items()}}
+
+
+def silhouettes(X, labels, metric):
+    scores = metrics.silhouette_samples(X, labels, metric=metric)
+    return {"mean": scores.mean(), "first": scores[:12].tolist()}
+
+
+def qualities(vectors, packed, packedLabels):
+    answers = {
+        name: {
+            **{metric: silhouettes(**case, metric=metric) for metric in ("euclidean", "manhattan", "cosine")},
+            "daviesBouldin": metrics.davies_bouldin_score(**case),
+            "calinskiHarabasz": metrics.calinski_harabasz_score(**case),
+        }
+        for name, case in vectors.items()
+    }
+    bits = np.unpackbits(packed.reshape(len(packedLabels), -1), axis=1).astype(bool)
+    return {"answers": {**answers, "tanimoto": silhouettes(bits, packedLabels, "jaccard")}}
+
+
+def time_silhouette(X, labels, metric):
+    seconds, score = timed(lambda: metrics.silhouette_score(X, labels, metric=metric))
+    return {"seconds": seconds, "score": score}
+
+
+def time_agreement(name, truth, predicted):
+    seconds, score = timed(lambda: getattr(metrics, name)(truth, predicted))
+    return {"seconds": seconds, "score": score}

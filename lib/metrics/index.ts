@@ -10,3 +10,10 @@ export {
 } from './information.js';
 export type { Labels } from './labels.js';
 export { adjustedRandIndex, fowlkesMallowsIndex } from './pairs.js';
+export {
+  calinskiHarabaszIndex,
+  daviesBouldinIndex,
+  type SilhouetteOptions,
+  silhouette,
+  silhouetteSamples,
+} from './quality.js';

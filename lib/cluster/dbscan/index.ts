@@ -1,1 +1,9 @@
-export {};
+export { type DbscanOptions, dbscan } from './dbscan.js';
+export {
+  type DbscanLink,
+  DbscanModel,
+  type DbscanPairExplanation,
+  type DbscanRowExplanation,
+  type DbscanSettings,
+  type DbscanSummary,
+} from './model.js';

@@ -1,0 +1,29 @@
+import type { Fingerprints } from '../../core/fingerprints.js';
+import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
+import type { MatrixLike } from '../../core/matrix.js';
+import { integer, number, optional, parseOptions, withDefault } from '../../core/options.js';
+import { checkDistance, type DistanceMetric, distanceMetric, toSpace } from '../../core/space.js';
+import { type DbscanFit, DbscanModel } from './model.js';
+
+export interface DbscanOptions extends RunOptions {
+  /** Rows within this distance are neighbours. It is inclusive, and in the data's own units. */
+  eps: number;
+  /** A row with this many neighbours, itself included, is a core row. Default 5. */
+  minPts?: number;
+  /** By default `'euclidean'` for a matrix and `'tanimoto'` for fingerprints. */
+  metric?: DistanceMetric;
+}
+
+const schema = { ...runSchema, eps: number(0), minPts: withDefault(integer(1), 5), metric: optional(distanceMetric) };
+
+/**
+ * Clusters vectors or fingerprints with DBSCAN (Ester et al., 1996), exactly and in linear memory.
+ * @example const { labels } = await dbscan(fingerprints, { eps: 0.35, minPts: 10 });
+ */
+export async function dbscan(input: MatrixLike | Fingerprints, options: DbscanOptions): Promise<DbscanModel> {
+  const [{ eps, minPts, metric: wanted }, run] = splitRun(parseOptions('dbscan', options, schema));
+  const { X, metric } = await toSpace(input, wanted, run.signal);
+  checkDistance(eps, 'eps', metric);
+  const settings = { eps, minPts, metric };
+  return new DbscanModel(await runJob<DbscanFit>('dbscanFit', { ...settings, X }, run), settings);
+}

@@ -1,0 +1,36 @@
+// The second phase of CLASSIX, which sees only the starting points: links join groups into clusters, and the groups of
+// a cluster under minPts move to the nearest large one or become noise. Memory is linear in the groups.
+#pragma once
+
+#include "index/space/space.h"
+
+namespace coppice::classix {
+
+/// Beyond the links that connect the clusters, each group keeps this many, so that explanations find short chains.
+inline constexpr uint8_t kSpareLinks = 16;
+
+/// The starting points, one row for each group. A model keeps them, to predict, explain and merge again.
+struct Starts {
+  Starts(std::unique_ptr<space::Space> rows, Context& context)
+      : points(std::move(rows)), index(points->index(context)) {}
+  std::unique_ptr<const space::Space> points;
+  std::unique_ptr<const space::Index> index;
+};
+
+/// Links starting points within `distance`, among the groups of at least `leastSize` rows.
+space::Links linkByDistance(const Starts& starts, space::Rows sizes, double distance, size_t leastSize, Context&);
+
+struct Clusters {
+  /// Each group's cluster, or -1. Clusters are numbered by their earliest group.
+  std::vector<int32_t> labels;
+  /// For each group, the earliest group that links connect it with.
+  std::vector<uint32_t> merged;
+  /// For each group that moved, the group whose cluster it moved to. Otherwise -1.
+  std::vector<int32_t> movedTo;
+  size_t count = 0;
+};
+
+Clusters formClusters(const Starts& starts, space::Rows sizes, space::Rows links, size_t minPts, bool reassign,
+                      Context&);
+
+}  // namespace coppice::classix

@@ -1,0 +1,23 @@
+// The data preparation of CLASSIX for vectors: a key whose differences never exceed the distance, and the scale in
+// which the radius is given. The data itself is neither copied nor scaled; the radius is scaled instead.
+#pragma once
+
+#include "core/buffer.h"
+#include "index/space/vectors.h"
+
+namespace coppice::classix {
+
+/// The Manhattan distance always sorts as `normOrthant` does, by its own norm.
+enum class Sorting { pca, normMean, normOrthant };
+
+struct SortKeys {
+  /// In the data's units times `unit`.
+  Buffer<double> keys;
+  double unit;
+  /// The median norm, or for the Euclidean norm sortings the standard deviation of all entries. 1 if that is 0.
+  double scale;
+};
+
+SortKeys sortKeys(const space::Vectors& vectors, Sorting sorting, Context& context);
+
+}  // namespace coppice::classix

@@ -1,0 +1,46 @@
+// Fingerprints under the Tanimoto distance. Two empty fingerprints score 0, so they are at distance 1.
+#pragma once
+
+#include "index/space/space.h"
+#include "index/tanimoto/sweep.h"
+
+namespace coppice::space {
+
+class BitRows final : public Space {
+ public:
+  BitRows(Array data, size_t bits, Context& context);
+
+  size_t size() const override { return view_.rows; }
+  size_t width() const override { return view_.bits; }
+  const Array& data() const override { return data_; }
+  double distance(size_t i, size_t j) const override {
+    const uint32_t common = common_(view_.row(i), view_.row(j), view_.rowBytes());
+    return tanimoto::Measure{}.distance(common, popcounts_[i], popcounts_[j]);
+  }
+  std::unique_ptr<Space> subset(Rows rows, Context& context) const override;
+  std::unique_ptr<Index> index(Context& context) const override;
+
+  FingerprintView view() const { return view_; }
+  uint32_t popcount(size_t row) const { return popcounts_[row]; }
+
+  /// Adds a row to a batch of queries, to meet the slots from `firstSlot` on that are within `radius`.
+  void ask(tanimoto::Sweep& sweep, size_t row, double radius, size_t firstSlot = 0) const;
+
+ private:
+  Array data_;
+  FingerprintView view_;
+  Buffer<uint16_t> popcounts_;
+  decltype(PopcountKernels::common) common_ = popcountKernels().common;
+};
+
+/// Runs a batch of queries, and calls `visit(query, slot, distance)` for exactly the pairs within `radius`.
+template <class Visit>
+void sweepWithin(tanimoto::Sweep& sweep, const tanimoto::Segment& segment, const tanimoto::Scope& scope, double radius,
+                 const Context& context, Visit visit) {
+  sweep.run(scope, context, [&](size_t query, uint32_t slot, uint32_t common) {
+    const double distance = tanimoto::Measure{}.distance(common, sweep.popcount(query), segment.popcount(slot));
+    if (distance <= radius) visit(query, slot, distance);
+  });
+}
+
+}  // namespace coppice::space

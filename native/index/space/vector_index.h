@@ -1,0 +1,27 @@
+// The searches of a space of vectors: packets walk a box tree, and the exact distance settles the close calls.
+#pragma once
+
+#include "index/space/box_tree.h"
+
+namespace coppice::space {
+
+class VectorIndex final : public Index {
+ public:
+  VectorIndex(const Vectors& vectors, Context& context) : vectors_(vectors), tree_(vectors, context) {}
+
+  size_t bytes() const override { return tree_.bytes(); }
+  std::vector<uint8_t> crowded(double radius, size_t least, Context&) const override;
+  Links links(double radius, Flags eligible, uint8_t spare, Context&) const override;
+  void within(const Space& queries, Rows which, double radius, const Visit& visit, Context&) const override;
+  std::vector<uint32_t> nearest(const Space& queries, Rows which, Flags eligible, Context&) const override;
+
+ private:
+  /// Calls `search(packet, ks)` on packets of queries that lie near each other. Lane i holds `which[ks[i]]`.
+  using Search = std::function<void(Packet& packet, Rows ks)>;
+  void forEachPacket(const Space& queries, Rows which, double radius, Context&, const Search& search) const;
+
+  const Vectors& vectors_;
+  BoxTree tree_;
+};
+
+}  // namespace coppice::space

@@ -1,0 +1,90 @@
+#include "metrics/silhouette.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "index/space/key_sort.h"
+#include "index/space/vectors.h"
+#include "simd/distance_sums.h"
+
+namespace coppice::metrics {
+namespace {
+
+using space::Rows;
+
+constexpr size_t kBatch = 8 * kSumLanes, kBlock = 32;
+
+/// Adds to each query's total its distances to at most `kBlock` rows. All may be off by one common factor.
+using AddDistances = std::function<void(Rows rows, double* totals)>;
+
+AddDistances pairByPair(const space::Space& space, size_t begin, size_t end) {
+  return [&space, begin, end](Rows rows, double* totals) {
+    for (size_t query = begin; query < end; ++query) {
+      double sum = 0;
+      for (const uint32_t row : rows) sum += row == query ? 0 : space.distance(query, row);
+      totals[query - begin] += sum;
+    }
+  };
+}
+
+AddDistances inLanes(const space::Vectors& vectors, const space::Extent& extent, size_t begin, size_t end) {
+  const size_t width = vectors.width();
+  const DistanceSumKernels& kernels = distanceSumKernels();
+  const auto add = vectors.metric() == space::Metric::euclidean   ? kernels.euclidean
+                   : vectors.metric() == space::Metric::manhattan ? kernels.manhattan
+                                                                  : kernels.squaredEuclidean;
+  const size_t lanes = chunkCount(end - begin, kSumLanes) * kSumLanes;
+  std::vector<double> columns(lanes * width);
+  for (size_t q = 0; q < end - begin; ++q) {
+    extent.read(vectors, begin + q, &columns[(q - q % kSumLanes) * width + q % kSumLanes], kSumLanes);
+  }
+  return [=, &vectors, &extent, columns = std::move(columns), block = std::vector<double>(kBlock * width)](
+             Rows rows, double* totals) mutable {
+    for (size_t i = 0; i < rows.size(); ++i) extent.read(vectors, rows[i], &block[i * width]);
+    for (size_t q = 0; q < lanes; q += kSumLanes)
+      add(&columns[q * width], block.data(), rows.size(), width, totals + q);
+  };
+}
+
+}  // namespace
+
+std::vector<double> silhouettes(const space::Space& rows, Rows labels, Context& context) {
+  const size_t count = rows.size();
+  const std::vector<uint32_t> order = space::orderByKey(std::vector<double>(labels.begin(), labels.end()), context);
+  std::vector<Rows> clusters;
+  for (size_t begin = 0, end = 0; begin < count; begin = end) {
+    while (end < count && labels[order[end]] == labels[order[begin]]) ++end;
+    clusters.push_back(Rows(order).subspan(begin, end - begin));
+  }
+  const auto* vectors = dynamic_cast<const space::Vectors*>(&rows);
+  const space::Extent extent = vectors ? space::measureExtent(*vectors, context) : space::Extent{};
+
+  std::vector<double> scores(count);
+  context.beginPhase("measuring", count);
+  context.parallelFor(count, kBatch, [&](size_t begin, size_t end, size_t) {
+    const AddDistances add = vectors ? inLanes(*vectors, extent, begin, end) : pairByPair(rows, begin, end);
+    std::vector<double> own(kBatch), other(kBatch, std::numeric_limits<double>::infinity());
+    for (const Rows cluster : clusters) {
+      double totals[kBatch] = {};
+      for (size_t i = 0; i < cluster.size(); i += kBlock) {
+        context.checkpoint();
+        add(cluster.subspan(i, std::min(kBlock, cluster.size() - i)), totals);
+      }
+      const auto size = static_cast<double>(cluster.size());
+      for (size_t q = 0; q < end - begin; ++q) {
+        if (labels[begin + q] == labels[cluster[0]]) {
+          own[q] = size > 1 ? totals[q] / (size - 1) : -1;
+        } else {
+          other[q] = std::min(other[q], totals[q] / size);
+        }
+      }
+    }
+    for (size_t q = 0; q < end - begin; ++q) {
+      scores[begin + q] = own[q] < 0 || own[q] == other[q] ? 0 : (other[q] - own[q]) / std::max(own[q], other[q]);
+    }
+    context.advance(end - begin);
+  });
+  return scores;
+}
+
+}  // namespace coppice::metrics

@@ -1,0 +1,54 @@
+import { calinskiHarabaszIndex, daviesBouldinIndex, silhouette, silhouetteSamples } from 'coppice';
+import { describe, expect, it } from 'vitest';
+import { describeEachSimd, THREAD_COUNTS } from '../support/machine.js';
+import { fingerprintCase, vectorCases } from './cases.mjs';
+import answers from './scikit-learn.json';
+
+async function expectSilhouettes({ X, labels }, metric, { mean, first }) {
+  const means = await Promise.all(THREAD_COUNTS.map((threads) => silhouette(X, labels, { metric, threads })));
+  expect(new Set(means).size).toBe(1);
+  expect(means[0]).toBeCloseTo(mean, 9);
+  const scores = await silhouetteSamples(X, labels, { metric });
+  for (const [row, score] of first.entries()) expect(scores[row]).toBeCloseTo(score, 9);
+}
+
+describeEachSimd('the metrics on data equal scikit-learn', () => {
+  it.each(Object.keys(vectorCases))('%s', async (name) => {
+    const { X, labels } = vectorCases[name];
+    const expected = answers.quality[name];
+    for (const metric of ['euclidean', 'manhattan', 'cosine'])
+      await expectSilhouettes({ X, labels }, metric, expected[metric]);
+    // scikit-learn takes distances from dot products, which puts a lone row about 1e-7 from its own mean.
+    expect(await daviesBouldinIndex(X, labels)).toBeCloseTo(expected.daviesBouldin, 7);
+    expect(await calinskiHarabaszIndex(X, labels)).toBeCloseTo(expected.calinskiHarabasz, 9);
+  });
+
+  it('fingerprints', () => expectSilhouettes(fingerprintCase, undefined, answers.quality.tanimoto));
+});
+
+describe.each([silhouette, daviesBouldinIndex, calinskiHarabaszIndex].map((metric) => [metric.name, metric]))(
+  '%s',
+  (_, metric) => {
+    const { X, labels } = vectorCases.narrow;
+
+    it('holds far from the origin, at any size and in single precision', async () => {
+      const expected = await metric(X, labels);
+      for (const data of [X.data.map((x) => x + 1e9), X.data.map((x) => x * 1e200), Float32Array.from(X.data)]) {
+        expect((await metric({ ...X, data }, Array.from(labels, String))) / expected).toBeCloseTo(1, 5);
+      }
+    });
+
+    it('takes rows that are all equal', async () => {
+      expect(await metric(new Array(6).fill([0.1]), [0, 0, 0, 1, 1, 1])).toBe(metric === calinskiHarabaszIndex ? 1 : 0);
+    });
+
+    it('names what is wrong', async () => {
+      const rows = [[1], [2], [3]];
+      await expect(metric(rows, [0, 1])).rejects.toThrow(/Expected 3 labels/);
+      await expect(metric(rows, [0, 0, 0])).rejects.toThrow(/at least 2 clusters/);
+      await expect(metric(rows, [0, 1, 2])).rejects.toThrow(/fewer than rows/);
+      await expect(metric([[1], [2], [Number.NaN]], [0, 1, 1])).rejects.toThrow(/NaN at row 2, column 0/);
+      await expect(metric(X, labels, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' });
+    });
+  },
+);
