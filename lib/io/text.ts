@@ -2,21 +2,13 @@
 // valid UTF-8, each ending in a line feed, a block at a time. No string ever holds more than a block.
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { markedEncoding, repairUtf8 } from './encodings.js';
 import type { Input } from './input.js';
 import { flag, MAX_LINE_BYTES } from './options.js';
 
 const [LF, CR, CTRL_Z] = [10, 13, 26];
 const EMPTY: Buffer = Buffer.alloc(0);
 const LINES_BYTES = 64 << 10;
-
-/** The encoding that the first bytes show, by a byte-order mark or by the zeros of UTF-16. */
-function markedEncoding(head: Buffer): string | undefined {
-  const start = head.toString('hex', 0, 4);
-  if (/^(fffe0000|0000feff)/.test(start)) return 'utf-32';
-  if (/^(fffe|(?!00)..00(?!00)..00)/.test(start)) return 'utf-16le';
-  if (/^(feff|00(?!00)..00(?!00)..)/.test(start)) return 'utf-16be';
-  return undefined;
-}
 
 function countLines(bytes: Buffer, end: number): number {
   let count = 0;
@@ -180,23 +172,13 @@ export class TextReader {
         this.nextLine + countLines(lines, zero),
       );
     }
-    return isUtf8(lines) ? lines : this.fromLatin1(lines);
-  }
-
-  /** Line by line, since joined files mix encodings. Windows-1252 is what is meant by Latin-1 in practice. */
-  private fromLatin1(bytes: Buffer): Buffer {
-    const decoder = new TextDecoder('windows-1252');
-    const text = bytes.toString('latin1').replace(/^[^\n\x80-\xff]*[\x80-\xff].*/gm, (line: string, at: number) => {
-      const raw = bytes.subarray(at, at + line.length);
-      if (isUtf8(raw)) return line;
-      if (!this.guessed) {
-        const message = `The text is not UTF-8, and is read as Latin-1. If that is wrong, give ${flag('encoding')}.`;
-        this.input.warn('GUESSED_ENCODING', message, this.nextLine + countLines(bytes, at));
-        this.guessed = true;
-      }
-      // Without `stream`, some versions of Node.js skip the characters from 0x80 to 0x9f.
-      return Buffer.from(decoder.decode(raw, { stream: true })).toString('latin1');
-    });
-    return Buffer.from(text, 'latin1');
+    if (isUtf8(lines)) return lines;
+    const { repaired, firstAt } = repairUtf8(lines);
+    if (!this.guessed) {
+      const message = `The text is not UTF-8, and is read as Latin-1. If that is wrong, give ${flag('encoding')}.`;
+      this.input.warn('GUESSED_ENCODING', message, this.nextLine + countLines(lines, firstAt));
+      this.guessed = true;
+    }
+    return repaired;
   }
 }

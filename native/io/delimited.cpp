@@ -21,7 +21,9 @@ class Cursor {
   bool findRecord() {
     while (at_ < end_) {
       const char* p = at_;
-      while (*p == ' ' || *p == '\t' || *p == delimiter_) ++p;
+      // A lone "" is how pandas writes the missing value of a single column, but a row of them is blank.
+      if (isEmptyQuote(p) && p[2] == '\n') return true;
+      while (*p == ' ' || *p == '\t' || *p == delimiter_ || isEmptyQuote(p)) p += *p == '"' ? 2 : 1;
       if (*p != '\n') return true;
       at_ = p + 1;
       ++lines_;
@@ -66,6 +68,8 @@ class Cursor {
 
  private:
   bool endsField(char c) const { return c == delimiter_ || c == '\n' || (c == '\t' && delimiter_ == ' '); }
+
+  bool isEmptyQuote(const char* p) const { return p[0] == '"' && p[1] == '"' && endsField(p[2]); }
 
   const char* skipBlanks(const char* p) const {
     while (*p == ' ' || (*p == '\t' && delimiter_ != '\t')) ++p;

@@ -13,13 +13,16 @@ function findStart(sample: Sample, { header, skipLines, smilesColumn }: Molecule
   const named = asked >= 0 ? asked : namedHeader(sample);
   const columns = smilesLikeColumns(sample);
   const firstMolecule = rows.findIndex(({ fields }) => columns.some((j) => looksLikeSmiles(fields[j] ?? '')));
-  if (skipLines !== undefined) return [0, header ?? (named === 0 || firstMolecule !== 0)];
+  // A header holds words. Anything else above the first good SMILES is a bad one, which must be reported.
+  const isWord = (cell = '') => /^\p{L}[\p{L}_ .-]{2,}\d*$/u.test(cell) && !looksLikeSmiles(cell);
+  const isHeader = (i: number) => i !== firstMolecule && columns.every((j) => isWord(rows[i].fields[j]));
+  if (skipLines !== undefined) return [0, header ?? (named === 0 || isHeader(0))];
   if (named >= 0 && header !== false) return [named, true];
   const full = rows.findIndex(
     ({ fields }) => fields.length === width && fields.filter(Boolean).length >= Math.min(width, 2),
   );
   const start = Math.max(0, firstMolecule < 0 ? full : Math.min(full, firstMolecule));
-  return [start, header ?? start !== firstMolecule];
+  return [start, header ?? isHeader(start)];
 }
 
 function findSmiles(text: TextReader, names: string[], sample: Sample): number {
@@ -27,7 +30,7 @@ function findSmiles(text: TextReader, names: string[], sample: Sample): number {
   const best = ranks.reduce((a, b) => Math.max(a, b));
   let found = best > 0 ? ranks.flatMap((rank, j) => (rank === best ? [j] : [])) : smilesLikeColumns(sample);
   // A column of single letters, such as Y and N, is no rival to one of real structures.
-  if (found.length > 1) found = found.filter((j) => sample.rows.slice(1).some(({ fields }) => fields[j]?.length > 1));
+  if (found.length > 1) found = found.filter((j) => sample.rows.some(({ fields }) => fields[j]?.length > 1));
   if (found.length === 1) return found[0];
   const cause =
     found.length > 1

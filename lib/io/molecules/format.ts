@@ -39,12 +39,16 @@ export function smilesLikeColumns({ rows, width }: Sample): number[] {
 
 /** The row that names a column of SMILES, if one does before the molecules start. */
 export function namedHeader({ rows, width }: Sample): number {
-  return rows
-    .slice(0, 30)
-    .findIndex(
-      ({ fields }) => fields.length >= width - 1 && (fields.length > 1 || width === 1) && fields.some(smilesRank),
-    );
+  return rows.slice(0, 30).findIndex(({ fields }, i) => {
+    const overText = (j: number) => !/^[\d.,-]+$/.test(rows[i + 1]?.fields.at(j - fields.length) ?? '');
+    const names = (name: string, j: number) => smilesRank(name) > 1 || (smilesRank(name) > 0 && overText(j));
+    return fields.length >= Math.max(width - 1, Math.min(width, 2)) && fields.some(names);
+  });
 }
+
+/** Words such as OFF and COS are SMILES too. A second carbon or a bracket is what makes a molecule likely. */
+const isTelling = (text = '') =>
+  text.length > 2 && /c.*c|\[/i.test(text.slice(0, MOST_JUDGED)) && looksLikeSmiles(text);
 
 /** The format, and whether there is good evidence that the file holds molecules at all. */
 export async function moleculeFormat(
@@ -67,7 +71,7 @@ export async function moleculeFormat(
     return certainly('fps');
 
   const starts = records.map((line) => line.split(/\s/, 1)[0]).filter(looksLikeSmiles);
-  const listed = starts.length >= records.length / 2 && starts.some(({ length }) => length > 2);
+  const listed = starts.length >= records.length / 2 && starts.some(isTelling);
   const named = SMILES_EXTENSIONS.includes(extension);
   const sample = await sampleRows(text, delimiter);
   const header = namedHeader(sample);
@@ -75,10 +79,9 @@ export async function moleculeFormat(
   const columns = sample.width > 1 && sample.delimiter !== ' ';
   if (columns && (header >= 0 || delimiter !== undefined) && (header >= 0 || named || listed)) return certainly('csv');
   if (listed && !(columns && /^[ct]sv$/.test(extension))) return certainly('smi');
-  const found = smilesLikeColumns(sample).some((j) =>
-    sample.rows.some(({ fields }) => fields[j]?.length > 2 && looksLikeSmiles(fields[j])),
-  );
+  const found = smilesLikeColumns(sample).some((j) => sample.rows.some(({ fields }) => isTelling(fields[j])));
   if (named && !(columns && found)) return certainly('smi');
   if (even && !found && header < 0 && extension !== 'tsv') return { format: 'fps', certain: false };
+  if (!found && header < 0 && !columns && starts.length > 0) return { format: 'smi', certain: false };
   return { format: 'csv', certain: found || header >= 0 };
 }

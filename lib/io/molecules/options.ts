@@ -53,9 +53,9 @@ export interface Method {
   details: Record<string, number | boolean>;
 }
 
-/** The parameters that RDKit's JavaScript build lets a caller set. */
+/** The parameters that RDKit's JavaScript build lets a caller set. It takes `useFeatures`, but ignores it. */
 const ADJUSTABLE: Record<FingerprintName, string[]> = {
-  morgan: ['radius', 'useFeatures', 'useChirality', 'useBondTypes'],
+  morgan: ['radius', 'useChirality', 'useBondTypes'],
   path: ['minPath', 'maxPath', 'nBitsPerHash', 'useHs', 'branchedPaths', 'useBondOrder'],
   maccs: [],
   'atom-pair': ['minLength', 'maxLength'],

@@ -47,7 +47,7 @@ export const defaultName = (position: number) => `x${position}`;
 
 function rankAsId({ name, kind, isIndex }: ColumnInfo): number {
   if (kind === 'text' && isNameColumn(name)) return 1.5;
-  const rank = kind === 'blank' || (kind === 'number' && idRank(name) < 3) ? 0 : idRank(name);
+  const rank = kind === 'blank' || (kind === 'number' && idRank(name) < 2) ? 0 : idRank(name);
   return Math.max(rank, isIndex ? 1 : 0);
 }
 

@@ -18,6 +18,7 @@ export interface Layout {
 const MOST_TITLE_ROWS = 100;
 const CELLS_PER_SLICE = 1000;
 
+const isNumeric = (kind: ColumnInfo['kind']) => kind === 'number' || kind === 'whole';
 const filled = ({ fields }: Row) => fields.filter(Boolean).length;
 
 /** What each column holds. A first value that is text may be a name, so it does not count against the numbers. */
@@ -39,7 +40,8 @@ const countsUp = (cells: string[]) =>
   cells.every((cell, i) => /^\d+$/.test(cell) && Number(cell) === Number(cells[0]) + i);
 
 /** Whether a row of the table's width is its header, judged by its fields above the columns of numbers. */
-function isHeader(row: Row, numeric: boolean[], settings: TableSettings): boolean | 'unsure' {
+function isHeader(row: Row, kinds: ColumnInfo['kind'][], settings: TableSettings): boolean | 'unsure' {
+  const numeric = kinds.map(isNumeric);
   const { fields } = row;
   const shift = Math.max(0, numeric.length - fields.length);
   const cells = fields.filter((cell, j) => numeric[j + shift] && !isMissing(cell));
@@ -55,7 +57,9 @@ function isHeader(row: Row, numeric: boolean[], settings: TableSettings): boolea
   const numbered = countsUp(numbers) && (numbers[0] === '0' || /^(19|20)\d\d$/.test(numbers[0]));
   if (numbered && (fields[0] === '' || words.length > 0)) return true;
   if (words.length > numbers.length) return true;
-  return words.length > 0 || (numbered && numbers.length > 2) ? 'unsure' : false;
+  const fractions = !kinds.includes('whole');
+  if (numbered && numbers.length > 2) return fractions || 'unsure';
+  return words.length > 0 || (numbered && fractions && numbers.length === 2) ? 'unsure' : false;
 }
 
 /** The first row of the table. A title is narrower than the table, and no row of numbers is ever taken for one. */
@@ -109,10 +113,10 @@ export async function findLayout(
   const { rows, width } = sample;
   const full = rows.filter(({ fields }) => fields.length >= width);
   const judged = full.length > 2 ? full.slice(full.length >> 1) : full;
-  const numeric = (await kindsOf(judged, width, input)).map((kind) => kind === 'number' || kind === 'whole');
-  const start = settings.skipLines === undefined ? findStart(sample, numeric) : 0;
+  const likely = await kindsOf(judged, width, input);
+  const start = settings.skipLines === undefined ? findStart(sample, likely.map(isNumeric)) : 0;
   const first = rows[start];
-  const header = settings.header ?? isHeader(first, numeric, settings);
+  const header = settings.header ?? isHeader(first, likely, settings);
   if (header === 'unsure') {
     const shown = quote(first.fields.slice(0, 8).join(sample.delimiter));
     throw input.error(`${shown} may be a header or a row of data. Give ${HEADER_CHOICE}.`, first.line);
@@ -125,7 +129,10 @@ export async function findLayout(
   const isBlank = (j: number) => names[j] === '' && body.every(({ fields }) => !fields[j]);
   const leftmost = names.findIndex((_, j) => !isBlank(j));
   const infos = names.map((name, j): ColumnInfo => {
-    const kind = kinds[j] === 'blank' && !isBlank(j) ? 'number' : kinds[j];
+    // Ids such as 1abc resemble a number with a unit.
+    const coded =
+      (idRank(name) > 0 || isNameColumn(name)) && body.some(({ fields }) => /[a-df-z]/i.test(fields[j] ?? ''));
+    const kind = coded ? 'text' : kinds[j] === 'blank' && !isBlank(j) ? 'number' : kinds[j];
     return { name: name || defaultName(j), kind, isIndex: header && j === leftmost && name === '' };
   });
   while (infos.at(-1)?.kind === 'blank') infos.pop();

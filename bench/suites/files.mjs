@@ -1,0 +1,166 @@
+// Reading files: FPS against a plain Node loop, CSV against pandas, SMILES against RDKit in Python.
+import assert from 'node:assert/strict';
+import { appendFileSync, createReadStream, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { createInterface } from 'node:readline';
+import { gunzipSync } from 'node:zlib';
+import { fingerprintSmiles, readFingerprints, readTable, readTableBatches } from 'coppice/io';
+import { random } from '../../test/support/data.mjs';
+import { publicPath } from '../../test/support/public-data.mjs';
+import { compare, duration, inFreshProcess, megabytes, ratio, report, time } from '../support/measure.mjs';
+import { peer } from '../support/peer.mjs';
+
+const [ROWS, COLS, DISTINCT_ROWS] = [1_000_000, 20, 20_000];
+const CHEMBL_FPS = publicPath('molecules', 'chembl.morgan2-2048.fps.gz');
+const SPELLINGS = { '6 decimals': (x) => x.toFixed(6), '17 digits': String };
+
+const inFolder = (work) => async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'coppice-files-'));
+  try {
+    await work((name) => join(folder, name));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+};
+
+/** Writes the large table, as repeats of a block of normal deviates. */
+function writeCsv(path, spell, { named = false } = {}) {
+  const rng = random(1);
+  const line = (cell, id) => `${named ? `${id},` : ''}${Array.from({ length: COLS }, cell).join()}\n`;
+  writeFileSync(
+    path,
+    line((_, j) => `f${j}`, 'id'),
+  );
+  const block = Array.from({ length: DISTINCT_ROWS }, (_, i) => line(() => spell(10 * rng.normal()), `row${i}`));
+  const bytes = Buffer.from(block.join(''));
+  for (let i = 0; i < ROWS; i += DISTINCT_ROWS) appendFileSync(path, bytes);
+  return path;
+}
+
+function writeSmiles(path, count) {
+  const lines = String(gunzipSync(readFileSync(publicPath('molecules', 'chembl.smi.gz')))).split('\n', count);
+  writeFileSync(path, lines.join('\n'));
+  return path;
+}
+
+async function plainLoop(path) {
+  const [rows, ids] = [[], []];
+  for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
+    if (line.startsWith('#')) continue;
+    const [hex, id] = line.split('\t');
+    rows.push(Buffer.from(hex, 'hex'));
+    ids.push(id);
+  }
+  return { rows, ids };
+}
+
+const READERS = {
+  table: readTable,
+  fingerprints: readFingerprints,
+  plainLoop,
+  async batches(path) {
+    for await (const _ of readTableBatches(path));
+  },
+};
+
+export async function timeRead({ reader, path, repeats }) {
+  return (await time(async () => void (await READERS[reader](path)), { repeats })).seconds;
+}
+
+export async function delayOf({ reader, path }) {
+  // Ticks come every millisecond, which the figures include.
+  const delay = monitorEventLoopDelay({ resolution: 1 });
+  delay.enable();
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  await READERS[reader](path);
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  return { p99: delay.percentile(99) / 1e9, worst: delay.max / 1e9 };
+}
+
+export default {
+  fps: inFolder(async (at) => {
+    const path = at('chembl.fps');
+    writeFileSync(path, gunzipSync(readFileSync(CHEMBL_FPS)));
+    const [fps, plain] = [await readFingerprints(path), await plainLoop(path)];
+    assert(Buffer.concat(plain.rows).equals(fps.data));
+    assert.deepEqual(fps.ids, plain.ids);
+    for (const [repeats, how] of [
+      [1, 'first read of a process'],
+      [7, 'best of 7'],
+    ]) {
+      const seconds = (reader) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats }).result;
+      compare(
+        `chembl FPS, gunzipped, ${how}`,
+        seconds('fingerprints'),
+        'readline and Buffer.from',
+        seconds('plainLoop'),
+      );
+    }
+    report('chembl FPS, gzipped', duration((await time(() => readFingerprints(CHEMBL_FPS), { repeats: 3 })).seconds));
+  }),
+
+  csv: inFolder(async (at) => {
+    for (const [name, spell] of Object.entries(SPELLINGS)) {
+      const path = writeCsv(at('table.csv'), spell);
+      const peak = (reader) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats: 1 }).peakBytes;
+      const { seconds, result: table } = await time(() => readTable(path), { repeats: 2 });
+      const theirs = peer('files', 'read_csv', { path }, { threads: 1 });
+      assert.equal(theirs.sample.length, table.data.length / 1000);
+      // pandas' default parser is not correctly rounded.
+      for (const [k, value] of theirs.sample.entries()) {
+        assert(Math.abs(value - table.data[Math.floor(k / COLS) * 1000 * COLS + (k % COLS)]) < 1e-12);
+      }
+      const whole = peak('table');
+      const memory = `process peak ${megabytes(whole)}, ${ratio(whole, table.data.byteLength)} the matrix`;
+      compare(
+        `1,000,000 × 20 CSV, ${name}`,
+        seconds,
+        'pandas',
+        theirs.seconds,
+        memory,
+        `in batches ${megabytes(peak('batches'))}`,
+      );
+    }
+  }),
+
+  smiles: inFolder(async (at) => {
+    const path = writeSmiles(at('chembl.smi'), 10_000);
+    const start = performance.now();
+    await fingerprintSmiles('CCO');
+    report('first SMILES of a process', duration((performance.now() - start) / 1000));
+    await readFingerprints(writeSmiles(at('warm.smi'), 3000), { threads: 2 });
+    const [one, two] = [
+      await time(() => readFingerprints(path, { threads: 1 }), { repeats: 1 }),
+      await time(() => readFingerprints(path, { threads: 2 }), { repeats: 1 }),
+    ];
+    const theirs = peer('files', 'morgan', { path }, { threads: 1 });
+    for (const { result } of [one, two]) assert.equal(Buffer.compare(result.data, theirs.data), 0);
+    compare('10,000 SMILES to Morgan-2048, 1 thread', one.seconds, 'RDKit in Python', theirs.seconds);
+    compare('the same, 2 threads', two.seconds, '1 thread', one.seconds);
+  }),
+
+  delay: inFolder(async (at) => {
+    const whole = gunzipSync(readFileSync(CHEMBL_FPS));
+    const records = whole.subarray(whole.indexOf('\n', whole.lastIndexOf('#', 500)) + 1);
+    for (let i = 0; i < 6; i++) appendFileSync(at('large.fps'), i === 0 ? whole : records);
+    const header = Buffer.from(
+      `\x93NUMPY\x01\0\x76\0${`{'descr': '<f8', 'fortran_order': False, 'shape': (${ROWS}, ${COLS})}`.padEnd(117)}\n`,
+      'latin1',
+    );
+    writeFileSync(at('table.npy'), Buffer.concat([header, Buffer.alloc(ROWS * COLS * 8)]));
+    const cases = {
+      '1,000,000 × 20 CSV': ['table', writeCsv(at('plain.csv'), SPELLINGS['6 decimals'])],
+      'the same, with ids': ['table', writeCsv(at('named.csv'), SPELLINGS['6 decimals'], { named: true })],
+      'the same, .npy': ['table', at('table.npy')],
+      'FPS, chembl six times': ['fingerprints', at('large.fps')],
+      'FPS, chembl gzipped': ['fingerprints', CHEMBL_FPS],
+      '5,000 SMILES': ['fingerprints', writeSmiles(at('chembl.smi'), 5000)],
+    };
+    for (const [name, [reader, path]] of Object.entries(cases)) {
+      const { p99, worst } = inFreshProcess(import.meta.url, 'delayOf', { reader, path }).result;
+      report(`event-loop delay, ${name}`, `99th percentile ${duration(p99)}`, `worst ${duration(worst)}`);
+    }
+  }),
+};
