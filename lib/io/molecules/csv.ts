@@ -30,7 +30,8 @@ function findSmiles(text: TextReader, names: string[], sample: Sample): number {
   const best = ranks.reduce((a, b) => Math.max(a, b));
   let found = best > 0 ? ranks.flatMap((rank, j) => (rank === best ? [j] : [])) : smilesLikeColumns(sample);
   // A column of single letters, such as Y and N, is no rival to one of real structures.
-  if (found.length > 1) found = found.filter((j) => sample.rows.some(({ fields }) => fields[j]?.length > 1));
+  if (found.length > 1)
+    found = found.filter((j) => sample.rows.some(({ fields }) => fields[j]?.length > 1 && looksLikeSmiles(fields[j])));
   if (found.length === 1) return found[0];
   const cause =
     found.length > 1
