@@ -1,5 +1,5 @@
-import { availableParallelism } from 'node:os';
 import { callSync } from './addon.js';
+import { usableCores } from './cpu-count.js';
 
 export type InstructionSet = 'portable' | 'avx2' | 'avx512' | 'neon';
 
@@ -14,7 +14,7 @@ export interface RuntimeInfo {
   threads: number;
 }
 
-export const defaultThreads: number = availableParallelism();
+export const defaultThreads: number = usableCores();
 
 /** Tells which kernels and how many threads coppice uses here. */
 export function runtimeInfo(): RuntimeInfo {
