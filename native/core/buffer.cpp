@@ -1,5 +1,9 @@
 #include "core/buffer.h"
 
+#include <atomic>
+
+#include "core/buffer_count.h"
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -15,9 +19,9 @@ constexpr std::align_val_t kAlignment{64};
 constexpr size_t kLeastMapped = size_t{2} << 20;
 #endif
 
-}  // namespace
+std::atomic<size_t> bytesInUse = 0;
 
-void* allocateBulk(size_t bytes) {
+void* allocate(size_t bytes) {
 #ifdef COPPICE_MAP_BULK
   if (bytes >= kLeastMapped) {
     void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -30,7 +34,18 @@ void* allocateBulk(size_t bytes) {
   return ::operator new(bytes, kAlignment);
 }
 
-void freeBulk(void* memory, [[maybe_unused]] size_t bytes) noexcept {
+}  // namespace
+
+size_t bufferBytesInUse() { return bytesInUse; }
+
+void* allocateBulk(size_t bytes) {
+  void* memory = allocate(bytes);
+  bytesInUse.fetch_add(bytes, std::memory_order_relaxed);
+  return memory;
+}
+
+void freeBulk(void* memory, size_t bytes) noexcept {
+  bytesInUse.fetch_sub(bytes, std::memory_order_relaxed);
 #ifdef COPPICE_MAP_BULK
   if (bytes >= kLeastMapped) {
     munmap(memory, bytes);

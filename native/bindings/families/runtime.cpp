@@ -1,4 +1,5 @@
 #include "bindings/registry.h"
+#include "core/buffer_count.h"
 #include "simd/dispatch.h"
 
 namespace coppice {
@@ -16,5 +17,7 @@ COPPICE_FUNCTION(simdSelect) {
   selectIsa(args.text("name"));
   return {};
 }
+
+COPPICE_FUNCTION(bufferBytes) { return Record().set("bytes", bufferBytesInUse()); }
 
 }  // namespace coppice
