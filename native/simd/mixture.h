@@ -14,6 +14,11 @@ inline constexpr size_t kBlockRows = 128;
 /// The scoring kernels work on a whole number of these.
 inline constexpr size_t kTileRows = 32;
 
+/// Stored by columns, a block is one tile after another. This is where a row starts; its values lie `kTileRows` apart.
+inline constexpr size_t tiledOffset(size_t row, size_t dimensions) {
+  return (row - row % kTileRows) * dimensions + row % kTileRows;
+}
+
 /// The stride of row-major arrays, whose padding holds zeros.
 inline constexpr size_t paddedWidth(size_t dimensions) { return (dimensions + 7) / 8 * 8; }
 
@@ -36,8 +41,7 @@ struct Members {
 
 struct MixtureKernels {
   /// Writes log(weight × density) for each row of a block that is stored by columns. It is always finite.
-  /// `scratch` holds `kTileRows` × dimensions numbers.
-  void (*scoreFull)(const double* columns, size_t rows, const Component& component, double* scratch, double* out);
+  void (*scoreFull)(const double* columns, size_t rows, const Component& component, double* out);
   void (*scoreDiagonal)(const double* columns, size_t rows, const Component& component, double* out);
   /// Turns k rows of scores into responsibilities, and writes each row's log density. Shares that are too small to
   /// change a sum become exactly 0.
@@ -46,7 +50,7 @@ struct MixtureKernels {
   size_t (*listMembers)(const double* shares, size_t rows, uint32_t* out);
   /// With v = row − pivot, adds w v to `first`, and to `second` either w v² or the lower triangle of w v vᵀ. All is
   /// padded, and `scratch` holds 2 × `kBlockRows` rows.
-  void (*addMoments)(const double* block, size_t width, const Members& members, const double* pivot, bool full,
+  void (*addMoments)(const double* block, size_t width, Members members, const double* pivot, bool full,
                      double* scratch, double* first, double* second);
 };
 COPPICE_DECLARE_KERNELS(MixtureKernels, mixtureKernels)

@@ -19,7 +19,7 @@ function correlated(settings) {
 }
 
 const rowCases = SHAPES.flatMap((covariance) =>
-  [1, 4, 9].map((cols) => {
+  [1, 4, 9, 20].map((cols) => {
     const X = correlated({ rows: 1111, cols, box: 2, type: cols === 4 ? Float32Array : Float64Array });
     const weights = cols === 4 ? Array.from({ length: X.rows }, random(1)) : undefined;
     const options = { k: 3, covariance, weights, init: toRows(slice(X, 0, 3)), maxIterations: 2, tolerance: 0 };

@@ -31,12 +31,17 @@ struct Block {
     first = begin;
     count = std::min(kBlockRows, end - begin);
     const auto copy = [this](auto view) {
-      for (size_t i = 0; i < count; ++i) {
-        const auto* row = view.row(first + i);
-        for (size_t j = 0; j < dimensions; ++j) columns[j * kBlockRows + i] = rows[i * width + j] = row[j];
-      }
+      for (size_t i = 0; i < count; ++i) std::copy_n(view.row(first + i), dimensions, &rows[i * width]);
     };
     std::visit(copy, X);
+    // A cache line of each column at a time. Past `count` this moves stale rows, whose scores nobody reads.
+    constexpr size_t kLine = 8;
+    for (size_t i = 0; i < count; i += kLine) {
+      double* tile = &columns[tiledOffset(i, dimensions)];
+      for (size_t j = 0; j < dimensions; ++j) {
+        for (size_t r = 0; r < kLine; ++r) tile[j * kTileRows + r] = rows[(i + r) * width + j];
+      }
+    }
   }
 
   /// Sets `scores` to log(weight × density).
@@ -45,7 +50,7 @@ struct Block {
     for (size_t c = 0; c < densities.size(); ++c) {
       context.checkpoint();
       if (densities.shape == Spread::full) {
-        kernels.scoreFull(columns.data(), tiled, densities[c], scratch.data(), scoresOf(c));
+        kernels.scoreFull(columns.data(), tiled, densities[c], scoresOf(c));
       } else {
         kernels.scoreDiagonal(columns.data(), tiled, densities[c], scoresOf(c));
       }

@@ -57,8 +57,9 @@ MixtureFit fitMixture(const Observations& data, Gaussians start, const EMOptions
   }
 
   // For a tree this is the bound on its rows' likelihood that holds when each leaf's rows share responsibilities.
-  const Moments last(data, options.shape, gaussians.means, expectation(data, gaussians, EStep::point, context),
-                     context);
+  // Rows need no covariances here, so they take the cheapest moments.
+  const Spread shape = data.leaves ? options.shape : Spread::spherical;
+  const Moments last(data, shape, gaussians.means, expectation(data, gaussians, EStep::point, context), context);
   fit.logLikelihood = last.logLikelihood() - (data.leaves ? last.lossWithinLeaves(gaussians, context) : 0);
   fit.weight = last.weight();
   return fit;

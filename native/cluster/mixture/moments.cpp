@@ -16,7 +16,8 @@ Moments::Moments(const Observations& data, Spread shape, std::span<const double>
 
   // Each chunk has sums of its own, so there are few of them: at most 32 MiB, unless four already take more.
   const size_t rows = rowCount(data.rows), most = std::clamp<size_t>((size_t{1} << 22) / sums_.size(), 4, 64);
-  const size_t grain = std::max<size_t>(4, chunkCount(rows, most * kBlockRows)) * kBlockRows;
+  const size_t leastBlocks = std::clamp<size_t>(stride_ / 512, 4, 16);
+  const size_t grain = std::max(leastBlocks, chunkCount(rows, most * kBlockRows)) * kBlockRows;
   std::vector<Buffer<double>> partial(chunkCount(rows, grain));
   forEachBlock(data.rows, k_, grain, context, [&](Block& block, size_t chunk) {
     if (partial[chunk].empty()) partial[chunk] = Buffer<double>(sums_.size(), 0);

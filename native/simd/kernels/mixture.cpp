@@ -10,6 +10,7 @@ namespace {
 
 using V = Vec<double>;
 constexpr size_t kRegisters = 4, kStep = kRegisters * V::size;
+constexpr size_t kCoordinates = 3, kTile = paddedWidth(1);
 static_assert(kTileRows % kStep == 0);
 
 // An overflow, even to NaN, counts as very far.
@@ -20,47 +21,45 @@ COPPICE_INLINE void storeScores(const V* squares, double logPeak, double* out) {
   }
 }
 
-void scoreFull(const double* columns, size_t rows, const Component& component, double* scratch, double* out) {
+// Adds the squares of `count` whitened coordinates, from the i-th on. Together they share their loads.
+template <size_t count>
+COPPICE_INLINE void addSquares(const double* tile, const Component& component, size_t i, V* squares) {
+  const double* factors = component.whitener + i * component.dimensions;
+  V y[count * kRegisters];
+  for (V& value : y) value = V::zero();
+  for (size_t j = 0; j < i + count; ++j) {
+    for (size_t r = 0; r < kRegisters; ++r) {
+      const V delta = V::load(tile + j * kTileRows + r * V::size) - V::all(component.mean[j]);
+      for (size_t c = 0; c < count; ++c) {
+        y[c * kRegisters + r] = fma(V::all(factors[c * component.dimensions + j]), delta, y[c * kRegisters + r]);
+      }
+    }
+  }
+  for (size_t r = 0; r < count * kRegisters; ++r) squares[r % kRegisters] = fma(y[r], y[r], squares[r % kRegisters]);
+}
+
+void scoreFull(const double* columns, size_t rows, const Component& component, double* out) {
   const size_t d = component.dimensions;
   for (size_t first = 0; first < rows; first += kStep) {
-    for (size_t j = 0; j < d; ++j) {
-      const V mean = V::all(component.mean[j]);
-      for (size_t r = 0; r < kStep; r += V::size) {
-        (V::load(columns + j * kBlockRows + first + r) - mean).store(scratch + j * kStep + r);
-      }
-    }
-    // Two coordinates at a time share their loads. With an odd number, the first goes alone.
+    const double* tile = columns + tiledOffset(first, d);
     V squares[kRegisters];
-    for (size_t r = 0; r < kRegisters; ++r) {
-      const V y = V::load(scratch + r * V::size) * V::all(component.whitener[0]);
-      squares[r] = d % 2 ? y * y : V::zero();
-    }
-    for (size_t i = d % 2; i < d; i += 2) {
-      const double* upper = component.whitener + i * d;
-      V y[kRegisters], z[kRegisters];
-      for (size_t r = 0; r < kRegisters; ++r) y[r] = z[r] = V::zero();
-      for (size_t j = 0; j < i + 2; ++j) {
-        const V a = V::all(upper[j]), b = V::all(upper[d + j]);
-        for (size_t r = 0; r < kRegisters; ++r) {
-          const V delta = V::load(scratch + j * kStep + r * V::size);
-          y[r] = fma(a, delta, y[r]);
-          z[r] = fma(b, delta, z[r]);
-        }
-      }
-      for (size_t r = 0; r < kRegisters; ++r) squares[r] = fma(y[r], y[r], fma(z[r], z[r], squares[r]));
-    }
+    for (V& square : squares) square = V::zero();
+    size_t i = 0;
+    for (; i < d % kCoordinates; ++i) addSquares<1>(tile, component, i, squares);
+    for (; i < d; i += kCoordinates) addSquares<kCoordinates>(tile, component, i, squares);
     storeScores(squares, component.logPeak, out + first);
   }
 }
 
 void scoreDiagonal(const double* columns, size_t rows, const Component& component, double* out) {
   for (size_t first = 0; first < rows; first += kStep) {
+    const double* tile = columns + tiledOffset(first, component.dimensions);
     V squares[kRegisters];
     for (V& square : squares) square = V::zero();
     for (size_t j = 0; j < component.dimensions; ++j) {
       const V mean = V::all(component.mean[j]), factor = V::all(component.whitener[j]);
       for (size_t r = 0; r < kRegisters; ++r) {
-        const V y = (V::load(columns + j * kBlockRows + first + r * V::size) - mean) * factor;
+        const V y = (V::load(tile + j * kTileRows + r * V::size) - mean) * factor;
         squares[r] = fma(y, y, squares[r]);
       }
     }
@@ -110,8 +109,23 @@ size_t listMembers(const double* shares, size_t rows, uint32_t* out) {
   return count;
 }
 
-void addMoments(const double* block, size_t width, const Members& members, const double* pivot, bool full,
-                double* scratch, double* first, double* second) {
+// Adds the product of the panel `left`, transposed, and one register's columns from each of `panels` panels.
+template <size_t panels>
+COPPICE_INLINE void addTile(const double* left, const double* right, size_t count, double* out, size_t width) {
+  V sums[kTile * panels];
+  for (size_t r = 0; r < kTile * panels; ++r) sums[r] = V::load(out + r / panels * width + r % panels * kTile);
+  for (size_t m = 0; m < count; ++m) {
+    for (size_t r = 0; r < kTile * panels; ++r) {
+      sums[r] = fma(V::all(left[m * kTile + r / panels]), V::load(right + (r % panels * count + m) * kTile), sums[r]);
+    }
+  }
+  for (size_t r = 0; r < kTile * panels; ++r) sums[r].store(out + r / panels * width + r % panels * kTile);
+}
+
+void addMoments(const double* block, size_t width, Members members, const double* pivot, bool full, double* scratch,
+                double* first, double* second) {
+  // The differences are packed in panels of kTile columns, so that a tile of the product reads memory in order.
+  const auto panel = [&](size_t j) { return (j - j % kTile) * members.count + j % kTile; };
   double *deltas = scratch, *weighted = scratch + kBlockRows * width;
   for (size_t j = 0; j < width; j += V::size) {
     const V origin = V::load(pivot + j);
@@ -122,24 +136,22 @@ void addMoments(const double* block, size_t width, const Members& members, const
       sums = sums + scaled;
       squares = fma(scaled, delta, squares);
       if (!full) continue;
-      delta.store(deltas + m * width + j);
-      scaled.store(weighted + m * width + j);
+      delta.store(deltas + panel(j) + m * kTile);
+      scaled.store(weighted + panel(j) + m * kTile);
     }
     (V::load(first + j) + sums).store(first + j);
     if (!full) (V::load(second + j) + squares).store(second + j);
   }
 
-  constexpr size_t kTile = paddedWidth(1);
   for (size_t i = 0; full && i < width; i += kTile) {
-    for (size_t j = 0; j < i + kTile; j += V::size) {
-      V sums[kTile];
-      for (size_t r = 0; r < kTile; ++r) sums[r] = V::load(second + (i + r) * width + j);
-      for (size_t m = 0; m < members.count; ++m) {
-        const V delta = V::load(deltas + m * width + j);
-        for (size_t r = 0; r < kTile; ++r) sums[r] = fma(V::all(weighted[m * width + i + r]), delta, sums[r]);
-      }
-      for (size_t r = 0; r < kTile; ++r) sums[r].store(second + (i + r) * width + j);
+    // Only AVX-512 has the registers for two panels at once.
+    const double* left = weighted + panel(i);
+    size_t j = 0;
+    for (; V::size == kTile && j < i; j += 2 * kTile) {
+      addTile<2>(left, deltas + panel(j), members.count, second + i * width + j, width);
     }
+    for (; j < i + kTile; j += V::size)
+      addTile<1>(left, deltas + panel(j), members.count, second + i * width + j, width);
   }
 }
 
