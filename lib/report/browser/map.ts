@@ -1,0 +1,71 @@
+// Runs in the page, where it is put as source text: a function here may use nothing outside itself but its arguments.
+import type { Browser, PageData, PageEvent } from './dom.js';
+import type { View } from './view.js';
+
+/** Pointing at the map, choosing a cluster, and saving plots. `pick` hears of each row that is clicked. */
+export function startMap(browser: Browser, data: PageData, view: View, pick?: (point: number) => void): void {
+  const { document } = browser;
+  const { x, y, labels } = data.points;
+  const [map, tip] = [view.find('#map svg'), view.find('#tip')];
+  const [chosenLayer, pointerLayer] = [view.find('#map .chosen'), view.layer()];
+
+  const pointNear = ({ clientX, clientY }: PageEvent) => {
+    const { left, top, width } = map.getBoundingClientRect();
+    const scale = map.viewBox.baseVal.width / width;
+    let [nearest, least] = [-1, 12 ** 2];
+    for (let point = 0; point < x.length; point++) {
+      const squared = (x[point] - (clientX - left) * scale) ** 2 + (y[point] - (clientY - top) * scale) ** 2;
+      if (squared < least) [nearest, least] = [point, squared];
+    }
+    return nearest;
+  };
+
+  let pointedAt = -1;
+  const pointAt = (point: number) => {
+    if (point === pointedAt) return;
+    pointedAt = point;
+    tip.hidden = point < 0;
+    pointerLayer.replaceChildren();
+    if (point < 0) return;
+    tip.replaceChildren(view.card(point));
+    pointerLayer.append(
+      view.shape('circle', { cx: x[point], cy: y[point], r: data.dotSize / 2 + 3, stroke: '#1f2933' }),
+    );
+  };
+  map.addEventListener('pointerleave', () => pointAt(-1));
+  map.addEventListener('pointermove', (event) => {
+    pointAt(pointNear(event));
+    // A drawing may arrive later, so the tip is hung by the corner that faces the pointer.
+    const flip = (flipped: boolean) => (flipped ? 'calc(-100% - 14px)' : '14px');
+    const [flipX, flipY] = [event.clientX + 240 > browser.innerWidth, event.clientY + 220 > browser.innerHeight];
+    const transform = `translate(${flip(flipX)}, ${flip(flipY)})`;
+    Object.assign(tip.style, { left: `${event.clientX}px`, top: `${event.clientY}px`, transform });
+  });
+
+  let chosen: number | undefined;
+  const bars = [...document.querySelectorAll('#sizes [data-cluster]')];
+  const choose = (cluster: number | undefined) => {
+    chosen = cluster === chosen ? undefined : cluster;
+    for (const bar of bars) bar.classList.toggle('chosen', Number(bar.dataset.cluster) === chosen);
+    view.find('#map .dots').setAttribute('opacity', chosen === undefined ? '1' : '0.15');
+    chosenLayer.replaceChildren();
+    const members = [...labels.keys()].filter((point) => labels[point] === chosen);
+    if (chosen !== undefined) chosenLayer.append(view.dots(members, data.colors[chosen], data.dotSize + 1));
+  };
+  for (const bar of bars) bar.addEventListener('click', () => choose(Number(bar.dataset.cluster)));
+  map.addEventListener('click', (event) => {
+    const point = pointNear(event);
+    if (point >= 0 && pick) pick(point);
+    else choose(labels[point]);
+  });
+
+  for (const button of document.querySelectorAll('[data-save]')) {
+    button.addEventListener('click', () => {
+      const source = new browser.XMLSerializer().serializeToString(view.find(`#${button.dataset.save} .plot > svg`));
+      const link = view.element('a', '');
+      link.setAttribute('href', URL.createObjectURL(new Blob([source], { type: 'image/svg+xml' })));
+      link.setAttribute('download', `${button.dataset.save}.svg`);
+      link.click();
+    });
+  }
+}

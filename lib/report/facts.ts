@@ -1,0 +1,95 @@
+// What each kind of model says of itself, for reports and for the command line.
+import type { ClusterModel } from '../core/model.js';
+import type { SavedKinds } from '../core/persistence.js';
+import { count, type Fact, figure } from './words.js';
+
+type Values = Record<string, unknown>;
+
+export interface Facts {
+  name: string;
+  settings: Values;
+  figures: Values;
+  findings?: { rules?: { cluster: number; rows: number; rule: string }[]; selectedColumns?: readonly string[] };
+}
+
+const pick = <Model>(model: Model, ...names: (keyof Model & string)[]): Values =>
+  Object.fromEntries(names.map((name) => [name, model[name]]));
+
+const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts } = {
+  classix: (model) => ({
+    name: 'CLASSIX',
+    settings: { ...model.settings },
+    figures: { groups: model.startingPoints.length, ...pick(model, 'distanceComputations') },
+  }),
+  butina: (model) => ({
+    name: 'Butina',
+    settings: pick(model, 'threshold', 'reorder'),
+    figures: { singletons: model.sizes.filter((size) => size === 1).length },
+  }),
+  dbscan: (model) => ({
+    name: 'DBSCAN',
+    settings: { ...model.settings },
+    figures: { corePoints: model.core.reduce((sum, isCore) => sum + isCore, 0) },
+  }),
+  kmeans: (model) => ({
+    name: 'k-means',
+    settings: { k: model.clusterCount, algorithm: model.algorithm },
+    figures: pick(model, 'inertia', 'iterations', 'distanceComputations'),
+  }),
+  hierarchical: (model) => ({ name: 'Agglomerative merging', settings: pick(model, 'linkage'), figures: {} }),
+  'gaussian-mixture': (model) => ({
+    name: 'Gaussian mixture',
+    settings: { k: model.clusterCount, covariance: model.covariance },
+    figures: pick(model, 'logLikelihood', 'bic', 'aic', 'iterations'),
+  }),
+  gemini: (model) => ({
+    name: model.path.length > 1 ? 'Sparse GEMINI' : 'GEMINI',
+    settings: {},
+    figures: { score: model.score, pathSteps: model.path.length },
+    findings: { selectedColumns: model.selectedColumns ?? model.selectedFeatures.map(String) },
+  }),
+  separated: (model) => ({
+    name: 'Separated clustering',
+    settings: { k: model.clusterCount, ...pick(model, 'minSize', 'objective', 'metric') },
+    figures: pick(model, 'minSpacing', 'mstCost'),
+  }),
+};
+
+export function factsOf(model: ClusterModel): Facts {
+  const describe = KINDS[model.kind as keyof SavedKinds] as ((model: ClusterModel) => Facts) | undefined;
+  return describe?.(model) ?? { name: model.kind, settings: {}, figures: {} };
+}
+
+/** The distance that the clusters were made with, where the model names one that tables can use. */
+export function metricOf({ settings: { metric } }: Facts): string | undefined {
+  return metric === 'manhattan' || metric === 'cosine' ? metric : undefined;
+}
+
+const NAMES: Record<string, string> = {
+  k: 'k',
+  minPts: 'minPts',
+  eps: 'eps',
+  mstCost: 'MST cost',
+  availableSimd: 'Available SIMD',
+};
+
+/** `mergeScale` as "Merge scale". A name that is not one word of camel case stays as it is. */
+function inWords(name: string): string {
+  if (Object.hasOwn(NAMES, name)) return NAMES[name];
+  if (/^(bic|aic|wad|waes|simd)$/.test(name)) return name.toUpperCase();
+  if (!/^[a-z][a-zA-Z]*$/.test(name)) return name;
+  return name[0].toUpperCase() + name.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+}
+
+function valueInWords(value: unknown): string {
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (typeof value !== 'number') return String(value);
+  if (Number.isSafeInteger(value)) return Math.abs(value) < 10_000 ? String(value) : count(value);
+  // A setting is shown as it was typed.
+  return String(value).length <= 10 ? String(value) : figure(value);
+}
+
+export function listFacts(values: Values): Fact[] {
+  const known = Object.entries(values).filter(([, value]) => value !== undefined);
+  return known.map(([name, value]) => ({ name: inWords(name), value: valueInWords(value) }));
+}

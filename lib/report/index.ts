@@ -1,0 +1,2 @@
+export { createReport, type Report, type ReportPlots } from './report.js';
+export type { MapKind, ReportOptions } from './subject.js';

@@ -1,0 +1,135 @@
+// Puts a report together: measures the clustering, chooses the rows to show, draws the plots and writes the page.
+import type { Fingerprints } from '../core/fingerprints.js';
+import type { MatrixLike } from '../core/matrix.js';
+import type { ClusterModel } from '../core/model.js';
+import { toPath } from '../core/persistence.js';
+import { Replacement } from '../core/replacement.js';
+import { type Cast, chooseCast } from './cast.js';
+import { Chains } from './chains.js';
+import { factsOf, metricOf } from './facts.js';
+import { project } from './map/projection.js';
+import { type Markup, markup } from './markup.js';
+import { describeMethod } from './methods.js';
+import { renderPage } from './page.js';
+import { mapPlot } from './plots/map.js';
+import { sizesPlot } from './plots/sizes.js';
+import { portray } from './portraits.js';
+import { takeRows } from './sample.js';
+import { chainSection } from './sections/chain.js';
+import { clustersSection } from './sections/clusters.js';
+import { figureSections } from './sections/figures.js';
+import { plotSection } from './sections/section.js';
+import { drawRows, embeddedDrawer } from './structures.js';
+import { type ReportOptions, type Subject, toSubject } from './subject.js';
+import { count, counted } from './words.js';
+
+/** Each plot of a report, as the text of an SVG file. */
+export interface ReportPlots {
+  readonly map: string;
+  readonly sizes: string;
+  /** For a cut of `hierarchical`. */
+  readonly dendrogram?: string;
+  /** For `kauri` and `explainableTree`. */
+  readonly tree?: string;
+  /** For `sparseGemini`. */
+  readonly path?: string;
+}
+
+/** What `createReport` resolves to. */
+export interface Report {
+  /** One page that needs no other file and no network. */
+  readonly html: string;
+  readonly plots: ReportPlots;
+  /** Writes the page. An existing file is replaced only by a whole one. */
+  save(path: string | URL): Promise<void>;
+}
+
+async function save(path: string | URL, html: string): Promise<void> {
+  const file = await Replacement.open(toPath(path));
+  try {
+    await file.write(html);
+    await file.commit();
+  } finally {
+    file.discard();
+  }
+}
+
+async function drawMap(subject: Subject, { points, sample, columns }: Cast, metric: string | undefined) {
+  const { data, census, noun } = subject;
+  const rows = [...points.keys()];
+  const projection = await project(takeRows(data, rows), metric, subject);
+  const note =
+    sample.size < census.rows
+      ? `A random sample of ${count(sample.size)} of ${counted(census.rows, noun)}.`
+      : undefined;
+  const map = mapPlot(projection, census, {
+    labels: columns.labels,
+    isDrawn: (point) => sample.has(rows[point]),
+    note,
+  });
+  return { ...map, about: [note, projection.about].filter(Boolean).join(' ') };
+}
+
+/**
+ * Makes a page about a clustering, and its plots. `data` is what the model was fitted on. For a model of a `CFTree` it
+ * is rows, which the model labels.
+ * @example
+ * const table = await readTable('iris.csv', { label: 'species' });
+ * const report = await createReport(await kmeans(table, { k: 3 }), table, { classes: table.labels });
+ * await report.save('iris.html');
+ */
+export async function createReport(
+  model: ClusterModel,
+  data: MatrixLike | Fingerprints,
+  options?: ReportOptions,
+): Promise<Report> {
+  const subject = await toSubject(model, data, options);
+  const { census, smilesOf, run } = subject;
+  const facts = factsOf(model);
+  const method = await describeMethod(subject, facts);
+  const figures = await figureSections(subject, facts);
+  const portraits = await portray(subject, method.centroids);
+  const chains = method.groups && (await Chains.of(method.groups, run));
+  const cast = await chooseCast(subject, portraits, chains);
+  const { points, columns } = cast;
+  const map = await drawMap(subject, cast, metricOf(facts));
+  const sizes = sizesPlot(census);
+
+  const drawings = await drawRows([...points.keys()], subject);
+  const needsDrawer = smilesOf !== undefined && drawings.size < points.size;
+  const pointOf = (row: number) => points.get(row) as number;
+  // The gallery takes its drawings, and the rest wait out of sight for the map and the chains.
+  const takeDrawing = (row: number): Markup | undefined => {
+    const drawing = drawings.get(row);
+    drawings.delete(row);
+    return drawing && markup`<div data-drawing="${pointOf(row)}">${drawing}</div>`;
+  };
+  const { picture } = method;
+  const sections = [
+    markup`<div class="overview">${plotSection('map', 'Map', map.about, map.plot)}
+      ${plotSection('sizes', 'Cluster sizes', 'Click one to find it on the map.', sizes)}</div>`,
+    chains && chainSection(subject),
+    picture && plotSection(picture.name, picture.title, picture.about, picture.plot, picture.below),
+    figures.sections,
+    clustersSection(portraits, subject, { pointOf, drawingOf: takeDrawing }),
+    markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
+  ];
+
+  const html = renderPage({
+    title: subject.title ?? `${facts.name} clustering`,
+    subtitle: `${counted(census.rows, subject.noun)}, clustered by ${facts.name}`,
+    headline: figures.headline,
+    warnings: model.warnings,
+    sections,
+    data: {
+      points: { ...columns, x: map.x, y: map.y },
+      rows: census.rows,
+      dotSize: map.dotSize,
+      colors: Object.fromEntries(columns.labels.map((cluster) => [cluster, census.color(cluster)])),
+      chains: await chains?.graph(cast.groups, points, portraits[0]?.representative, run),
+    },
+    drawer: needsDrawer ? await embeddedDrawer() : undefined,
+  });
+  const plots = { map: map.plot.source, sizes: sizes.source, ...(picture && { [picture.name]: picture.plot.source }) };
+  return Object.freeze({ html, plots: Object.freeze(plots), save: (path: string | URL) => save(path, html) });
+}

@@ -1,0 +1,44 @@
+// Seeded samples of rows, and copies of the rows chosen.
+import { Fingerprints } from '../core/fingerprints.js';
+import type { Matrix } from '../core/matrix.js';
+
+export type Data = Matrix | Fingerprints;
+export type Random = () => number;
+
+export const rowCount = (data: Data): number => (data instanceof Fingerprints ? data.length : data.rows);
+
+/** SplitMix32: numbers in [0, 1). */
+export function seededRandom(seed: number): Random {
+  let state = seed | 0;
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let z = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    z = Math.imul(z ^ (z >>> 15), 0x735a2d97);
+    return ((z ^ (z >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+/** `wanted` distinct rows in rising order, each as likely as any other (Floyd's method), or all if there are no more. */
+export function sampleRows(rows: number, wanted: number, random: Random): number[] {
+  if (rows <= wanted) return Array.from({ length: rows }, (_, row) => row);
+  const chosen = new Set<number>();
+  for (let last = rows - wanted; last < rows; last++) {
+    const row = Math.floor(random() * (last + 1));
+    chosen.add(chosen.has(row) ? last : row);
+  }
+  return Array.from(Uint32Array.from(chosen).sort());
+}
+
+export function takeMatrixRows({ data, cols, columns }: Matrix, rows: readonly number[]): Matrix {
+  const taken = new (data instanceof Float32Array ? Float32Array : Float64Array)(rows.length * cols);
+  for (const [i, row] of rows.entries()) taken.set(data.subarray(row * cols, (row + 1) * cols), i * cols);
+  return { data: taken, rows: rows.length, cols, columns };
+}
+
+export function takeRows(data: Data, rows: readonly number[]): Data {
+  if (!(data instanceof Fingerprints)) return takeMatrixRows(data, rows);
+  const rowBytes = Math.ceil(data.bits / 8);
+  const taken = new Uint8Array(rows.length * rowBytes);
+  for (const [i, row] of rows.entries()) taken.set(data.at(row), i * rowBytes);
+  return Fingerprints.from(taken, { bits: data.bits });
+}

@@ -1,0 +1,91 @@
+// The clusters one by one: molecules as a gallery, and the rows of a table as their means.
+import { Fingerprints } from '../../core/fingerprints.js';
+import type { Matrix } from '../../core/matrix.js';
+import { type Markup, markup } from '../markup.js';
+import { extent } from '../plots/frame.js';
+import type { Portrait } from '../portraits.js';
+import type { Subject } from '../subject.js';
+import { count, counted, figure, percent, shorten } from '../words.js';
+import { section, swatch } from './section.js';
+
+const MAX_COLUMNS = 10;
+
+/** What the gallery needs to know of the page's points. */
+export interface Drawings {
+  pointOf(row: number): number;
+  drawingOf(row: number): Markup | undefined;
+}
+
+const classWords = ({ commonestClass: found }: Portrait) =>
+  found && `${percent(found.share)} ${shorten(found.name, 40)}`;
+
+function gallery(portraits: readonly Portrait[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
+  const { census, idOf, smilesOf, noun } = subject;
+  const card = (row: number, caption: string, className: string) =>
+    markup`<figure class="${className}" data-point="${pointOf(row)}">
+      ${smilesOf && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
+      <b>${idOf(row)}</b><span>${caption}</span></figure>`;
+  return portraits.map((portrait) => {
+    const { cluster, representative, members } = portrait;
+    const notes = [counted(census.sizes[cluster], noun), classWords(portrait)].filter(Boolean);
+    return markup`<div class="cluster"><h3>${swatch(census.color(cluster))}Cluster ${cluster}
+      <span class="muted">${notes.join(' · ')}</span></h3><div class="members">
+      ${card(representative, 'representative', 'card lead')}
+      ${members.map(({ row, similarity }) => card(row, `similarity ${similarity.toFixed(2)}`, 'card'))}</div></div>`;
+  });
+}
+
+/** The columns over which the clusters' means spread most, in the table's own order. */
+function tellingColumns(portraits: readonly Portrait[], cols: number, { census }: Subject) {
+  const weights = portraits.map(({ cluster }) => census.sizes[cluster]);
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const columns = Array.from({ length: cols }, (_, column) => {
+    const means = portraits.map((portrait) => portrait.means?.[column] ?? 0);
+    const center = means.reduce((sum, mean, i) => sum + (weights[i] / total) * mean, 0);
+    const spread = means.reduce((sum, mean, i) => sum + (weights[i] / total) * Math.abs(mean - center), 0);
+    const [least, most] = extent(means);
+    return { column, means, center, spread, reach: Math.max(most - center, center - least) };
+  });
+  return columns
+    .sort((a, b) => b.spread - a.spread)
+    .slice(0, MAX_COLUMNS)
+    .sort((a, b) => a.column - b.column);
+}
+
+function meansTable(portraits: readonly Portrait[], { cols, columns: names }: Matrix, subject: Subject): Markup {
+  const { census, idOf, classes } = subject;
+  const columns = tellingColumns(portraits, cols, subject);
+  const lines = portraits.map((portrait, i) => {
+    const cells = columns.map(({ means, center, reach }) => {
+      const strength = 0.38 * (Math.abs(means[i] - center) / reach || 0);
+      const tint = means[i] > center ? '232,128,42' : '47,111,183';
+      return markup`<td style="background:rgba(${tint},${strength})">${figure(means[i])}</td>`;
+    });
+    return markup`<tr><th>${swatch(census.color(portrait.cluster))}${portrait.cluster}</th>
+      <td>${count(census.sizes[portrait.cluster])}</td><td class="text">${shorten(idOf(portrait.representative), 30)}</td>
+      ${classes && markup`<td class="text">${classWords(portrait)}</td>`}${cells}</tr>`;
+  });
+  return markup`<div class="scroll"><table><thead><tr><th>Cluster</th><th>Rows</th><th class="text">Representative</th>
+    ${classes && markup`<th class="text">Commonest class</th>`}
+    ${columns.map(({ column }) => markup`<th>${shorten(names?.[column] ?? `column ${column}`, 60)}</th>`)}
+    </tr></thead><tbody>${lines}</tbody></table></div>`;
+}
+
+export function clustersSection(
+  portraits: readonly Portrait[],
+  subject: Subject,
+  drawings: Drawings,
+): Markup | undefined {
+  const { data, census } = subject;
+  if (portraits.length === 0) return undefined;
+  const all = census.ranked.length;
+  const which = portraits.length < all ? `The ${portraits.length} largest of ${count(all)}. ` : '';
+  if (data instanceof Fingerprints) {
+    const about =
+      'Each representative, then a sample of members from the most like it to the least, by Tanimoto similarity.';
+    return section('clusters', 'Clusters', which + about, gallery(portraits, subject, drawings));
+  }
+  const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
+  const about = `The mean of ${columns}, orange above the average and blue below. A representative is the row nearest to the mean.`;
+  return section('clusters', 'Clusters', which + about, meansTable(portraits, data, subject));
+}

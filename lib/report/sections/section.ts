@@ -1,0 +1,22 @@
+import { type Content, type Markup, markup } from '../markup.js';
+import type { Fact } from '../words.js';
+
+export function section(id: string, title: string, about: Content, body: Content, tools?: Markup): Markup {
+  return markup`<section id="${id}"><header><div><h2>${title}</h2>${about && markup`<p class="muted">${about}</p>`}</div>
+    ${tools}</header>${body}</section>`;
+}
+
+export function plotSection(id: string, title: string, about: Content, plot: Markup, below?: Content): Markup {
+  const save = markup`<button type="button" data-save="${id}">Save SVG</button>`;
+  return section(id, title, about, markup`<div class="plot scroll">${plot}</div>${below}`, save);
+}
+
+export const swatch = (color: string): Markup => markup`<span class="swatch" style="background:${color}"></span>`;
+
+export function factSection(id: string, title: string, facts: readonly Fact[], about?: string): Markup {
+  const lines = facts.map(
+    ({ name, value, hint }) =>
+      markup`<tr><th>${name}${hint && markup`<small>${hint}</small>`}</th><td>${value}</td></tr>`,
+  );
+  return section(id, title, about, markup`<table class="facts">${lines}</table>`);
+}

@@ -1,0 +1,88 @@
+import { readFileSync } from 'node:fs';
+import * as coppice from 'coppice';
+import { createReport } from 'coppice/report';
+import { describe, expect, it } from 'vitest';
+import { blobs } from '../support/data.mjs';
+import { estimators } from '../support/estimators.mjs';
+import { scratchFolder } from '../support/files.js';
+
+const scratch = scratchFolder();
+const X = blobs({ rows: 200, cols: 4, clusters: 4 });
+const dataOf = ({ html }) => JSON.parse(/<script type="application\/json" id="data">(.*?)<\/script>/s.exec(html)[1]);
+const dotsIn = (svg) => svg.match(/h0/g).length;
+
+describe('createReport', () => {
+  it.each(estimators)('reports on $name', async ({ input, fit }) => {
+    const data = input(80);
+    const { html, plots } = await createReport(await fit(data, {}), data);
+    for (const id of ['map', 'sizes', 'settings', 'quality', 'clusters'])
+      expect(html).toContain(`<section id="${id}">`);
+    expect(dotsIn(plots.map)).toBe(80);
+    expect(html.slice(0, html.indexOf('<script'))).not.toMatch(/NaN|undefined|\[object/);
+  });
+
+  it.each([
+    ['dendrogram', async () => (await coppice.hierarchical(X)).cut({ k: 4 }), /the last 39 of 199 merges/],
+    ['path', () => coppice.sparseGemini(X, { k: 4 }), /chosen: \d column/],
+  ])('draws the %s', async (name, fit, text) => {
+    const { html, plots } = await createReport(await fit(), X);
+    expect(Object.keys(plots)).toEqual(['map', 'sizes', name]);
+    expect(plots[name]).toMatch(text);
+    expect(html).toContain(plots[name]);
+  });
+
+  it('shows the true figures, and saves the same page each time', async () => {
+    const model = await coppice.kmeans(X, { k: 3 });
+    const report = await createReport(model, X, { classes: X.labels, threads: 1 });
+    expect(report.html).toContain(`<td>${(await coppice.silhouette(X, model.labels)).toFixed(4)}</td>`);
+    expect(report.html).toContain(`<td>${coppice.adjustedRandIndex(X.labels, model.labels).toFixed(4)}</td>`);
+    expect(report.html).not.toContain('random sample');
+    await (await createReport(model, X, { classes: X.labels, threads: 3 })).save(scratch('page.html'));
+    expect(readFileSync(scratch('page.html'), 'utf8')).toBe(report.html);
+  });
+
+  it.each(['pca', 'neighbors'])('keeps clusters together on a %s map', async (map) => {
+    const data = blobs({ rows: 400, cols: 30, clusters: map === 'pca' ? 3 : 8 });
+    const { x, y, labels } = dataOf(await createReport(await coppice.dbscan(data, { eps: 11 }), data, { map })).points;
+    expect(
+      await coppice.silhouette(
+        x.map((value, i) => [value, y[i]]),
+        labels,
+      ),
+    ).toBeGreaterThan(0.6);
+  });
+
+  it.each([
+    ['one row', [[1, 2, 3]]],
+    ['one column', [[1], [2], [9]]],
+    ['equal rows', Array.from({ length: 30 }, () => [5, 5, 5])],
+    ['huge values', Array.from({ length: 30 }, (_, i) => [i * 1e100, (i % 3) * -1e100, 1])],
+  ])('takes %s, all of it noise or none', async (_, rows) => {
+    for (const minPts of [1, 99]) {
+      const { html } = await createReport(await coppice.dbscan(rows, { eps: 1, minPts }), rows);
+      expect(html.slice(0, html.indexOf('<script'))).not.toMatch(/NaN|Infinity|undefined/);
+    }
+  });
+
+  it('samples a million rows, says so, and stays under 10 MB', async () => {
+    const data = blobs({ rows: 1e6, cols: 2, clusters: 20 });
+    const ids = new Array(1e6).fill('<'.repeat(150));
+    const { html, plots } = await createReport(await coppice.classix(data, { radius: 0.01 }), data, {
+      ids,
+      maxPoints: 50_000,
+    });
+    expect(Buffer.byteLength(html)).toBeLessThan(10e6);
+    const [, sampled] = /A random sample of ([\d,]+) of 1,000,000 rows/.exec(plots.map);
+    expect(dotsIn(plots.map)).toBe(Number(sampled.replace(',', '')));
+  });
+
+  it('refuses what does not fit the model', async () => {
+    const model = await coppice.dbscan(X, { eps: 2 });
+    await expect(createReport(model, [[1, 2, 3, 4]])).rejects.toThrow('The model has 200 rows, but the data has 1');
+    await expect(createReport(model, X, { ids: ['a'] })).rejects.toThrow(/200 entries for ids/);
+    await expect(createReport(model, X, { titel: 'a' })).rejects.toThrow(/Did you mean title/);
+    await expect(createReport(model, { ...X, data: X.data.with(6, Number.NaN) })).rejects.toThrow(/row 1, column 2/);
+    await expect(createReport({}, X)).rejects.toThrow(/Expected a clustering/);
+    await expect(createReport(model, X, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' });
+  });
+});
