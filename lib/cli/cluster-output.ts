@@ -1,0 +1,86 @@
+// What `cluster` writes besides the labels: its summary, its report and its plots.
+import { mkdir } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import type { ClusterModel } from '../core/model.js';
+import { fileError } from '../core/replacement.js';
+import type { Labels } from '../metrics/index.js';
+import type { Census } from '../report/census.js';
+import { factsOf } from '../report/facts.js';
+import type { MapKind } from '../report/index.js';
+import { agreement } from '../report/quality.js';
+import { counted } from '../report/words.js';
+import { describeFacts, describeFigures, describeSizes } from './describe.js';
+import { type Dataset, type InputFlags, nameOf } from './input.js';
+import type { MethodSettings } from './method-flags.js';
+import { openOutput } from './output.js';
+import type { OutputFlags } from './records.js';
+import type { Session } from './session.js';
+
+export interface ClusterFlags extends InputFlags, OutputFlags, MethodSettings {
+  method: string;
+  save?: string;
+  report?: string;
+  plots?: string;
+  map?: MapKind;
+}
+
+/** A run of `cluster`, with its flags checked. */
+export interface ClusterJob {
+  path: string;
+  flags: ClusterFlags;
+  /** The method's own flags. */
+  settings: MethodSettings;
+  session: Session;
+}
+
+export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => report !== undefined || plots !== undefined;
+
+/** With known classes it also says how well the labels agree with them. */
+export function summarizeClusters(
+  { flags, session }: Pick<ClusterJob, 'flags' | 'session'>,
+  census: Census,
+  model?: ClusterModel,
+  compared?: { classes: Labels; labels: Labels },
+): void {
+  const { method } = flags;
+  const facts = model && factsOf(model);
+  const figures = compared && agreement(compared.classes, compared.labels);
+  const lines = [
+    `${method}: ${counted(census.rows, 'row')} in ${describeSizes(census)}`,
+    ...(facts ? describeFacts(facts) : []),
+    ...(figures ? [`Agreement with ${flags.label}:`, ...describeFigures(figures)] : []),
+  ];
+  const counts = { rows: census.rows, clusters: census.ranked.length, noise: census.noise };
+  session.summarize(lines.join('\n'), { method, ...counts, ...facts?.figures, ...facts?.findings, ...figures });
+}
+
+async function writeFile(path: string, text: string, session: Session): Promise<void> {
+  const output = await openOutput(path, session);
+  await output.write(text);
+  await output.finish();
+}
+
+/** `census` is given when the dataset is only a sample of a stream. */
+export async function writePictures(job: ClusterJob, model: ClusterModel, dataset: Dataset, census?: Census) {
+  const { path, flags, settings, session } = job;
+  const { createReport } = require('../report/index.js') as typeof import('../report/index.js');
+  const { data, ids, structures, classes } = dataset;
+  const shown = Object.entries({ ...settings, standardize: flags.standardize }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const { html, plots } = await createReport(model, data, {
+    title: basename(nameOf(path)),
+    settings: Object.fromEntries(
+      shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
+    ),
+    ...{ ids, structures, classes, census, map: flags.map },
+    ...session.run,
+  });
+  if (flags.report !== undefined) await writeFile(flags.report, html, session);
+  const folder = flags.plots;
+  if (folder === undefined) return;
+  await mkdir(folder, { recursive: true }).catch((error) =>
+    Promise.reject(fileError('make the folder', folder, error)),
+  );
+  for (const [name, svg] of Object.entries(plots)) await writeFile(join(folder, `${name}.svg`), svg, session);
+}

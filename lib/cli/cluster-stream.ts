@@ -1,0 +1,146 @@
+// `cluster --max-leaves`: one pass over the file builds a CF-tree, the method clusters its leaves, and a second pass
+// labels the rows. With --standardize, a pass for the means and variances comes first. Memory does not grow with the
+// rows, but for eight bytes each with --label.
+import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { RunOptions } from '../core/jobs.js';
+import type { ClusterModel } from '../core/model.js';
+import { CFTree } from '../index/cf-tree/index.js';
+import { type BatchOptions, readTableBatches, type Source, type Table } from '../io/index.js';
+import { Census } from '../report/census.js';
+import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
+import type { Fitter } from './commands/cluster.js';
+import { usageError } from './failure.js';
+import { tableOptions } from './input.js';
+import { Reservoir } from './reservoir.js';
+import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
+import { saveModel } from './saved.js';
+import { applyScaling, Moments, type Scaling } from './scaling.js';
+
+type Predictor = ClusterModel & { predict(rows: Table, options: RunOptions): Promise<Int32Array> };
+
+/** A pipe can be read only once, so it is copied to a temporary file. */
+async function rereadable(source: Source, { session }: ClusterJob): Promise<string> {
+  if (typeof source === 'string' && source !== '-') return source;
+  const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
+  session.onEnd(() => rmSync(folder, { recursive: true, force: true }));
+  const copy = join(folder, 'piped-input');
+  const bytes = (source === '-' ? process.stdin : source) as AsyncIterable<Uint8Array>;
+  await pipeline(bytes, createWriteStream(copy), { signal: session.signal });
+  return copy;
+}
+
+/** Returns a function that reads the file once more. Only the first pass warns. */
+function passesOver(path: string, { flags, session }: ClusterJob) {
+  let passes = 0;
+  return async function* pass(phase: string, scaling?: Scaling): AsyncGenerator<Table> {
+    const options = tableOptions(flags, session) as BatchOptions;
+    options.onProgress &&= (progress) => session.progress({ ...progress, phase });
+    if (passes++ > 0) options.onWarning = () => {};
+    for await (const batch of readTableBatches(path, options)) {
+      if (scaling) applyScaling(batch, scaling);
+      yield batch;
+    }
+  };
+}
+
+async function measure(batches: AsyncIterable<Table>): Promise<Scaling | undefined> {
+  let moments: Moments | undefined;
+  for await (const batch of batches) {
+    moments ??= new Moments(batch.cols);
+    moments.add(batch);
+  }
+  return moments?.scaling;
+}
+
+function joined(parts: Int32Array[]): Int32Array {
+  const whole = new Int32Array(parts.reduce((length, part) => length + part.length, 0));
+  let end = 0;
+  for (const part of parts) {
+    whole.set(part, end);
+    end += part.length;
+  }
+  return whole;
+}
+
+/** Counts the labels as they pass, and keeps them only if there are classes to compare them with. */
+class Tally {
+  readonly #sizes: Float64Array;
+  readonly #codes = new Map<string, number>();
+  readonly #labels: Int32Array[] = [];
+  readonly #classes: Int32Array[] = [];
+
+  constructor(clusters: number) {
+    this.#sizes = new Float64Array(clusters);
+  }
+
+  add(labels: Int32Array, classes: readonly string[] | undefined): void {
+    for (let i = 0; i < labels.length; i++) this.#sizes[labels[i]]++;
+    if (!classes) return;
+    const codes = this.#codes;
+    this.#labels.push(labels);
+    this.#classes.push(Int32Array.from(classes, (name) => codes.get(name) ?? codes.set(name, codes.size).size - 1));
+  }
+
+  get census(): Census {
+    return new Census(this.#sizes, 0);
+  }
+
+  get compared() {
+    return this.#classes.length > 0 ? { classes: joined(this.#classes), labels: joined(this.#labels) } : undefined;
+  }
+}
+
+export async function clusterStream(job: ClusterJob, source: Source, fit: Fitter): Promise<void> {
+  const { flags, settings, session } = job;
+  if (flags.missing === 'mean')
+    throw usageError('--max-leaves streams the file, so it takes --missing drop, but not mean');
+  const pass = passesOver(await rereadable(source, job), job);
+  const scaling = flags.standardize ? await measure(pass('measuring columns')) : undefined;
+
+  let tree: CFTree | undefined;
+  let columns: readonly string[] | undefined;
+  const sample = wantsPictures(flags) ? new Reservoir() : undefined;
+  for await (const batch of pass('building the CF-tree', scaling)) {
+    const { maxLeaves, maxMemory, covariance } = settings as {
+      maxLeaves: number;
+      maxMemory?: number;
+      covariance?: string;
+    };
+    tree ??= new CFTree({
+      dimensions: batch.cols,
+      maxLeaves,
+      maxMemory,
+      spread: covariance === 'full' ? 'full' : undefined,
+    });
+    columns = batch.columns;
+    sample?.add(batch);
+    await tree.add(batch, session.runSilently);
+  }
+  // The reader refuses a file without rows.
+  const model = (await fit(tree as CFTree, job)) as Predictor;
+  for (const warning of model.warnings) session.warn(warning);
+  const notes = { method: flags.method, settings, streamed: true, columns, scaling };
+  if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
+
+  const tally = new Tally(model.clusterCount);
+  async function* labelled(): AsyncGenerator<LabelBatch> {
+    let first = 0;
+    for await (const batch of pass('labelling', scaling)) {
+      const labels = await model.predict(batch, session.runSilently);
+      tally.add(labels, batch.labels);
+      yield { labels, idOf: idsOrNumbers(batch.ids, first) };
+      first += batch.rows;
+    }
+  }
+  const batches = labelled();
+  // The report needs every row counted, so a reader that leaves early must not close the pass.
+  const unclosable = { [Symbol.asyncIterator]: () => ({ next: () => batches.next() }) };
+  const written = await writeLabels(sample ? unclosable : batches, flags, session);
+  if (written !== undefined) summarizeClusters(job, tally.census, model, tally.compared);
+  if (!sample) return;
+  while (!(await batches.next()).done);
+  await writePictures(job, model, sample.dataset, tally.census);
+}

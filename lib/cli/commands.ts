@@ -1,0 +1,166 @@
+// Every command, with its flags and its help. The work of each is in commands/.
+import type { Command } from 'commander';
+import { type CommandSpec, declareCommand } from './declare.js';
+import {
+  decimal,
+  fileFlags,
+  flag,
+  guardFlag,
+  labelFlag,
+  moleculeFlags,
+  outFlag,
+  repeated,
+  standardizeFlag,
+  tableFlags,
+  wholeFrom,
+} from './flags.js';
+import { methodFlags, methodsHelp } from './method-flags.js';
+import { METHODS } from './methods.js';
+
+const MOLECULES = 'FPS, SMILES, CSV, TSV or SDF, gzipped or not; - is standard input';
+const DATA = 'molecules (FPS, SMILES, CSV, SDF) or a table (CSV, TSV, .npy, Arrow, Parquet); - is standard input';
+
+const fingerprint: CommandSpec = {
+  name: 'fingerprint',
+  summary: 'turn molecules into an FPS file',
+  details: 'This is far slower than any search, so do it once and keep the result.',
+  args: { '<file>': MOLECULES },
+  flags: { 'Output:': [outFlag('the FPS')], 'Molecules:': moleculeFlags(), 'Reading:': fileFlags() },
+  examples: ['library.smi.gz --out library.fps.gz', 'catalog.sdf --type maccs --id-column CATALOG_NO > catalog.fps'],
+  load: () => require('./commands/fingerprint.js'),
+};
+
+const index: CommandSpec = {
+  name: 'index',
+  summary: 'build a search index and save it',
+  details: 'A saved index opens at once, and processes share one copy of it.',
+  args: { '<file>': MOLECULES },
+  flags: {
+    'Output:': [flag('-o, --out <file>', 'where to save the index').makeOptionMandatory()],
+    'Molecules:': moleculeFlags(),
+    'Reading:': fileFlags(),
+  },
+  examples: ['library.fps.gz --out library.coppice'],
+  load: () => require('./commands/index.js'),
+};
+
+const search: CommandSpec = {
+  name: 'search',
+  summary: 'find similar molecules, exactly',
+  details: "Writes query_id,target_id,score, each query's hits best first.",
+  args: { '<targets>': `a saved index, or ${MOLECULES}` },
+  flags: {
+    'Queries (give one):': [
+      flag('--query <smiles>', 'one molecule, perhaps with a name after a space; may be repeated', repeated),
+      flag('--queries <file>', 'a file of molecules or fingerprints'),
+      flag('--self', 'each target against the others'),
+    ],
+    'Hits (give --threshold, --k or both):': [
+      flag('-t, --threshold <score>', 'the least score, from 0 to 1, inclusive', decimal),
+      flag('-k, --k <n>', 'at most this many hits for each query', wholeFrom(1)),
+      flag('--metric <name>', 'tanimoto (default), dice or tversky'),
+      flag('--alpha <weight>', "Tversky's weight on bits that only the query has", decimal),
+      flag('--beta <weight>', "Tversky's weight on bits that only the target has", decimal),
+    ],
+    'Output:': [outFlag('the hits'), guardFlag()],
+    'Molecules (queries follow the type of the targets):': moleculeFlags(),
+    'Reading (of the targets, or of the queries if the targets are an index or .fps):': [
+      ...fileFlags(),
+      flag('--query-id-column <column>', "the queries' column or SDF field of ids"),
+      flag('--query-smiles-column <column>', "the queries' column of SMILES"),
+    ],
+  },
+  examples: [
+    'library.coppice --query "CC(=O)Oc1ccccc1C(=O)O aspirin" --k 10',
+    'library.fps.gz --queries hits.sdf --threshold 0.7 --out neighbours.csv',
+    'library.fps.gz --self --threshold 0.9',
+  ],
+  load: () => require('./commands/search.js'),
+};
+
+const cluster: CommandSpec = {
+  name: 'cluster',
+  summary: 'cluster molecules or the rows of a table',
+  details: 'Writes id,cluster in the order of the input. Clusters count from 0, and -1 is noise.',
+  args: { '<file>': DATA },
+  flags: {
+    'Method:': [flag('-m, --method <name>', 'see below', Object.keys(METHODS)).makeOptionMandatory(), ...methodFlags()],
+    'Output:': [
+      outFlag('the labels'),
+      flag('--save <model>', 'save the model, for predict, explain, evaluate and info'),
+      flag('--report <page.html>', 'write a page of figures and pictures that works offline'),
+      flag('--plots <folder>', "write each of that page's plots as an SVG file"),
+      flag('--map <kind>', "the page's map (default: auto)", ['auto', 'pca', 'neighbors']),
+      guardFlag(),
+    ],
+    'Molecules:': moleculeFlags(),
+    'Tables:': [standardizeFlag(), ...tableFlags()],
+    'Reading:': [labelFlag(), ...fileFlags()],
+  },
+  appendix: methodsHelp,
+  examples: [
+    'library.smi --method classix --radius 0.4 --report library.html',
+    'library.fps.gz --method butina --threshold 0.65 --out clusters.csv',
+    'iris.csv --method kmeans --k 3 --label species --save iris.coppice',
+    'huge.csv.gz --method gmm --k 20 --max-leaves 10000 --out clusters.csv',
+  ],
+  load: () => require('./commands/cluster.js'),
+};
+
+const predict: CommandSpec = {
+  name: 'predict',
+  summary: 'assign new rows to the clusters of a saved model',
+  details: 'Writes id,cluster. Columns are matched by name, and scaled or fingerprinted as they were for the fit.',
+  args: { '<model>': 'a file from "cluster --save"', '<file>': DATA },
+  flags: {
+    'Output:': [outFlag('the labels'), guardFlag()],
+    'Molecules:': moleculeFlags(),
+    'Tables:': tableFlags(),
+    'Reading:': fileFlags(),
+  },
+  examples: ['iris.coppice new-flowers.csv'],
+  load: () => require('./commands/predict.js'),
+};
+
+const explain: CommandSpec = {
+  name: 'explain',
+  summary: 'say why a row is in its cluster, or why two are together or apart',
+  details: 'With no row, it describes the whole clustering.',
+  args: { '<model>': 'a file from "cluster --save"', '[id]': 'the id of a row', '[other]': 'the id of a second row' },
+  flags: { 'Rows:': [flag('--rows', 'take row numbers, counted from 0, in place of ids')] },
+  examples: ['library.coppice aspirin ibuprofen', 'iris.coppice 17'],
+  load: () => require('./commands/explain.js'),
+};
+
+const evaluate: CommandSpec = {
+  name: 'evaluate',
+  summary: 'measure a clustering against its data, known classes or another clustering',
+  args: { '<clusters>': 'an id,cluster file, or a saved model', '[file]': `what was clustered: ${DATA}` },
+  flags: {
+    'Measures:': [
+      labelFlag(),
+      flag('--against <clusters>', 'another id,cluster file or saved model to compare with').conflicts('label'),
+      flag('--metric <name>', "a table's distance for the silhouette: euclidean (default), manhattan or cosine"),
+      flag('--sample <n>', 'the most rows for the silhouette (default: 10000)', wholeFrom(3)),
+    ],
+    'Molecules:': moleculeFlags(),
+    'Tables:': [standardizeFlag(), ...tableFlags()],
+    'Reading:': fileFlags(),
+  },
+  examples: ['clusters.csv iris.csv --label species', 'butina.csv --against classix.csv'],
+  load: () => require('./commands/evaluate.js'),
+};
+
+const info: CommandSpec = {
+  name: 'info',
+  summary: 'describe an index, a model, a data file, or this installation',
+  args: { '[file]': `a saved index or model, or ${DATA}` },
+  flags: { 'Molecules:': moleculeFlags(), 'Tables:': tableFlags(), 'Reading:': fileFlags() },
+  examples: ['library.coppice', 'measurements.csv --json'],
+  load: () => require('./commands/info.js'),
+};
+
+export function declareCommands(program: Command): void {
+  for (const spec of [fingerprint, index, search, cluster, predict, explain, evaluate, info])
+    declareCommand(program, spec);
+}

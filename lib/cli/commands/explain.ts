@@ -1,0 +1,57 @@
+import { CoppiceError } from '../../core/errors.js';
+import { count } from '../../report/words.js';
+import { describeModel } from '../describe.js';
+import { usageError } from '../failure.js';
+import { printAnswer } from '../output.js';
+import { unguarded } from '../records.js';
+import { loadModel, type SavedModel } from '../saved.js';
+import type { Session } from '../session.js';
+
+type Explain = (...rows: number[]) => object;
+
+function rowByNumber(text: string, rows: number): number {
+  if (/^\d+$/.test(text) && Number(text) < rows) return Number(text);
+  throw usageError(`Expected a row number from 0 to ${rows - 1} but received "${text}"`);
+}
+
+function rowById(typed: string, ids: readonly string[]): number {
+  const id = ids.includes(typed) ? typed : unguarded(typed);
+  const [row, last] = [ids.indexOf(id), ids.lastIndexOf(id)];
+  if (row < 0) {
+    const advice = /^\d+$/.test(id) ? ' To give row numbers, add --rows.' : '';
+    throw new CoppiceError(
+      'INVALID_INPUT',
+      `None of the model's ${count(ids.length)} rows has the id "${id}".${advice}`,
+    );
+  }
+  if (row !== last)
+    throw usageError(`Rows ${row} and ${last} both have the id "${id}". Choose one by number, with --rows.`);
+  return row;
+}
+
+/** The rows that an explanation speaks of, by number, with their ids. */
+function idsIn(words: string, ids: readonly string[]): Record<string, string> {
+  const lists = words.match(/\brows? \d+(?:(?:, | and )\d+)*(?!\.\d)/gi) ?? [];
+  const rows = lists.flatMap((list) => list.match(/\d+/g) ?? []).filter((row) => Number(row) < ids.length);
+  return Object.fromEntries(rows.map((row) => [row, ids[Number(row)]]));
+}
+
+function explainRows({ model, notes }: SavedModel, typed: string[], byNumber: boolean) {
+  if (notes?.streamed) {
+    const why =
+      'A model that was fitted with --max-leaves keeps no rows to explain. "coppice predict" assigns any row.';
+    throw new CoppiceError('UNSUPPORTED', why);
+  }
+  const ids = notes?.ids;
+  const rows = typed.map((text) => (ids && !byNumber ? rowById(text, ids) : rowByNumber(text, model.labels.length)));
+  const explanation = (model as unknown as { explain: Explain }).explain(...rows);
+  const named = ids && idsIn(`rows ${rows.join(', ')} ${explanation}`, ids);
+  const legend = Object.entries(named ?? {}).map(([row, id]) => `\n  row ${row} is ${id}`);
+  return { words: `${explanation}${legend.join('')}`, data: { ...explanation, ids: named } };
+}
+
+export async function run([path, ...typed]: string[], flags: { rows?: boolean }, session: Session): Promise<void> {
+  const saved = await loadModel(path, session);
+  const { words, data } = typed.length > 0 ? explainRows(saved, typed, flags.rows === true) : describeModel(saved);
+  await printAnswer(session, words, data);
+}

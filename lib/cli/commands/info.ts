@@ -1,0 +1,64 @@
+import { Fingerprints } from '../../core/fingerprints.js';
+import { ClusterModel } from '../../core/model.js';
+import { CFTree, load, runtimeInfo, TanimotoIndex } from '../../index.js';
+import { listFacts } from '../../report/facts.js';
+import { alignFacts, describeModel, listNames } from '../describe.js';
+import { type Dataset, type InputFlags, identify, isSaved, nameOf, readDataset } from '../input.js';
+import { printAnswer } from '../output.js';
+import { readNotes } from '../saved.js';
+import type { Session } from '../session.js';
+
+function answer(heading: string, data: Record<string, unknown>) {
+  const shown = Object.entries(data).map(([name, value]) => [
+    name,
+    Array.isArray(value) ? listNames(value) || undefined : value,
+  ]);
+  return { words: [heading, ...alignFacts(listFacts(Object.fromEntries(shown)))].join('\n'), data };
+}
+
+function installation() {
+  const { simd, availableSimd, threads } = runtimeInfo();
+  const { version } = require('../../../package.json');
+  const platform = `${process.platform}-${process.arch}`;
+  return answer('coppice', { version, node: process.versions.node, platform, simd, availableSimd, threads });
+}
+
+async function savedFile(path: string, session: Session) {
+  const saved = await load(path, { verify: true, ...session.run });
+  if (saved instanceof ClusterModel) return describeModel({ model: saved, notes: await readNotes(path, session) });
+  const { kind } = saved;
+  if (saved instanceof TanimotoIndex)
+    return answer(path, { kind, rows: saved.size, bits: saved.bits, type: saved.type });
+  if (saved instanceof CFTree)
+    return answer(path, { kind, rows: saved.rows, leaves: saved.leafCount, dimensions: saved.dimensions });
+  const plain = Object.entries(saved).filter(([, value]) => typeof value !== 'object');
+  return answer(path, Object.fromEntries(plain));
+}
+
+function meanBitsSet({ data, length }: Fingerprints): number | undefined {
+  const bytes = new Float64Array(256);
+  for (let i = 0; i < data.length; i++) bytes[data[i]]++;
+  const total = bytes.reduce((sum, times, byte) => sum + times * byte.toString(2).replaceAll('0', '').length, 0);
+  return length > 0 ? total / length : undefined;
+}
+
+function dataFile(name: string, { data, ids }: Dataset) {
+  if (data instanceof Fingerprints) {
+    const { length: rows, bits, type } = data;
+    return answer(name, { kind: 'fingerprints', rows, bits, type, meanBitsSet: meanBitsSet(data), firstId: ids?.[0] });
+  }
+  const { rows, cols, columns, ignored } = data;
+  const precision = data.data instanceof Float32Array ? 'float32' : 'float64';
+  return answer(name, { kind: 'table', rows, features: cols, columns, ignored, precision, firstId: ids?.[0] });
+}
+
+async function describe(path: string | undefined, flags: InputFlags, session: Session) {
+  if (path === undefined) return installation();
+  if (isSaved(path)) return savedFile(path, session);
+  return dataFile(nameOf(path), await readDataset(await identify(path, flags, session), flags, session));
+}
+
+export async function run([path]: string[], flags: InputFlags, session: Session): Promise<void> {
+  const { words, data } = await describe(path, flags, session);
+  await printAnswer(session, words, data);
+}

@@ -1,0 +1,62 @@
+// Models and figures as lines of text.
+import { Census } from '../report/census.js';
+import { type Facts, factsOf, listFacts } from '../report/facts.js';
+import { type Figures, listFigures } from '../report/quality.js';
+import { count, counted, type Fact } from '../report/words.js';
+import type { SavedModel } from './saved.js';
+
+const SIZES_SHOWN = 8;
+const NAMES_SHOWN = 12;
+
+/** Indented, with the values in one column. */
+export function alignFacts(facts: readonly Fact[]): string[] {
+  const width = Math.max(0, ...facts.map(({ name }) => name.length));
+  return facts.map(({ name, value }) => `  ${`${name}:`.padEnd(width + 2)}${value}`);
+}
+
+export const describeFigures = (figures: Figures): string[] => alignFacts(listFigures(figures));
+
+/** "3 clusters (sizes 62, 50, 38), and 4 noise". */
+export function describeSizes({ ranked, sizes, noise }: Census): string {
+  const largest = ranked.slice(0, SIZES_SHOWN).map((cluster) => sizes[cluster]);
+  const listed = ranked.length > 0 ? ` (sizes ${largest.join(', ')}${ranked.length > SIZES_SHOWN ? ', ...' : ''})` : '';
+  return `${counted(ranked.length, 'cluster')}${listed}${noise > 0 ? `, and ${count(noise)} noise` : ''}`;
+}
+
+export function describeFacts({ figures, findings: { rules, selectedColumns } = {} }: Facts): string[] {
+  return [
+    ...alignFacts(listFacts(figures)),
+    ...(rules
+      ? ['Rules:', ...rules.map(({ cluster, rows, rule }) => `  cluster ${cluster}: ${rule} (${counted(rows, 'row')})`)]
+      : []),
+    ...(selectedColumns ? [`Selected columns: ${selectedColumns.join(', ')}`] : []),
+  ];
+}
+
+/** The whole of a saved clustering, in words and as data. */
+export function describeModel({ model, notes }: SavedModel): { words: string; data: object } {
+  const census = Census.of(model.labels, model.clusterCount);
+  const facts = factsOf(model);
+  const { bits, type, columns, scaling, streamed } = notes ?? {};
+  const settings = { ...facts.settings, ...notes?.settings, standardize: scaling && true };
+  const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');
+  const lines = [
+    `${facts.name}: ${rows} in ${describeSizes(census)}`,
+    ...describeFacts({
+      ...facts,
+      figures: { ...settings, bits, type, columns: columns && listNames(columns), ...facts.figures },
+    }),
+    ...model.warnings.map((warning) => `Warning: ${warning}`),
+  ];
+  const counts = { [streamed ? 'leaves' : 'rows']: census.rows, clusters: model.clusterCount, noise: census.noise };
+  const about = { kind: model.kind, method: notes?.method, ...counts, sizes: Array.from(model.sizes), settings };
+  const data = { ...about, bits, type, columns, ...facts.figures, ...facts.findings, warnings: model.warnings };
+  return { words: lines.join('\n'), data };
+}
+
+/** The first few, and how many there are. */
+export function listNames(names: readonly string[]): string {
+  return names.length > NAMES_SHOWN
+    ? `${names.slice(0, NAMES_SHOWN).join(', ')}, ... (${count(names.length)} in all)`
+    : names.join(', ');
+}

@@ -1,0 +1,125 @@
+// Reads a command's input as its flags say. Readers are loaded when they are needed.
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { CoppiceError } from '../core/errors.js';
+import type { FingerprintKind } from '../core/fingerprint-args.js';
+import type { Fingerprints } from '../core/fingerprints.js';
+import { fileError } from '../core/replacement.js';
+import type { MoleculeOptions, Molecules, ReadOptions, ReadWarning, Source, Table, TableOptions } from '../io/index.js';
+import { flagOf, usageError } from './failure.js';
+import type { Session } from './session.js';
+
+export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> & {
+  format?: string;
+  standardize?: boolean;
+};
+
+export type InputKind = 'molecules' | 'table';
+
+/** Rows, with whatever else their file says of them. */
+export interface Dataset {
+  data: Fingerprints | Table;
+  ids?: readonly string[];
+  structures?: readonly string[];
+  classes?: readonly string[];
+}
+
+const COMMON = ['format', 'idColumn', 'label', 'delimiter', 'header', 'skipLines', 'encoding'] as const;
+const FOR_MOLECULES = ['type', 'bits', 'morganRadius', 'smilesColumn', 'strict'] as const;
+const FOR_TABLES = ['columns', 'exclude', 'missing', 'decimal'] as const;
+const MAGIC = Buffer.from('\x89COPP', 'latin1');
+
+export const moleculeReaders = () => require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
+export const tableReaders = () => require('../io/table/read.js') as typeof import('../io/table/read.js');
+
+/** The named flags that were given. */
+export function pick<Flags extends object, Name extends keyof Flags>(flags: Flags, names: readonly Name[]) {
+  const given = names.filter((name) => flags[name] !== undefined);
+  return Object.fromEntries(given.map((name) => [name, flags[name]])) as Pick<Flags, Name>;
+}
+
+export const nameOf = (path: string): string => (path === '-' ? 'standard input' : path);
+
+/** Whether a path is a saved index or model. A pipe is not looked into, since it could not be read again. */
+export function isSaved(path: string): boolean {
+  try {
+    if (path === '-' || !statSync(path).isFile()) return false;
+    const [file, head] = [openSync(path, 'r'), Buffer.alloc(MAGIC.length)];
+    readSync(file, head);
+    closeSync(file);
+    return head.equals(MAGIC);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+function requireData(source: Source): void {
+  if (typeof source !== 'string' || !isSaved(source)) return;
+  throw new CoppiceError('INCOMPATIBLE', `${source} is a saved index or model, where molecules or a table are needed`);
+}
+
+function readOptions(flags: InputFlags, session: Session): ReadOptions {
+  return { ...pick(flags, COMMON), ...session.run, onWarning: ({ message }) => session.warn(message) };
+}
+
+export function tableOptions(flags: InputFlags, session: Session): TableOptions {
+  return { ...readOptions(flags, session), ...pick(flags, FOR_TABLES) };
+}
+
+/** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */
+export async function readMolecules(
+  source: Source,
+  flags: InputFlags,
+  session: Session,
+  keep = false,
+): Promise<Molecules> {
+  requireData(source);
+  let skipped = 0;
+  const onWarning = ({ code, message }: ReadWarning) => {
+    if (code === 'SKIPPED_MOLECULE') skipped++;
+    session.warn(message);
+  };
+  const options = { ...readOptions(flags, session), ...pick(flags, FOR_MOLECULES), onWarning };
+  if (keep) return moleculeReaders().readMolecules(source, options);
+  const fingerprints = await moleculeReaders().readFingerprints(source, options);
+  return { fingerprints, skipped };
+}
+
+/** Tells molecules from a table, unless `known` does, and refuses flags that are for the other kind. */
+export async function identify(path: string, flags: InputFlags, session: Session, known?: InputKind) {
+  requireData(path);
+  const told = known ?? (/^(fps|smi|sdf)$/.test(flags.format ?? '') ? 'molecules' : undefined);
+  const { detectInput } = require('../io/detect.js') as typeof import('../io/detect.js');
+  const { kind, source } = told
+    ? { kind: told, source: path }
+    : await detectInput(path, { ...flags, signal: session.signal });
+  const [stray] = Object.keys(pick(flags, kind === 'table' ? FOR_MOLECULES : [...FOR_TABLES, 'standardize']));
+  if (stray) {
+    const [is, isNot] = kind === 'table' ? ['a table of numbers', 'molecules'] : ['molecules', 'tables'];
+    throw usageError(`${flagOf(stray)} is for ${isNot}, but ${nameOf(path)} is read as ${is}`);
+  }
+  return { kind: kind as InputKind, source: source as Source };
+}
+
+export async function readDataset(
+  { kind, source }: { kind: InputKind; source: Source },
+  flags: InputFlags,
+  session: Session,
+  keepStructures = false,
+): Promise<Dataset> {
+  if (kind === 'table') {
+    const table = await tableReaders().readTable(source, tableOptions(flags, session));
+    return { data: table, ids: table.ids, classes: table.labels };
+  }
+  const { fingerprints, structures, labels } = await readMolecules(
+    source,
+    flags,
+    session,
+    keepStructures || flags.label !== undefined,
+  );
+  return { data: fingerprints, ids: fingerprints.ids, structures, classes: labels };
+}
+
+/** Flags under which molecules get fingerprints of the kind that an index or a model has. */
+export function likeKind(flags: InputFlags, kind: FingerprintKind): InputFlags {
+  return { ...flags, type: flags.type ?? kind.type, bits: flags.bits ?? kind.bits };
+}

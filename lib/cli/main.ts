@@ -1,0 +1,37 @@
+// The program. Only the flags are loaded at start: each command's work, and the library, are loaded when it runs.
+import { Command, CommanderError } from 'commander';
+import { declareCommands } from './commands.js';
+import { EXIT_USAGE } from './failure.js';
+
+const EXAMPLE = `
+Example:
+  coppice fingerprint library.smi --out library.fps
+  coppice search library.fps --query "CC(=O)Oc1ccccc1C(=O)O" --k 10
+  coppice cluster library.smi --method classix --radius 0.4 --report library.html
+
+Data goes to standard output, and all else to standard error. The exit code is
+0 for success, 1 for a failure and 2 for wrong usage.`;
+
+export async function main(args: readonly string[]): Promise<void> {
+  // A failed write is handled where it is made, and a closed pipe is no error.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+  const outputError = (text: string, write: (text: string) => void) => {
+    const error = { code: 'INVALID_OPTION', message: text.replace(/^error: /, '').trim() };
+    write(args.includes('--json') ? `${JSON.stringify({ error })}\n` : text);
+  };
+  const program = new Command('coppice')
+    .description('Exact similarity search and explainable clustering.')
+    .version(require('../../package.json').version)
+    .configureOutput({ outputError })
+    .exitOverride()
+    .addHelpText('after', EXAMPLE);
+  declareCommands(program);
+
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  }
+}

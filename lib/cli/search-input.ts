@@ -1,0 +1,83 @@
+// The targets and the queries of `search`.
+import { CoppiceError } from '../core/errors.js';
+import { fingerprintsArg } from '../core/fingerprint-args.js';
+import type { Fingerprints } from '../core/fingerprints.js';
+import { load, type Persistent } from '../core/persistence.js';
+import { TanimotoIndex } from '../index/tanimoto/index.js';
+import { usageError } from './failure.js';
+import { type InputFlags, isSaved, likeKind, moleculeReaders, nameOf, pick, readMolecules } from './input.js';
+import type { Session } from './session.js';
+
+export interface QueryFlags extends InputFlags {
+  query?: string[];
+  queries?: string;
+  self?: boolean;
+  queryIdColumn?: string;
+  querySmilesColumn?: string;
+}
+
+export interface SearchInput {
+  index: TanimotoIndex;
+  /** Undefined with `--self`. */
+  queries: Fingerprints | undefined;
+}
+
+const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'strict'] as const;
+
+export function checkQueryFlags(targets: string, flags: QueryFlags): void {
+  const given = Object.keys(pick(flags, ['query', 'queries', 'self']));
+  if (given.length !== 1) throw usageError('Give exactly one of --query, --queries and --self');
+  if (targets === '-' && flags.queries === '-') throw usageError('Standard input cannot hold both targets and queries');
+}
+
+async function openIndex(path: string, session: Session): Promise<TanimotoIndex> {
+  const wrong = (kind: string) => new CoppiceError('INCOMPATIBLE', `${path} holds a ${kind} model, not a search index`);
+  const loaded: Persistent = await load(path, session.run).catch(async (error) => {
+    if (error.code !== 'UNSUPPORTED_VERSION') throw error;
+    // Only the index's kind is known so far, for a quick start.
+    return (require('../index.js') as typeof import('../index.js')).load(path, session.run);
+  });
+  if (!(loaded instanceof TanimotoIndex)) throw wrong(loaded.kind);
+  return loaded;
+}
+
+/** As on a line of a SMILES file, a name may follow. Without one the SMILES is the id. */
+function typedQueries(lines: string[], flags: InputFlags, session: Session): Promise<Fingerprints> {
+  const parts = lines.map((line) => /^\s*(\S*(?:\s+\|.*\|(?!\S))?)\s*(.*?)\s*$/s.exec(line) as RegExpExecArray);
+  return moleculeReaders().fingerprintSmiles(
+    parts.map(([, smiles]) => smiles),
+    {
+      ids: parts.map(([, smiles, name]) => name || smiles),
+      ...pick(flags, ['type', 'bits', 'morganRadius']),
+      ...session.runSilently,
+    },
+  );
+}
+
+export async function readSearchInput(path: string, flags: QueryFlags, session: Session): Promise<SearchInput> {
+  const saved = isSaved(path);
+  // A missing file of queries should not be found out after the targets have been read.
+  if (flags.queries !== undefined) isSaved(flags.queries);
+  const kindFlags = pick(flags, KIND_FLAGS);
+  const describeQueries = flags.queries !== undefined && (saved || /\.fps(\.gz)?$/i.test(path));
+  const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
+
+  const index = saved
+    ? await openIndex(path, session)
+    : await TanimotoIndex.build((await readMolecules(path, targetFlags, session)).fingerprints, session.run);
+  if (flags.self) return { index, queries: undefined };
+
+  const { queryIdColumn: idColumn = queryFlags.idColumn, querySmilesColumn: smilesColumn = queryFlags.smilesColumn } =
+    flags;
+  const wanted = likeKind({ ...queryFlags, idColumn, smilesColumn }, index);
+  const queries = flags.query
+    ? await typedQueries(flags.query, wanted, session)
+    : (await readMolecules(flags.queries as string, wanted, session)).fingerprints;
+  if (wanted.type === undefined && queries.type !== undefined) {
+    session.warn(
+      `${nameOf(path)} does not state its type of fingerprint. The queries are "${queries.type}": see --type.`,
+    );
+  }
+  fingerprintsArg(queries, 'the queries', index);
+  return { index, queries };
+}
