@@ -19,6 +19,22 @@ async function rmsdOf(model, X) {
   return Math.sqrt(X.data.reduce((total, value, i) => total + (value - mean(i)) ** 2, 0) / X.rows);
 }
 
+async function fromSameStart(name, X, k) {
+  const { weights, means, covariances } = await gaussianMixture(X, { k, maxIterations: 1 });
+  const [start, settings] = [
+    { weights, means, covariances },
+    { covariance: 'full', tolerance: 0, maxIterations: 20 },
+  ];
+  for (const threads of new Set([1, ALL])) {
+    const ours = await time(() => gaussianMixture(X, { k, init: start, ...settings, threads }));
+    const theirs = peer('betula', 'mixture_from_start', { X, start, ...settings }, { threads });
+    const gap = Math.abs(ours.result.logLikelihood - theirs.logLikelihood);
+    if (!(gap < 1e-6)) throw new Error(`The likelihoods differ by ${gap} on ${name}`);
+    const work = `${name}, k = ${k}, threads: ${threads}`;
+    compare(work, ours.seconds, 'scikit-learn', theirs.seconds, `likelihoods differ by ${gap.toExponential(0)}`);
+  }
+}
+
 async function throughTree(name, X, k) {
   const built = await time(() => treeOf(X));
   const fitted = await time(() => gaussianMixture(built.result, { k }));
@@ -39,28 +55,9 @@ async function throughTree(name, X, k) {
 }
 
 export default {
-  async rows() {
-    const sets = [
-      ['100,000 × 10', blobs({ rows: 1e5, cols: 10, clusters: 10, spread: 5 }), 10],
-      ['letter', publicTable('letter'), 26],
-      ['10,000 × 100', blobs({ rows: 1e4, cols: 100, clusters: 5, spread: 15 }), 5],
-    ];
-    for (const [name, X, k] of sets) {
-      const { weights, means, covariances } = await gaussianMixture(X, { k, maxIterations: 1 });
-      const [start, settings] = [
-        { weights, means, covariances },
-        { covariance: 'full', tolerance: 0, maxIterations: 20 },
-      ];
-      for (const threads of new Set([1, ALL])) {
-        const ours = await time(() => gaussianMixture(X, { k, init: start, ...settings, threads }));
-        const theirs = peer('betula', 'mixture_from_start', { X, start, ...settings }, { threads });
-        const gap = Math.abs(ours.result.logLikelihood - theirs.logLikelihood);
-        if (!(gap < 1e-6)) throw new Error(`The likelihoods differ by ${gap} on ${name}`);
-        const work = `${name}, k = ${k}, threads: ${threads}`;
-        compare(work, ours.seconds, 'scikit-learn', theirs.seconds, `likelihoods differ by ${gap.toExponential(0)}`);
-      }
-    }
-  },
+  rows: () => fromSameStart('100,000 × 10', blobs({ rows: 1e5, cols: 10, clusters: 10, spread: 5 }), 10),
+  letter: () => fromSameStart('letter', publicTable('letter'), 26),
+  wide: () => fromSameStart('10,000 × 100', blobs({ rows: 1e4, cols: 100, clusters: 5, spread: 15 }), 5),
 
   apart: () => throughTree('1,000,000 × 10, apart', blobs({ rows: 1e6, cols: 10, clusters: 20 }), 20),
   overlapping: () =>
