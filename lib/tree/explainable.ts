@@ -1,0 +1,87 @@
+import { kmeans } from '../cluster/kmeans/index.js';
+import { expected } from '../core/errors.js';
+import { type Run, runJob, splitRun } from '../core/jobs.js';
+import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
+import { type ExplainableFit, type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
+import { type ExplainableTreeOptions, parseTreeOptions, refuse } from './explainable-options.js';
+import { countOf } from './exports.js';
+import { searchLambda } from './lambda-search.js';
+
+type Settings = Omit<ReturnType<typeof parseTreeOptions>, keyof Run>;
+type Fit = ExplainableFit & { distinctCenters?: number };
+
+/** The number of clusters, and the centres to start from. K-centers and spacing fit their own reference. */
+async function referenceOf(matrix: Matrix, settings: Settings, run: Run): Promise<{ k: number; centers?: Matrix }> {
+  const { objective, seed, maxMemory } = settings;
+  if (settings.centers) {
+    const { data, rows, cols } = await toMatrix(settings.centers, {
+      name: 'centers',
+      cols: matrix.cols,
+      signal: run.signal,
+    });
+    if (rows === 0) throw refuse('The option centers has no rows');
+    if (rows !== (settings.k ?? rows)) throw refuse(`Expected k = ${settings.k} rows in centers but found ${rows}`);
+    return { k: rows, centers: { data: new Float64Array(data), rows, cols } };
+  }
+  const k = settings.k as number;
+  if (k > matrix.rows) throw expected(`at most the number of rows, ${matrix.rows},`, 'k', k, 'INVALID_OPTION');
+  if (objective === 'kcenters' || objective === 'spacing') return { k };
+  return { k, centers: (await kmeans(matrix, { k, seed, maxMemory, ...run })).centers };
+}
+
+function shortfall({ centers, nodes, distinctCenters }: Fit, k: number, width: number, settings: Settings): string[] {
+  const found = centers.length / width;
+  if (found >= k) return [];
+  const { method, maxLeaves = k } = settings;
+  const causes: string[] = [];
+  const distinct = method === 'bisection' ? undefined : distinctCenters;
+  if (distinct !== undefined && distinct < k && settings.centers) {
+    causes.push(`${countOf(k - distinct, 'centre')} repeat${k - distinct === 1 ? 's' : ''} another`);
+  }
+  if (!method || distinct === undefined || (distinct < k && !settings.centers)) {
+    if (found < (distinct ?? k) || causes.length === 0)
+      causes.push('X has too few distinct rows, and equal values are never split apart');
+  } else if (found < distinct) {
+    const isFull = method === 'exkmc' && nodes.left.length + 1 >= 2 * maxLeaves;
+    causes.push(`${countOf(distinct - found, 'centre')} won no row${isFull ? ` within maxLeaves = ${maxLeaves}` : ''}`);
+  }
+  return [`The tree has ${countOf(found, 'cluster')}, fewer than k = ${k}: ${causes.join(', and ')}`];
+}
+
+/**
+ * Builds a threshold tree that imitates a clustering around centres, and reports what the simple rules cost.
+ * @example
+ * const model = await explainableTree([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
+ * console.log(model.price, model.rules().join('\n'));
+ */
+export async function explainableTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
+  const [settings, run] = splitRun(parseTreeOptions(options));
+  const { objective, method, maxPrice, maxWaes } = settings;
+  const matrix = await toMatrix(X, { signal: run.signal });
+  const { k, centers } = await referenceOf(matrix, settings, run);
+  const { maxLeaves = k } = settings;
+  if (maxLeaves < k && settings.base === 'imm') {
+    throw expected(`at least k = ${k}, the leaves of the base 'imm',`, 'maxLeaves', maxLeaves, 'INVALID_OPTION');
+  }
+  const settleMedians = objective === 'kmedians' && !settings.centers;
+
+  const build = async (lambda: number) => {
+    const args = { ...settings, X: matrixArg(matrix), k, centers, maxLeaves, lambda, settleMedians };
+    const fit = await runJob<Fit>('explainableTreeFit', args, run);
+    const state: ExplainableState = {
+      ...fit,
+      width: matrix.cols,
+      binary: false,
+      columns: matrix.columns,
+      objective,
+      method,
+      lambda: method === 'shallow' ? lambda : undefined,
+      warnings: shortfall(fit, k, matrix.cols, settings),
+    };
+    const model = new ExplainableTreeModel(state);
+    return { state, model, price: model.price, waes: model.waes };
+  };
+  if (maxPrice === undefined && maxWaes === undefined) return (await build(settings.lambda)).model;
+  const { best, warnings } = await searchLambda(build, settings.lambda, { maxPrice, maxWaes });
+  return new ExplainableTreeModel({ ...best.state, warnings: [...best.state.warnings, ...warnings] });
+}

@@ -1,0 +1,147 @@
+// A threshold tree as flat arrays, and the conditions on its paths.
+import { type Explanation, explanation } from '../core/model.js';
+
+/** @internal Node 0 is the root. A leaf has `left` 0. The right child is `left + 1`, and both follow their parent. */
+export interface Nodes {
+  column: Int32Array;
+  threshold: Float64Array;
+  left: Uint32Array;
+  cluster: Int32Array;
+  size: Uint32Array;
+}
+
+/** One test of a tree. A bit of a fingerprint is set if it is `'>'` the threshold 0.5. */
+export interface TreeCondition {
+  /** The number of the column, or of the bit. */
+  column: number;
+  name: string;
+  operator: '<=' | '>';
+  threshold: number;
+}
+
+/** The way to one leaf. */
+export interface TreeRule {
+  /** The leaf's place in the `nodes` of `toJSON()`. */
+  leaf: number;
+  cluster: number;
+  /** How many training rows reach it. */
+  size: number;
+  /** All must hold. None is implied by another. */
+  conditions: TreeCondition[];
+}
+
+/** @internal What a tree knows of its input. */
+export interface Inputs {
+  /** The number of columns, or of bits. */
+  width: number;
+  /** Whether it reads fingerprints. */
+  binary: boolean;
+  columns?: readonly string[] | undefined;
+}
+
+/** @internal A name as words show it: bare if it is plain, and otherwise quoted. */
+export function shown(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) ? name : JSON.stringify(name);
+}
+
+/** @internal */
+export class Tree {
+  readonly nodes: Nodes;
+  readonly inputs: Inputs;
+  readonly #parents: Uint32Array;
+
+  constructor(nodes: Nodes, inputs: Inputs) {
+    this.nodes = nodes;
+    this.inputs = inputs;
+    this.#parents = new Uint32Array(nodes.left.length);
+    nodes.left.forEach((left, node) => {
+      if (left) this.#parents[left] = this.#parents[left + 1] = node;
+    });
+  }
+
+  name(column: number): string {
+    return this.inputs.columns?.[column] ?? `${this.inputs.binary ? 'bit' : 'x'}${column}`;
+  }
+
+  parent(node: number): number {
+    return this.#parents[node];
+  }
+
+  /** The columns that some node tests, in order. */
+  usedColumns(): number[] {
+    return [...new Set(this.nodes.column)].filter((column) => column >= 0).sort((a, b) => a - b);
+  }
+
+  /** The condition on the edge into a node other than the root. */
+  conditionInto(node: number): TreeCondition {
+    const parent = this.#parents[node];
+    const column = this.nodes.column[parent];
+    const operator = this.nodes.left[parent] === node ? '<=' : '>';
+    return { column, name: this.name(column), operator, threshold: this.nodes.threshold[parent] };
+  }
+
+  words({ column, name, operator, threshold }: TreeCondition): string {
+    if (!this.inputs.binary) return `${shown(name)} ${operator} ${threshold}`;
+    return `bit ${column} is ${operator === '>' ? 'set' : 'clear'}`;
+  }
+
+  /** Every split has rows on both sides, so of two bounds on the same side of a column the deeper is the tighter. */
+  rule(leaf: number): Explanation<TreeRule> {
+    const conditions: TreeCondition[] = [];
+    const bounded = new Set<number>();
+    for (let node = leaf; node > 0; node = this.#parents[node]) {
+      if (!bounded.has(this.#side(node))) conditions.push(this.conditionInto(node));
+      bounded.add(this.#side(node));
+    }
+    conditions.reverse();
+    const words = conditions.map((condition) => this.words(condition)).join(' and ') || 'always';
+    return explanation({ leaf, cluster: this.nodes.cluster[leaf], size: this.nodes.size[leaf], conditions }, words);
+  }
+
+  /** The rules of all leaves, from left to right. */
+  rules(): Explanation<TreeRule>[] {
+    const rules: Explanation<TreeRule>[] = [];
+    this.walk((node) => this.nodes.left[node] || rules.push(this.rule(node)));
+    return rules;
+  }
+
+  /** Visits each node before its children, and the left subtree before the right. */
+  walk(visit: (node: number, depth: number) => void): void {
+    for (const open = [0, 0]; open.length > 0; ) {
+      const depth = open.pop() as number;
+      const node = open.pop() as number;
+      visit(node, depth);
+      const left = this.nodes.left[node];
+      if (left) open.push(left + 1, depth + 1, left, depth + 1);
+    }
+  }
+
+  /** The deepest leaf's depth, and over the rows the mean depth and the mean number of conditions in a rule. */
+  measure(): { depth: number; wad: number; waes: number } {
+    const { size } = this.nodes;
+    const path: number[] = [];
+    const uses = new Map<number, number>();
+    let [deepest, tests, conditions] = [0, 0, 0];
+    this.walk((node, depth) => {
+      if (node === 0) return;
+      while (path.length >= depth) {
+        const done = path.pop() as number;
+        uses.set(done, (uses.get(done) as number) - 1);
+      }
+      const side = this.#side(node);
+      const earlier = uses.get(side) ?? 0;
+      path.push(side);
+      uses.set(side, earlier + 1);
+      deepest = Math.max(deepest, depth);
+      tests += size[node];
+      if (earlier === 0) conditions += size[node];
+    });
+    return { depth: deepest, wad: tests / size[0], waes: conditions / size[0] };
+  }
+
+  /** A number for the column and the side that the edge into a node bounds. */
+  #side(node: number): number {
+    const parent = this.#parents[node];
+    return 2 * this.nodes.column[parent] + node - this.nodes.left[parent];
+  }
+}
