@@ -54,6 +54,12 @@ function weightCount(shape: Shape, inputs: number): number {
   );
 }
 
+function columnsRankedFrom(ranks: Uint32Array, least: number): readonly number[] {
+  const columns: number[] = [];
+  for (let column = 0; column < ranks.length; column++) if (ranks[column] >= least) columns.push(column);
+  return Object.freeze(columns);
+}
+
 export class Path {
   readonly shape: Shape;
   readonly arrays: PathArrays;
@@ -67,7 +73,7 @@ export class Path {
     this.arrays = arrays;
     const cols = arrays.means.length;
     const ranks = new Uint32Array(cols).fill(cols);
-    for (const [rank, column] of arrays.fallen.entries()) ranks[column] = rank;
+    for (let rank = 0; rank < arrays.fallen.length; rank++) ranks[arrays.fallen[rank]] = rank;
     this.#ranks = ranks;
     const steps = Array.from({ length: arrays.steps.length / STEP_FIELDS }, (_, step) => {
       const [lambda, score, penalty, epochs, featureCount] = arrays.steps.subarray(step * STEP_FIELDS);
@@ -81,7 +87,7 @@ export class Path {
         featureCount,
         // On demand, for a wide table's lists would come to millions of numbers.
         get features() {
-          features ??= Object.freeze([...ranks.keys()].filter((column) => ranks[column] >= cols - featureCount));
+          features ??= columnsRankedFrom(ranks, cols - featureCount);
           return features;
         },
       });

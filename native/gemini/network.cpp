@@ -22,12 +22,16 @@ size_t Shape::firstInputWeight() const {
   return count;
 }
 
-std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random) {
+std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random,
+                                   const Context& context) {
   std::vector<double> weights;
   weights.reserve(shape.weightCount(inputs));
   const auto draw = [&](size_t count, size_t fanIn, double scale) {
     const double bound = 1 / (std::sqrt(static_cast<double>(fanIn)) * scale);
-    for (size_t i = 0; i < count; ++i) weights.push_back((2 * random.uniform() - 1) * bound);
+    for (size_t i = 0; i < count; ++i) {
+      context.checkpoint();
+      weights.push_back((2 * random.uniform() - 1) * bound);
+    }
   };
   const std::vector<size_t>& hidden = shape.hidden;
   weights.resize(shape.k);  // The data is centred, so these biases of 0 favour no cluster.

@@ -27,7 +27,8 @@ struct Shape {
 };
 
 /// Uniform within 1 / √(a layer's inputs), and less for inputs whose `spread` is above 1, lest they saturate.
-std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random);
+std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random,
+                                   const Context& context);
 
 /// Holds the activations of one batch.
 class Network {

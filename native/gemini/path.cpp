@@ -40,7 +40,9 @@ class PathFollower {
   }
 
  private:
-  std::vector<double> drawWeights() { return initialWeights(shape_, inputs_.size(), moments_.spread, random_); }
+  std::vector<double> drawWeights() {
+    return initialWeights(shape_, inputs_.size(), moments_.spread, random_, context_);
+  }
 
   // Keeps the best of the restarts. False if all diverged.
   bool trainDense() {
@@ -129,6 +131,7 @@ class PathFollower {
     const size_t fanOut = shape_.fanOut();
     size_t input = 0;
     for (const size_t size : groupSizes_) {
+      context_.checkpoint();
       use(GroupWeights{first + input * fanOut, size, shape_.k, fanOut}, input);
       input += size;
     }

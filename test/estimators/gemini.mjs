@@ -16,14 +16,14 @@ export default [
     name: 'sparse-gemini',
     input,
     fit: (X, options) => sparseGemini(X, { k: 3, model: 'mlp', hiddenLayers: [4], lambdaGrowth: 1.5, ...options }),
-    slowRows: 150_000,
+    slowRows: 30_000,
     predictsLabels: true,
   },
   {
     name: 'sparse-gemini-fingerprints',
     input: (rows) => fingerprintFamilies({ rows, bits: 60, families: 2, density: 0.2 }),
     fit: (fps, options) => sparseGemini(fps, { k: 2, lambda: 0.1, lambdaGrowth: 1.5, minFeatures: 10, ...options }),
-    slowRows: 8_000,
+    slowRows: 4_000,
     predictsLabels: true,
   },
 ];
