@@ -25,7 +25,7 @@ function spread(values) {
 }
 
 /** The agreement with the classes and the selection, over runs that each have `truth`, `labels` and `features`. */
-export function summary(runs, withInformative) {
+function summary(runs, withInformative) {
   const parts = [
     `ARI ${spread(runs.map(({ truth, labels }) => adjustedRandIndex(truth, labels)))}`,
     `${mean(runs.map(({ features }) => features.length)).toFixed(1)} columns`,
@@ -79,10 +79,10 @@ async function quality(table, objective) {
   }
 }
 
-export async function largeFit({ single, model }) {
+export async function largeFit({ single }) {
   const X = celeux({ rows: 100_000, noise: 95, type: single ? Float32Array : Float64Array });
-  const { seconds, result } = await time(() => ourRun(X, { k: 3, minFeatures: 5, model }), { repeats: 1 });
-  return { seconds, dataBytes: X.data.byteLength, quality: summary([result], true) };
+  const { seconds, result } = await time(() => ourRun(X, { k: 3, minFeatures: 5 }), { repeats: 1 });
+  return { seconds, dataBytes: X.data.byteLength, features: result.features };
 }
 
 export default {
@@ -111,9 +111,9 @@ export default {
 
   async memory() {
     for (const single of [false, true]) {
-      const { result, peakBytes } = inFreshProcess(import.meta.url, 'largeFit', { single, model: 'linear' });
+      const { result, peakBytes } = inFreshProcess(import.meta.url, 'largeFit', { single });
       const peak = `peak ${megabytes(peakBytes)}, ${ratio(peakBytes, result.dataBytes)} the data`;
-      report(`100,000 × 100, ${single ? 'float32' : 'float64'}`, duration(result.seconds), peak, result.quality);
+      report(`100,000 × 100, ${single ? 'float32' : 'float64'}`, duration(result.seconds), peak, `columns ${result.features}`);
     }
   },
 };

@@ -3,8 +3,9 @@
 namespace coppice::gemini {
 namespace {
 
-// Eigen first copies its operands into blocks, which pays only where both sides of the weights are this long.
-constexpr size_t kLeastForEigen = 192;
+// Eigen first copies its operands into blocks, and keeps up with the thin kernels only once both sides of the
+// weights are this long.
+constexpr size_t kLeastForEigen = 384;
 // The side of the blocks into which such a product is cut, for threads and for cancellation.
 constexpr size_t kBlock = 192;
 

@@ -5,7 +5,7 @@
 namespace coppice::gemini {
 namespace {
 
-double workingBytes(const Table& table, const ProblemSettings& settings, size_t batches) {
+double workingBytes(const Table& table, const ProblemSettings& settings, size_t batches, size_t threads) {
   const auto n = static_cast<double>(padded(chunkCount(rowCount(table), batches)));
   const auto k = static_cast<double>(settings.shape.k);
   const size_t columns = columnCount(table);
@@ -13,7 +13,12 @@ double workingBytes(const Table& table, const ProblemSettings& settings, size_t 
   double values = 6 * static_cast<double>(settings.shape.weightCount(columns));
   values += n * (static_cast<double>(columns + 2 * settings.shape.units()) + 2 * k);
   if (settings.objective.needsAffinity()) values += n * n;
-  if (settings.objective.distance == Distance::wasserstein) values += n * n + n * k * k;
+  if (settings.objective.distance == Distance::wasserstein) {
+    // Each problem keeps its prices, and each thread its arcs, with a quarter to spare.
+    const double problems = settings.objective.oneVsOne ? k * (k - 1) / 2 : k;
+    const double arcs = settings.objective.geometry.precomputed ? n * n : n * n / 4;
+    values += 2 * n * problems + 1.25 * arcs * std::min(problems, static_cast<double>(threads));
+  }
   return values * sizeof(double);
 }
 
@@ -29,7 +34,7 @@ Problem::Problem(const Table& table, const double* means, const ProblemSettings&
       batches_(chunkCount(rowCount(table), settings.batchSize)),
       network_(settings.shape, context),
       trainingOrder_(firstIndices(rowCount(table))) {
-  const double bytes = workingBytes(table, settings, batches_);
+  const double bytes = workingBytes(table, settings, batches_, context.threads());
   requireMemory(bytes, settings.maxMemory, concat("Training on batches of ", rowsOf(0, trainingOrder_).size(), " rows"),
                 "Lower batchSize, or raise maxMemory.");
   spareBytes_ = settings.maxMemory - bytes;

@@ -86,7 +86,7 @@ describeEachSimd('the objectives', () => {
 
   it.each([
     ['thin', 9000, 70, [9]],
-    ['wide', 530, 200, [200, 195]],
+    ['wide', 530, 390, [400, 385]],
   ])('hold for %s products that span many chunks, on any number of threads', async (_, n, cols, hidden) => {
     const big = blobs({ rows: n, cols, box: 1 });
     const evaluate = await objectiveFor(big, { k: 4, model: 'mlp', hiddenLayers: hidden, mode: 'ova' });
@@ -103,9 +103,9 @@ describeEachSimd('the objectives', () => {
 
 describe('the objectives', () => {
   it('match their definition through layers wide enough for Eigen', async () => {
-    const wide = blobs({ rows: 9, cols: 200, box: 1 });
-    const hidden = [200, 195];
-    const weights = randomWeights(weightCount(2, hidden, 200), 0.05);
+    const wide = blobs({ rows: 3, cols: 390, box: 1 });
+    const hidden = [400, 385];
+    const weights = randomWeights(weightCount(2, hidden, 390), 0.05);
     const tau = toRows(wide).map((row) => forward(2, hidden, weights, row));
     const evaluate = await objectiveFor(wide, { k: 2, objective: 'kl', model: 'mlp', hiddenLayers: hidden });
     expect(evaluate(weights).value).toBeCloseTo(objectiveOf('kl', 'ova', tau), 10);
