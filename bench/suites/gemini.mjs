@@ -113,7 +113,12 @@ export default {
     for (const single of [false, true]) {
       const { result, peakBytes } = inFreshProcess(import.meta.url, 'largeFit', { single });
       const peak = `peak ${megabytes(peakBytes)}, ${ratio(peakBytes, result.dataBytes)} the data`;
-      report(`100,000 × 100, ${single ? 'float32' : 'float64'}`, duration(result.seconds), peak, `columns ${result.features}`);
+      report(
+        `100,000 × 100, ${single ? 'float32' : 'float64'}`,
+        duration(result.seconds),
+        peak,
+        `columns ${result.features}`,
+      );
     }
   },
 };

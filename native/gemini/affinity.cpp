@@ -106,7 +106,8 @@ void Affinity::distances(Indices rows, Indices cols, double* out, size_t stride)
     return forPairs([](size_t a, size_t b, double similarity) { return a == b ? 0 : 1 - similarity; });
   }
   std::visit(
-      [&]<class T>(MatrixView<T> x) {
+      [&](auto x) {
+        using T = typename decltype(x)::Scalar;
         if (geometry_.precomputed) return forPairs([&](size_t a, size_t b, const double&) { return x(a, b); });
         const bool euclidean = geometry_.metric == Metric::euclidean;
         const auto sum = euclidean ? pairKernels<T>().squaredEuclidean : pairKernels<T>().manhattan;

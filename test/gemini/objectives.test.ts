@@ -25,8 +25,7 @@ function randomWeights(count, scale, seed = 3) {
   return Float64Array.from({ length: count }, () => scale * rng.normal());
 }
 
-function expectSlope(evaluate, weights, gradient, direction) {
-  const step = 1e-7;
+function expectSlope(evaluate, weights, gradient, direction, step = 1e-7) {
   const at = (distance) => evaluate(weights.map((weight, i) => weight + distance * direction[i])).value;
   const slope = (at(step) - at(-step)) / (2 * step);
   expect(Math.abs(dot(gradient, direction) - slope)).toBeLessThan(2e-6 * (1 + Math.abs(slope)));
@@ -97,7 +96,8 @@ describeEachSimd('the objectives', () => {
       expect(value).toBe(result.value);
       expect(gradient.every((each, i) => each === result.gradient[i])).toBe(true);
     }
-    expectSlope(evaluate, weights, result.gradient, randomWeights(weights.length, 0.1, 9));
+    // Among so many ReLUs, a longer step would cross the kink of one.
+    expectSlope(evaluate, weights, result.gradient, randomWeights(weights.length, 0.1, 9), 1e-9);
   });
 });
 
