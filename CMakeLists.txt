@@ -17,7 +17,7 @@ add_compile_definitions(EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
 
 # Contraction is off so that a sum rounds the same wherever it is inlined; kernels ask for FMA by name.
 if(MSVC)
-  add_compile_options(/W3 /EHsc /utf-8 /bigobj /fp:precise)
+  add_compile_options(/W3 /EHsc /utf-8 /bigobj /fp:precise /Zc:preprocessor)
   add_compile_definitions(NOMINMAX _CRT_SECURE_NO_WARNINGS)
   set(FLAGS_avx2 /arch:AVX2)
   set(FLAGS_avx512 /arch:AVX512)
@@ -41,7 +41,7 @@ endif()
 
 file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS native/*.cpp)
 file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS native/simd/kernels/*.cpp)
-file(GLOB_RECURSE BINDING_SOURCES CONFIGURE_DEPENDS native/bindings/*.cpp)
+file(GLOB_RECURSE BINDING_SOURCES CONFIGURE_DEPENDS native/bindings/runtime/*.cpp)
 list(REMOVE_ITEM CORE_SOURCES ${KERNEL_SOURCES} ${BINDING_SOURCES})
 
 # The linker keeps the first copy of an inline function, so objects go from the narrowest instructions to the widest.
@@ -54,7 +54,7 @@ foreach(isa IN LISTS ISAS)
   list(APPEND CORE_OBJECTS $<TARGET_OBJECTS:coppice_${isa}>)
 endforeach()
 
-if(CMAKE_JS_VERSION)
+if(CMAKE_JS_INC)
   add_library(coppice_bindings OBJECT ${BINDING_SOURCES} ${CMAKE_JS_SRC})
   target_include_directories(coppice_bindings SYSTEM PRIVATE ${CMAKE_JS_INC})
   target_compile_definitions(coppice_bindings PRIVATE
@@ -65,5 +65,21 @@ if(CMAKE_JS_VERSION)
   if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
     execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
       ${CMAKE_STATIC_LINKER_FLAGS})
+  endif()
+endif()
+
+option(COPPICE_TESTS "Build test/native, which needs GoogleTest and not Node" OFF)
+if(COPPICE_TESTS)
+  # From its sources where they are at hand, so that it is built for the same processor and sanitizer.
+  set(GTEST_SOURCES /usr/src/googletest/googletest CACHE PATH "GoogleTest's sources")
+  file(GLOB TEST_SOURCES CONFIGURE_DEPENDS test/native/*.cpp)
+  add_executable(coppice_tests ${TEST_SOURCES} ${CORE_OBJECTS})
+  target_link_libraries(coppice_tests PRIVATE Threads::Threads)
+  if(EXISTS ${GTEST_SOURCES})
+    target_sources(coppice_tests PRIVATE ${GTEST_SOURCES}/src/gtest-all.cc ${GTEST_SOURCES}/src/gtest_main.cc)
+    target_include_directories(coppice_tests SYSTEM PRIVATE ${GTEST_SOURCES} ${GTEST_SOURCES}/include)
+  else()
+    find_package(GTest REQUIRED)
+    target_link_libraries(coppice_tests PRIVATE GTest::gtest_main)
   endif()
 endif()

@@ -1,13 +1,34 @@
 // What the build scripts share: the project's root, and ways to run other programs from it.
 import { spawnSync } from 'node:child_process';
+import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 /** Runs a program with its output on standard error, and throws if it fails. */
 export function run(command, args, options = {}) {
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
-  if (status !== 0) throw new Error(`${[command, ...args].join(' ')} failed: ${error?.message ?? `exit ${status}`}`);
+  const { status, signal, error, stdout } = spawnSync(command, args, {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+    ...options,
+  });
+  if (status === 0) return stdout;
+  throw new Error(`${[command, ...args].join(' ')} failed: ${error?.message ?? signal ?? `exit ${status}`}`);
+}
+
+/** What a program prints. */
+export function output(command, args, options = {}) {
+  return run(command, args, { stdio: ['ignore', 'pipe', 2], encoding: 'utf8', ...options }).trim();
+}
+
+/** Runs a script under node_modules, with the other tools there on the PATH. */
+export function runTool(path, args, { env = process.env } = {}) {
+  const PATH = join(root, 'node_modules', '.bin') + delimiter + process.env.PATH;
+  run(process.execPath, [join(root, 'node_modules', path), ...args], { env: { ...env, PATH } });
+}
+
+export function npm(args, options = {}) {
+  run('npm', args, { shell: process.platform === 'win32', ...options });
 }
 
 /** Whether a program starts and exits with 0. */

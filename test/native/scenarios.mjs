@@ -1,0 +1,67 @@
+// What the native tests replay: every workload, and the options that reach other kernels.
+import * as coppice from 'coppice';
+import { blobs, fingerprintFamilies } from '../support/data.mjs';
+import { workloads } from '../support/workloads.mjs';
+
+export const scenarios = {};
+
+for (const { name, input, fit, slowRows } of workloads) {
+  scenarios[name] = async () => {
+    const data = input(Math.max(200, Math.min(5000, Math.ceil(slowRows / 60))));
+    const result = await fit(data, {});
+    if (result.serialize) await (await coppice.deserialize(await result.serialize())).predict?.(data);
+  };
+}
+
+for (const [bits, density] of [
+  [7, 0.5],
+  [166, 0.4],
+  [1021, 0.05],
+  [4096, 0.7],
+]) {
+  scenarios[`tanimoto ${bits} bits`] = async () => {
+    const fps = fingerprintFamilies({ rows: 1100, bits, density });
+    for (const layout of ['sliced', 'scan']) {
+      const index = await coppice.TanimotoIndex.build(fps.slice(0, 700), { layout });
+      await index.add(fps.slice(700));
+      await index.remove([3, 900]);
+      for (const options of [{ threshold: 0.3 }, { k: 5, metric: 'dice' }])
+        await index.searchMany(fps.slice(0, 40), options);
+      if (bits > 7) await index.searchSelf({ threshold: 0.9 });
+    }
+  };
+}
+
+for (const [cols, type] of [
+  [2, Float64Array],
+  [3, Float32Array],
+  [19, Float64Array],
+  [70, Float32Array],
+]) {
+  const X = blobs({ rows: 2500, cols, clusters: 6, spread: 2, offset: 30, type });
+  const few = { data: X.data.subarray(0, 300 * cols), rows: 300, cols };
+  const shape = `${cols} ${type.name}`;
+  scenarios[`kmeans ${shape}`] = async () => {
+    for (const algorithm of ['lloyd', 'elkan', 'hamerly', 'exponion', 'shallot', 'cover', 'hybrid']) {
+      await coppice.kmeans(X, { k: 20, algorithm, maxIterations: 8 });
+    }
+  };
+  scenarios[`distances ${shape}`] = async () => {
+    for (const metric of ['euclidean', 'manhattan', 'cosine']) {
+      await (await coppice.CoverTree.build(X, { metric })).searchMany(few, { k: 4 });
+      await coppice.classix(X, { radius: metric === 'cosine' ? 0.002 : 0.2, metric, minPts: 3 });
+      await coppice.silhouette(few, X.labels.subarray(0, 300), { metric });
+    }
+  };
+  scenarios[`linkages ${shape}`] = async () => {
+    for (const linkage of ['single', 'complete', 'weighted', 'centroid', 'median', 'ward'])
+      await coppice.hierarchical(few, { linkage });
+  };
+  scenarios[`mixtures ${shape}`] = async () => {
+    const tree = new coppice.CFTree({ dimensions: cols, maxLeaves: 100, spread: 'full' });
+    await tree.add(X);
+    await coppice.kmeans(tree, { k: 4 });
+    for (const covariance of ['spherical', 'diagonal', 'full'])
+      await coppice.gaussianMixture(tree, { k: 3, covariance });
+  };
+}
