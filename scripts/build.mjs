@@ -2,31 +2,25 @@
 // `--native` or `--ts` builds that half alone.
 import { existsSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
-import { root, run, works } from './shell.mjs';
-
-const tool = (path, args) => run(process.execPath, [join(root, 'node_modules', path), ...args]);
+import { join } from 'node:path';
+import { buildWithGyp } from './gyp.mjs';
+import { npm, root, runTool, works } from './shell.mjs';
 
 function installDependencies() {
   if (existsSync(join(root, 'node_modules', 'typescript'))) return;
-  run('npm', ['ci', '--ignore-scripts', '--include=dev'], { shell: process.platform === 'win32' });
+  // `npm pack --dry-run` and `npm install --global` hand their flags down, and must not divert this.
+  npm(['ci', '--ignore-scripts', '--include=dev', '--no-dry-run', '--no-global']);
 }
 
 function buildAddon() {
+  if (!works('cmake')) return buildWithGyp(join(root, 'node_modules/node-gyp/bin/node-gyp.js'));
   const jobs = process.env.JOBS ?? String(availableParallelism());
-  if (works('cmake')) {
-    tool('cmake-js/bin/cmake-js', ['build', '--log-level', 'warn', '--parallel', jobs]);
-    return;
-  }
-  // The running Node's own headers spare node-gyp a download.
-  const prefix = dirname(dirname(process.execPath));
-  const headers = existsSync(join(prefix, 'include', 'node', 'node_api.h')) ? [`--nodedir=${prefix}`] : [];
-  tool('node-gyp/bin/node-gyp.js', ['configure', 'build', '--jobs', jobs, ...headers]);
+  runTool('cmake-js/bin/cmake-js', ['build', '--log-level', 'warn', '--parallel', jobs]);
 }
 
 function buildTypeScript() {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  tool('typescript/bin/tsc', []);
+  runTool('typescript/bin/tsc', []);
 }
 
 installDependencies();

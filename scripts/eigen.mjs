@@ -2,16 +2,16 @@
 // from the Python package index, pinned by checksum, which needs no root.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { pythonPackage } from './python-packages.mjs';
 import { root, run, works } from './shell.mjs';
 
-const deps = join(root, '.deps');
 const holdsEigen = (folder) => folder !== undefined && existsSync(join(folder, 'Eigen', 'Core'));
 
 function fromVcpkg() {
   const home = process.env.VCPKG_ROOT ?? process.env.VCPKG_INSTALLATION_ROOT;
   const vcpkg = home ? join(home, 'vcpkg') : 'vcpkg';
   if (!works(vcpkg, ['version'])) return undefined;
-  const installed = join(deps, 'vcpkg');
+  const installed = join(root, '.deps', 'vcpkg');
   try {
     run(vcpkg, ['install', `--x-install-root=${installed}`]);
   } catch (error) {
@@ -27,18 +27,7 @@ function fromSystem() {
   return ['/usr', '/usr/local', '/opt/homebrew'].map((prefix) => `${prefix}/include/eigen3`).find(holdsEigen);
 }
 
-function fromRegistry() {
-  const target = join(deps, 'eigen');
-  const folder = join(target, 'cmeel.prefix', 'include', 'eigen3');
-  if (holdsEigen(folder)) return folder;
-  const python = ['python3', 'python'].find((name) => works(name, ['-m', 'pip', '--version']));
-  if (!python) {
-    throw new Error('Eigen is missing. Install it (libeigen3-dev), or pip to fetch it, or set EIGEN3_INCLUDE_DIR.');
-  }
-  const flags = ['--quiet', '--no-deps', '--require-hashes', '--only-binary=:all:', '--upgrade'];
-  run(python, ['-m', 'pip', 'install', ...flags, '--target', target, '-r', 'scripts/eigen-requirements.txt']);
-  return folder;
-}
+const fromRegistry = () => pythonPackage('eigen', 'cmeel.prefix/include/eigen3');
 
 const given = process.env.EIGEN3_INCLUDE_DIR;
 if (given && !holdsEigen(given)) throw new Error(`EIGEN3_INCLUDE_DIR is ${given}, which holds no Eigen/Core.`);

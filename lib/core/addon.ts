@@ -26,7 +26,8 @@ function loadAddon(): Addon {
   try {
     return require('node-gyp-build')(join(__dirname, '..', '..'));
   } catch (cause) {
-    const advice = 'Run "npm run build" in its folder, which needs a C++20 compiler.';
+    const advice =
+      'Run "npm rebuild coppice" to compile one ("npm run build" in a clone), which needs a C++20 compiler and Python, or install a tarball packed for this platform.';
     const message = `coppice has no working binary for ${process.platform}-${process.arch}. ${advice}`;
     throw new CoppiceError('ADDON_MISSING', message, { cause });
   }
