@@ -21,7 +21,7 @@ def model(options):
 
 def fit(X, options):
     assert classix.cython_is_available(verbose=0)
-    seconds, labels = timed(lambda: model(options).fit(X).labels_)
+    seconds, labels = timed(lambda: model(options).fit(X).labels_, budget=1)
     return {"seconds": seconds, "labels": np.asarray(labels)}
 
 
@@ -42,3 +42,26 @@ def fit_many(jobs):
             for each in fits
         ]
     }
+
+
+def fit_tanimoto(packed, rows, options):
+    """The two compiled routines, called directly: the first reads its radius as a similarity."""
+    from classix.aggregate_td_cm import aggregate_tanimoto
+    from classix.merge_td_cm import merge_tanimoto
+
+    X = np.unpackbits(packed.reshape(rows, -1), axis=1).astype(np.float64)
+    radius = options["radius"]
+
+    def work():
+        groups = aggregate_tanimoto(X, 1 - radius - 1e-9)
+        starts = groups["splist"]
+        points, keys, numbers = groups["data_sorted"][starts], groups["sort_vals"][starts], groups["labels"][starts]
+        merged = merge_tanimoto(
+            points, groups["group_sizes"], keys, numbers, radius, options["mergeScale"], options["minPts"], True
+        )
+        labels = np.empty(rows, dtype=np.int32)
+        labels[groups["ind"]] = merged["group_cluster_labels"][groups["labels"]]
+        return {"labels": labels, "groups": len(starts)}
+
+    seconds, result = timed(work, repeats=1)
+    return {"seconds": seconds, **result}

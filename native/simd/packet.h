@@ -32,8 +32,22 @@ struct PacketNormKernels {
   uint32_t (*reach)(const PacketView& packet, const float* box);
 };
 
+/// A value x of column j is rounded as (x * factor - center[j]) * unit, and stops at `kRoundingEdge` either side of 0.
+struct Rounding {
+  const double* center;
+  size_t dimensions;
+  double unit;
+};
+inline constexpr double kRoundingEdge = 1e15;
+
+/// Rounds `kPacketLanes` rows, each with its factor, into the columns of a packet.
+template <class T>
+using GatherPacket = void (*)(const T* const* rows, const double* factors, const Rounding& rounding, float* columns);
+
 struct PacketKernels {
   PacketNormKernels squares, absolutes;
+  GatherPacket<float> f32;
+  GatherPacket<double> f64;
 };
 COPPICE_DECLARE_KERNELS(PacketKernels, packetKernels)
 

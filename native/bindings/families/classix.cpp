@@ -63,8 +63,9 @@ COPPICE_FUNCTION(classixFit) {
   double scale = 1;
   std::unique_ptr<Sweep> sweep;
   if (vectors) {
-    SortKeys keys = sortKeys(*vectors, args.choice<Sorting>("sorting", {"pca", "norm-mean", "norm-orthant"}), context);
-    if (args.flag("scaling")) scale = keys.scale;
+    const auto sorting = args.choice<Sorting>("sorting", {"pca", "norm-mean", "norm-orthant"});
+    SortKeys keys = sortKeys(*vectors, sorting, args.flag("scaling"), context);
+    scale = keys.scale;
     sweep = sweepVectors(*vectors, std::move(keys), unscaled(radius, scale));
   } else {
     sweep = sweepFingerprints(static_cast<const space::BitRows&>(*rows), radius, context);
@@ -72,15 +73,15 @@ COPPICE_FUNCTION(classixFit) {
   Aggregation groups = aggregate(*sweep, context);
   sweep.reset();
 
+  const auto starts = std::make_shared<const Starts>(rows->subset(groups.starts, context), context);
+
   Buffer<double> distances(rows->size());
   context.parallelFor(rows->size(), space::rowGrain(rows->width()), [&](size_t begin, size_t end, size_t) {
-    for (size_t row = begin; row < end; ++row) {
-      const size_t start = groups.starts[groups.groups[row]];
-      distances[row] = start == row ? 0 : rows->distance(row, start) / scale;
-    }
+    rows->distances(begin, *starts->points, Rows(groups.groups).subspan(begin, end - begin), &distances[begin]);
+    for (size_t row = begin; row < end; ++row) distances[row] /= scale;
   });
+  for (const uint32_t start : groups.starts) distances[start] = 0;  // An empty fingerprint is 1 from itself.
 
-  const auto starts = std::make_shared<const Starts>(rows->subset(groups.starts, context), context);
   space::Links links =
       vectors && args.text("merging") == "density"
           ? linkByDensity(*vectors, *starts, unscaled(radius, scale), args.number("maxMemory"), context)

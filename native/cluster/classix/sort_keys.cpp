@@ -123,7 +123,7 @@ Vector principalAxis(const Shifted& centred, const Vector& scatter, Context& con
 
 }  // namespace
 
-SortKeys sortKeys(const Vectors& vectors, Sorting sorting, Context& context) {
+SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context& context) {
   const size_t rows = vectors.size(), width = vectors.width();
   const bool manhattan = vectors.metric() == space::Metric::manhattan;
   if (manhattan) sorting = Sorting::normOrthant;
@@ -152,14 +152,23 @@ SortKeys sortKeys(const Vectors& vectors, Sorting sorting, Context& context) {
   };
   const Vector scatter = shifted.fold(formsScatter ? width * width : 0, context, measure);
 
-  double scale;
-  if (sorting == Sorting::pca || manhattan) {
+  double scale = 0;
+  if (scaling && (sorting == Sorting::pca || manhattan)) {
     scale = median(keys, context);
-  } else {
+  } else if (scaling) {
     const double meanSquare = dot(keys.data(), keys.data(), rows) / static_cast<double>(rows * width);
     scale = std::sqrt(std::max(0.0, meanSquare - meanEntry * meanEntry));
   }
 
+  if (manhattan && scale > 1e-100) {
+    // Row sums often tie but for rounding. Summing the scaled values orders those rows as the authors' package does.
+    shifted.fold(0, context, [&](size_t first, size_t count, const double* row, double*) {
+      for (size_t i = first; i < first + count; ++i, row += width) {
+        keys[i] = std::accumulate(row, row + width, 0.0, [scale](double sum, double x) { return sum + x / scale; });
+      }
+    });
+    return {std::move(keys), unit / scale, scale / unit};
+  }
   if (sorting == Sorting::pca) {
     const Vector axis = principalAxis(shifted, scatter, context);
     context.parallelFor(rows, space::rowGrain(width), [&](size_t begin, size_t end, size_t) {

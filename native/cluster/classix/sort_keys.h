@@ -14,10 +14,11 @@ struct SortKeys {
   /// In the data's units times `unit`.
   Buffer<double> keys;
   double unit;
-  /// The median norm, or for the Euclidean norm sortings the standard deviation of all entries. 1 if that is 0.
+  /// The median norm, or for the Euclidean norm sortings the standard deviation of all entries. It is 1 if that is
+  /// 0, and without scaling.
   double scale;
 };
 
-SortKeys sortKeys(const space::Vectors& vectors, Sorting sorting, Context& context);
+SortKeys sortKeys(const space::Vectors& vectors, Sorting sorting, bool scaling, Context& context);
 
 }  // namespace coppice::classix

@@ -22,10 +22,10 @@ class VectorSweep final : public Sweep {
 
   std::span<const double> keys() const override { return keys_.keys; }
 
-  // The margins cover the axis, which is not quite of unit length, and the rounding of a sum of terms below 1.
+  // The margins cover the axis, which is not quite of unit length, and the rounding of the keys' sums.
   double lastKey(double key) const override {
     const auto terms = static_cast<double>(width_ + 4);
-    return key + vectors_.chord(radius_) * keys_.unit * (1 + 1e-7) + terms * terms * 0x1p-50;
+    return key + vectors_.chord(radius_) * keys_.unit * (1 + 1e-7) + terms * (terms + std::abs(key)) * 0x1p-50;
   }
 
   void start(uint32_t row) override {

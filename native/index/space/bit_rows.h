@@ -13,9 +13,9 @@ class BitRows final : public Space {
   size_t size() const override { return view_.rows; }
   size_t width() const override { return view_.bits; }
   const Array& data() const override { return data_; }
-  double distance(size_t i, size_t j) const override {
-    const uint32_t common = common_(view_.row(i), view_.row(j), view_.rowBytes());
-    return tanimoto::Measure{}.distance(common, popcounts_[i], popcounts_[j]);
+  double distance(size_t i, size_t j) const override { return distance(i, *this, j); }
+  void distances(size_t first, const Space& other, Rows partners, double* out) const override {
+    for (const uint32_t partner : partners) *out++ = distance(first++, static_cast<const BitRows&>(other), partner);
   }
   std::unique_ptr<Space> subset(Rows rows, Context& context) const override;
   std::unique_ptr<Index> index(Context& context) const override;
@@ -27,6 +27,11 @@ class BitRows final : public Space {
   void ask(tanimoto::Sweep& sweep, size_t row, double radius, size_t firstSlot = 0) const;
 
  private:
+  double distance(size_t i, const BitRows& other, size_t j) const {
+    const uint32_t common = common_(view_.row(i), other.view_.row(j), view_.rowBytes());
+    return tanimoto::Measure{}.distance(common, popcounts_[i], other.popcounts_[j]);
+  }
+
   Array data_;
   FingerprintView view_;
   Buffer<uint16_t> popcounts_;

@@ -38,6 +38,19 @@ Frame::Frame(const Vectors& vectors) : center_(vectors.width()) {
   unit_ = unitFor(middle(deviations));
 }
 
+void Frame::gather(const Vectors& vectors, Rows rows, float* columns) const {
+  vectors.withRow(0, [&]<class T>(const T* first, double) {
+    const T* pointers[kPacketLanes];
+    double factors[kPacketLanes];
+    for (size_t lane = 0; lane < kPacketLanes; ++lane) {
+      const size_t row = rows[std::min(lane, rows.size() - 1)];
+      pointers[lane] = first + row * center_.size();
+      factors[lane] = vectors.factor(row);
+    }
+    forScalar<T>(packetKernels())(pointers, factors, {center_.data(), center_.size(), unit_}, columns);
+  });
+}
+
 Packet::Packet(const Vectors& queries, const Frame& frame)
     : queries_(queries),
       frame_(frame),
@@ -50,13 +63,10 @@ void Packet::load(Rows rows, double radius, const float* rounded) {
   const size_t width = queries_.width();
   radius_ = radius;
   open_ = firstLanes(rows.size());
-  for (size_t lane = 0; lane < rows.size(); ++lane) {
-    rows_[lane] = rows[lane];
-    if (rounded) {
-      for (size_t j = 0; j < width; ++j) columns_[j * kPacketLanes + lane] = rounded[lane * width + j];
-    } else {
-      frame_.round(queries_, rows[lane], &columns_[lane], kPacketLanes);
-    }
+  std::copy(rows.begin(), rows.end(), rows_);
+  if (!rounded) frame_.gather(queries_, rows, columns_.data());
+  for (size_t j = 0; rounded && j < width; ++j) {
+    for (size_t lane = 0; lane < rows.size(); ++lane) columns_[j * kPacketLanes + lane] = rounded[lane * width + j];
   }
   float norms[kPacketLanes] = {};  // Manhattan norms, which bound the Euclidean ones too.
   for (size_t j = 0; j < width; ++j) {
@@ -64,13 +74,21 @@ void Packet::load(Rows rows, double radius, const float* rounded) {
   }
   const double length = queries_.chord(radius) * frame_.unit();
   const float reach = length < kNearEdge ? static_cast<float>(length) : kInfinity;
+  const float wider = 1 + relativeError_, narrower = std::max(0.0f, 1 - relativeError_);
+  // Loops without branches, which compilers vectorise. An inner limit keeps its sign when it is squared.
   for (size_t lane = 0; lane < kPacketLanes; ++lane) {
-    const float outer = (reach + absoluteError(norms[lane])) * (1 + relativeError_);
-    const float inner = (reach - absoluteError(norms[lane])) * std::max(0.0f, 1 - relativeError_);
     norms_[lane] = norms[lane];
-    outer_[lane] = lane >= rows.size() ? -1 : squares_ ? outer * outer : outer;
-    inner_[lane] = !(inner > 0 && norms[lane] + reach < kNearEdge) ? -1 : squares_ ? inner * inner : inner;
+    outer_[lane] = (reach + absoluteError(norms[lane])) * wider;
+    inner_[lane] = (reach - absoluteError(norms[lane])) * narrower;
   }
+  for (size_t lane = 0; squares_ && lane < kPacketLanes; ++lane) {
+    outer_[lane] *= outer_[lane];
+    inner_[lane] *= std::abs(inner_[lane]);
+  }
+  for (size_t lane = 0; lane < kPacketLanes; ++lane) {
+    inner_[lane] = (inner_[lane] > 0) & (norms[lane] + reach < kNearEdge) ? inner_[lane] : -1;
+  }
+  std::fill(outer_ + rows.size(), outer_ + kPacketLanes, -1.0f);
 }
 
 void Packet::narrow(size_t lane, float sum) {

@@ -27,20 +27,22 @@ void forEachLane(Lanes lanes, Use use) {
 class Frame {
  public:
   /// Coordinates stop here, so that no square overflows. That brings rows only nearer to each other.
-  static constexpr double kEdge = 1e15;
+  static constexpr double kEdge = kRoundingEdge;
 
   explicit Frame(const Vectors& vectors);
 
   double unit() const { return unit_; }
 
-  /// Writes a row's coordinates `stride` apart.
-  void round(const Vectors& vectors, size_t row, float* out, size_t stride = 1) const {
+  void round(const Vectors& vectors, size_t row, float* out) const {
     vectors.withRow(row, [&](auto* x, double factor) {
       for (size_t j = 0; j < center_.size(); ++j) {
-        out[j * stride] = static_cast<float>(std::min(kEdge, std::max(-kEdge, (x[j] * factor - center_[j]) * unit_)));
+        out[j] = static_cast<float>(std::min(kEdge, std::max(-kEdge, (x[j] * factor - center_[j]) * unit_)));
       }
     });
   }
+
+  /// The same for a packet of rows. Spare lanes repeat the last row.
+  void gather(const Vectors& vectors, Rows rows, float* columns) const;
 
  private:
   std::vector<double> center_;

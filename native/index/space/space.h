@@ -54,6 +54,8 @@ class Space {
   /// The rows as they came.
   virtual const Array& data() const = 0;
   virtual double distance(size_t i, size_t j) const = 0;
+  /// The distances from the rows `first`, `first + 1`, ... to their `partners` in a subset of this space.
+  virtual void distances(size_t first, const Space& other, Rows partners, double* out) const = 0;
   /// A space that owns a copy of these rows.
   virtual std::unique_ptr<Space> subset(Rows rows, Context&) const = 0;
   virtual std::unique_ptr<Index> index(Context&) const = 0;

@@ -8,18 +8,37 @@
 namespace coppice::space {
 namespace {
 
-/// The Euclidean length of `term(0)`, `term(1)`, ..., even where their squares overflow or vanish.
+/// The Euclidean length of `term(0)`, `term(1)`, ..., where their squares overflow or vanish.
 template <class Term>
-double length(size_t count, Term term) {
+double extremeLength(size_t count, Term term) {
   double sum = 0, largest = 0;
-  for (size_t j = 0; j < count; ++j) sum += term(j) * term(j);
-  if (sum > 1e-280 && sum < 1e280) return std::sqrt(sum);
   for (size_t j = 0; j < count; ++j) largest = std::max(largest, std::abs(term(j)));
   if (largest == 0 || std::isinf(largest)) return largest;
   const double unit = unitFor(largest);
-  sum = 0;
   for (size_t j = 0; j < count; ++j) sum += (term(j) * unit) * (term(j) * unit);
   return std::sqrt(sum) / unit;
+}
+
+template <class Term>
+COPPICE_INLINE double length(size_t count, Term term) {
+  double sum = 0;
+  for (size_t j = 0; j < count; ++j) sum += term(j) * term(j);
+  return sum > 1e-280 && sum < 1e280 ? std::sqrt(sum) : extremeLength(count, term);
+}
+
+template <class X, class Y>
+COPPICE_INLINE double between(Metric metric, size_t width, const X* x, double xFactor, const Y* y, double yFactor) {
+  if (metric == Metric::euclidean) return length(width, [=](size_t k) { return double{x[k]} - y[k]; });
+  double sum = 0;
+  if (metric == Metric::manhattan) {
+    for (size_t k = 0; k < width; ++k) sum += std::abs(double{x[k]} - y[k]);
+    return sum;
+  }
+  for (size_t k = 0; k < width; ++k) {
+    const double difference = x[k] * xFactor - y[k] * yFactor;
+    sum += difference * difference;
+  }
+  return std::min(sum / 2, 2.0);
 }
 
 }  // namespace
@@ -47,20 +66,22 @@ Vectors::Vectors(Array data, size_t width, Metric metric, Context& context)
 }
 
 double Vectors::distance(size_t i, const Vectors& other, size_t j) const {
-  return withRow(i, [&](auto* x, double xFactor) {
-    return other.withRow(j, [&](auto* y, double yFactor) {
-      if (metric_ == Metric::euclidean) return length(width_, [=](size_t k) { return double{x[k]} - y[k]; });
-      double sum = 0;
-      if (metric_ == Metric::manhattan) {
-        for (size_t k = 0; k < width_; ++k) sum += std::abs(double{x[k]} - y[k]);
-        return sum;
-      }
-      for (size_t k = 0; k < width_; ++k) {
-        const double difference = x[k] * xFactor - y[k] * yFactor;
-        sum += difference * difference;
-      }
-      return std::min(sum / 2, 2.0);
-    });
+  const auto in = [&](auto xType, auto yType) {
+    const auto* x = data_.as<decltype(xType)>().data() + i * width_;
+    const auto* y = other.data_.as<decltype(yType)>().data() + j * width_;
+    return between(metric_, width_, x, factor(i), y, other.factor(j));
+  };
+  if (data_.holds<float>()) return other.data_.holds<float>() ? in(0.0f, 0.0f) : in(0.0f, 0.0);
+  return other.data_.holds<float>() ? in(0.0, 0.0f) : in(0.0, 0.0);
+}
+
+void Vectors::distances(size_t first, const Space& subset, Rows partners, double* out) const {
+  const auto& other = static_cast<const Vectors&>(subset);
+  withRow(first, [&]<class T>(const T* x, double) {
+    const T* ys = other.data_.as<T>().data();
+    for (size_t i = 0; i < partners.size(); ++i, x += width_) {
+      out[i] = between(metric_, width_, x, factor(first + i), ys + partners[i] * width_, other.factor(partners[i]));
+    }
   });
 }
 

@@ -21,6 +21,7 @@ class Vectors final : public Space {
   size_t width() const override { return width_; }
   const Array& data() const override { return data_; }
   double distance(size_t i, size_t j) const override { return distance(i, *this, j); }
+  void distances(size_t first, const Space& other, Rows partners, double* out) const override;
   std::unique_ptr<Space> subset(Rows rows, Context& context) const override;
   std::unique_ptr<Index> index(Context& context) const override;
 
@@ -32,12 +33,13 @@ class Vectors final : public Space {
   /// The length of the difference between two rows at this distance.
   double chord(double distance) const { return metric_ == Metric::cosine ? std::sqrt(2 * distance) : distance; }
 
+  double factor(size_t i) const { return factors_.empty() ? 1 : factors_[i]; }
+
   /// Calls `use(values, factor)` with a pointer to the row's floats or doubles.
   template <class Use>
   auto withRow(size_t i, Use use) const {
-    const double factor = factors_.empty() ? 1 : factors_[i];
-    if (data_.holds<float>()) return use(static_cast<const float*>(data_.data) + i * width_, factor);
-    return use(static_cast<const double*>(data_.data) + i * width_, factor);
+    if (data_.holds<float>()) return use(static_cast<const float*>(data_.data) + i * width_, factor(i));
+    return use(static_cast<const double*>(data_.data) + i * width_, factor(i));
   }
 
  private:

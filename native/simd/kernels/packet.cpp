@@ -80,8 +80,30 @@ uint32_t reach(const PacketView& packet, const float* box) {
   return atMost(sums, packet.outer);
 }
 
+// A column at a time, so that the cache misses of all the rows overlap.
+template <class T>
+void gather(const T* const* rows, const double* factors, const Rounding& rounding, float* columns) {
+  using D = Vec<double>;
+  constexpr size_t kTile = 16;
+  const D unit = D::all(rounding.unit), high = D::all(kRoundingEdge), low = D::all(-kRoundingEdge);
+  for (size_t first = 0; first < rounding.dimensions; first += kTile) {
+    const size_t count = rounding.dimensions - first < kTile ? rounding.dimensions - first : kTile;
+    double tile[kTile * kPacketLanes];
+    for (size_t j = 0; j < count; ++j) {
+      for (size_t lane = 0; lane < kPacketLanes; ++lane) tile[j * kPacketLanes + lane] = rows[lane][first + j];
+    }
+    for (size_t at = 0; at < count * kPacketLanes; at += D::size) {
+      const D center = D::all(rounding.center[first + at / kPacketLanes]);
+      max(low, min(high, (D::load(tile + at) * D::load(factors + at % kPacketLanes) - center) * unit)).store(tile + at);
+    }
+    for (size_t at = 0; at < count * kPacketLanes; ++at)
+      columns[first * kPacketLanes + at] = static_cast<float>(tile[at]);
+  }
+}
+
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(packetKernels, {{scan<true>, reach<true>}, {scan<false>, reach<false>}})
+COPPICE_DEFINE_KERNELS(packetKernels,
+                       {{scan<true>, reach<true>}, {scan<false>, reach<false>}, gather<float>, gather<double>})
 
 }  // namespace coppice::COPPICE_ISA

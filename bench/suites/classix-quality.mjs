@@ -1,0 +1,115 @@
+// The partitions of CLASSIX: against the authors' package, and against the adjusted Rand indices in their papers.
+import { readdirSync } from 'node:fs';
+import { adjustedRandIndex, classix } from 'coppice';
+import { publicPath, publicTable } from '../../test/support/public-data.mjs';
+import { report } from '../support/measure.mjs';
+import { peer } from '../support/peer.mjs';
+
+// Tables 2 and 5 of Chen and Güttel, for distance and density merging, and table 3 of Güttel and Roy, for Manhattan.
+const PUBLISHED = {
+  aggregation: [0.92, 0.96],
+  compound: [0.82, 0.85],
+  d31: [0.9, 0.83],
+  flame: [0.87, 0.97],
+  jain: [1, 1],
+  pathbased: [0.61, 0.68],
+  r15: [0.98, 0.91],
+  spiral: [0.97, 1],
+  banknote: [0.87, 0.85, 0.9],
+  dermatology: [0.68, 0.68],
+  ecoli: [0.56, 0.67],
+  glass: [0.23, 0.28],
+  iris: [0.56, 0.83, 0.62],
+  seeds: [0.7, 0.71],
+  wine: [0.47, 0.8],
+};
+const VARIANTS = [{ merging: 'distance' }, { merging: 'density' }, { metric: 'manhattan' }];
+const RADII = Array.from({ length: 200 }, (_, k) => (k + 1) / 200);
+const MIN_PTS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 25, 30, 40, 50];
+
+function standardized(X) {
+  const { data, rows, cols } = X;
+  const scaled = data.slice();
+  for (let j = 0; j < cols; j++) {
+    const column = Array.from({ length: rows }, (_, i) => data[i * cols + j]);
+    const mean = column.reduce((sum, x) => sum + x) / rows;
+    const deviation = Math.sqrt(column.reduce((sum, x) => sum + (x - mean) ** 2, 0) / rows) || 1;
+    for (let i = 0; i < rows; i++) scaled[i * cols + j] = (column[i] - mean) / deviation;
+  }
+  return { ...X, data: scaled };
+}
+
+async function bestOnGrid(X, variant) {
+  let best = { index: -1 };
+  for (const radius of RADII) {
+    const model = await classix(X, { ...variant, radius, threads: 1 });
+    for (const minPts of MIN_PTS) {
+      const other = await model.recluster({ minPts, threads: 1 });
+      const index = adjustedRandIndex(X.labels, other.labels);
+      if (index > best.index) best = { index, options: { ...variant, radius, minPts } };
+      other.dispose();
+    }
+    model.dispose();
+  }
+  return best;
+}
+
+export default {
+  async papers() {
+    report('table', 'variant', 'paper', 'coppice', 'radius', 'minPts', 'the package there');
+    const found = [];
+    for (const [name, figures] of Object.entries(PUBLISHED)) {
+      const raw = publicTable(name);
+      for (const [k, published] of figures.entries()) {
+        // The Manhattan paper does not standardise.
+        const X = VARIANTS[k].metric ? raw : standardized(raw);
+        found.push({
+          name,
+          X,
+          published,
+          variant: Object.values(VARIANTS[k])[0],
+          ...(await bestOnGrid(X, VARIANTS[k])),
+        });
+      }
+    }
+    const jobs = found.map(({ X, options }) => ({ X, settings: [options] }));
+    const { fits } = peer('classix', 'fit_many', { jobs }, { threads: 1 });
+    for (const [k, { name, X, variant, published, index, options }] of found.entries()) {
+      const theirs = adjustedRandIndex(X.labels, fits[k].labels).toFixed(3);
+      report(name, variant, published, index.toFixed(3), options.radius, options.minPts, theirs);
+    }
+  },
+
+  async partitions() {
+    const names = readdirSync(publicPath('tables'))
+      .filter((file) => file.endsWith('.csv') && file !== 'letter.csv')
+      .map((file) => file.slice(0, -4));
+    const settings = [
+      { radius: 0.3 },
+      { radius: 0.3, minPts: 7 },
+      { radius: 0.3, minPts: 4, mergeTinyGroups: false },
+      { radius: 0.3, sorting: 'norm-mean' },
+      { radius: 0.3, sorting: 'norm-orthant' },
+      { radius: 0.4, merging: 'density' },
+      { radius: 0.4, merging: 'density', minPts: 5, outliers: 'noise' },
+      { radius: 0.173, metric: 'manhattan' },
+    ];
+    const jobs = names.map((name) => ({ X: publicTable(name), settings }));
+    const { fits } = peer('classix', 'fit_many', { jobs }, { threads: 1 });
+    for (const [s, options] of settings.entries()) {
+      const differing = [];
+      for (const [k, name] of names.entries()) {
+        const index = adjustedRandIndex(
+          (await classix(jobs[k].X, options)).labels,
+          fits[k * settings.length + s].labels,
+        );
+        if (index < 1) differing.push(`${name} (ARI ${index.toFixed(3)})`);
+      }
+      report(
+        JSON.stringify(options),
+        `${names.length - differing.length} of ${names.length} the same`,
+        differing.join(', '),
+      );
+    }
+  },
+};

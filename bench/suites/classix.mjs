@@ -1,0 +1,72 @@
+// CLASSIX against its authors' compiled package.
+import assert from 'node:assert/strict';
+import { availableParallelism } from 'node:os';
+import { adjustedRandIndex, classix } from 'coppice';
+import { blobs } from '../../test/support/data.mjs';
+import { publicTable } from '../../test/support/public-data.mjs';
+import { peakOfFit } from '../support/fit-memory.mjs';
+import { compare, duration, megabytes, ratio, report, time } from '../support/measure.mjs';
+import { molecules } from '../support/molecules.mjs';
+import { peer } from '../support/peer.mjs';
+
+const cores = availableParallelism();
+const PAPER = { radius: 0.3, minPts: 5 };
+const tenBlobs = (rows) => blobs({ rows, cols: 10, clusters: 10 });
+
+/** The package breaks ties by an unstable sort, so where rows tie the partitions may differ a little. */
+function agreement(ours, theirs, least = 0.99) {
+  const index = adjustedRandIndex(ours, theirs);
+  assert(index >= least, `The partitions differ: their adjusted Rand index is ${index}`);
+  return index === 1 ? 'same partition' : `ARI ${index.toFixed(5)}`;
+}
+
+async function race(name, X, options, threads) {
+  const { seconds, result } = await time(() => classix(X, { ...options, threads }), { budget: 1 });
+  const theirs = peer('classix', options.metric === 'cosine' ? 'fit_cosine' : 'fit', { X, options }, { threads });
+  const notes = [`${result.groupSizes.length} groups`, agreement(result.labels, theirs.labels)];
+  if (X.data instanceof Float64Array) {
+    notes.push(`${megabytes(peakOfFit('classix', X, { ...options, threads }))} against ${megabytes(theirs.peakBytes)}`);
+  }
+  compare(`${name}, radius ${options.radius}, ${threads} threads`, seconds, 'classix', theirs.seconds, ...notes);
+}
+
+async function tables(options, threads) {
+  for (const name of ['skin', 'shuttle', 'letter']) await race(name, publicTable(name), options, threads);
+  await race('1,000,000 × 10 blobs', tenBlobs(1e6), options, threads);
+}
+
+export default {
+  tables: () => tables(PAPER, cores),
+  'tables-one-thread': () => tables(PAPER, 1),
+  defaults: () => tables({ radius: 0.5 }, cores),
+
+  async embeddings() {
+    const X = blobs({ rows: 50_000, cols: 384, clusters: 200, box: 1, spread: 0.3, type: Float32Array });
+    for (const radius of [0.25, 0.22]) await race('50,000 × 384', X, { radius, minPts: 5, metric: 'cosine' }, cores);
+  },
+
+  async growth() {
+    for (const [name, make, options] of [
+      ['10 columns', tenBlobs, PAPER],
+      ['2 columns', (rows) => blobs({ rows, cols: 2, clusters: 10 }), { radius: 0.05, minPts: 5 }],
+    ]) {
+      const times = [];
+      for (const X of [make(1e5), make(1e6)])
+        times.push((await time(() => classix(X, options), { repeats: 10 })).seconds);
+      report(`${name}, 100,000 and 1,000,000 rows`, ...times.map(duration), ratio(times[1], times[0]));
+    }
+  },
+
+  async fingerprints() {
+    const fps = await molecules('bl-actives.morgan2-1024');
+    const options = { radius: 0.33, mergeScale: 1.33, minPts: 50 };
+    const { seconds, result } = await time(() => classix(fps, { ...options, threads: 1 }));
+    const theirs = peer('classix', 'fit_tanimoto', { packed: fps.data, rows: fps.length, options }, { threads: 1 });
+    assert.equal(result.groupSizes.length, theirs.groups);
+    const notes = [
+      `${theirs.groups} groups, ${result.clusterCount} clusters`,
+      agreement(result.labels, theirs.labels, 0.95),
+    ];
+    compare('bl-actives Morgan-1024, 1 thread', seconds, 'classix', theirs.seconds, ...notes);
+  },
+};

@@ -1,0 +1,24 @@
+// The peak memory of a process that reads a matrix from a file and clusters it once, as a peer's process does.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import * as coppice from 'coppice';
+import { inFreshProcess } from './measure.mjs';
+
+export async function fitFile({ method, path, rows, cols, options }) {
+  const bytes = readFileSync(path);
+  const data = new Float64Array(bytes.buffer, bytes.byteOffset, rows * cols);
+  return (await Reflect.get(coppice, method)({ data, rows, cols }, options)).clusterCount;
+}
+
+/** `method` names an export, and `X` is a float64 matrix. */
+export function peakOfFit(method, { data, rows, cols }, options) {
+  const folder = mkdtempSync(join(tmpdir(), 'coppice-bench-'));
+  try {
+    const path = join(folder, 'X');
+    writeFileSync(path, data);
+    return inFreshProcess(import.meta.url, 'fitFile', { method, path, rows, cols, options }).peakBytes;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
