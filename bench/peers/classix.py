@@ -2,7 +2,7 @@
 
 import classix
 import numpy as np
-from peer_host import timed
+from peer_host import peak_bytes, timed
 
 
 def model(options):
@@ -21,8 +21,9 @@ def model(options):
 
 def fit(X, options):
     assert classix.cython_is_available(verbose=0)
+    before = peak_bytes()
     seconds, labels = timed(lambda: model(options).fit(X).labels_, budget=1)
-    return {"seconds": seconds, "labels": np.asarray(labels)}
+    return {"seconds": seconds, "bytesBefore": before, "labels": np.asarray(labels)}
 
 
 def fit_cosine(X, options):
@@ -42,6 +43,12 @@ def fit_many(jobs):
             for each in fits
         ]
     }
+
+
+def best_on_grid(X, truth, settings):
+    from sklearn.metrics import adjusted_rand_score
+
+    return {"best": max(adjusted_rand_score(truth, model(options).fit(X).labels_) for options in settings)}
 
 
 def fit_tanimoto(packed, rows, options):

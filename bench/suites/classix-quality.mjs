@@ -24,8 +24,8 @@ const PUBLISHED = {
   wine: [0.47, 0.8],
 };
 const VARIANTS = [{ merging: 'distance' }, { merging: 'density' }, { metric: 'manhattan' }];
-const RADII = Array.from({ length: 200 }, (_, k) => (k + 1) / 200);
-const MIN_PTS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 25, 30, 40, 50];
+const RADII = Array.from({ length: 350 }, (_, k) => (k + 1) / 500);
+const MIN_PTS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 40, 50, 80];
 
 function standardized(X) {
   const { data, rows, cols } = X;
@@ -59,10 +59,8 @@ export default {
     report('table', 'variant', 'paper', 'coppice', 'radius', 'minPts', 'the package there');
     const found = [];
     for (const [name, figures] of Object.entries(PUBLISHED)) {
-      const raw = publicTable(name);
+      const X = standardized(publicTable(name));
       for (const [k, published] of figures.entries()) {
-        // The Manhattan paper does not standardise.
-        const X = VARIANTS[k].metric ? raw : standardized(raw);
         found.push({
           name,
           X,
@@ -77,6 +75,10 @@ export default {
     for (const [k, { name, X, variant, published, index, options }] of found.entries()) {
       const theirs = adjustedRandIndex(X.labels, fits[k].labels).toFixed(3);
       report(name, variant, published, index.toFixed(3), options.radius, options.minPts, theirs);
+      if (index >= published - 0.02) continue;
+      const settings = RADII.flatMap((radius) => MIN_PTS.map((minPts) => ({ ...options, radius, minPts })));
+      const { best } = peer('classix', 'best_on_grid', { X, truth: X.labels, settings }, { threads: 1 });
+      report(name, variant, `missed; the package's best on the whole grid is ${best.toFixed(3)}`);
     }
   },
 

@@ -1,7 +1,7 @@
 // CLASSIX against its authors' compiled package.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
-import { adjustedRandIndex, classix } from 'coppice';
+import { adjustedRandIndex, classix, suggestRadius } from 'coppice';
 import { blobs } from '../../test/support/data.mjs';
 import { publicTable } from '../../test/support/public-data.mjs';
 import { peakOfFit } from '../support/fit-memory.mjs';
@@ -25,7 +25,11 @@ async function race(name, X, options, threads) {
   const theirs = peer('classix', options.metric === 'cosine' ? 'fit_cosine' : 'fit', { X, options }, { threads });
   const notes = [`${result.groupSizes.length} groups`, agreement(result.labels, theirs.labels)];
   if (X.data instanceof Float64Array) {
-    notes.push(`${megabytes(peakOfFit('classix', X, { ...options, threads }))} against ${megabytes(theirs.peakBytes)}`);
+    const both = [peakOfFit('classix', X, { ...options, threads }), theirs];
+    notes.push(`peak ${both.map(({ peakBytes }) => megabytes(peakBytes)).join(' against ')}`);
+    notes.push(
+      `added ${both.map(({ peakBytes, bytesBefore }) => megabytes(peakBytes - bytesBefore)).join(' against ')}`,
+    );
   }
   compare(`${name}, radius ${options.radius}, ${threads} threads`, seconds, 'classix', theirs.seconds, ...notes);
 }
@@ -54,6 +58,25 @@ export default {
       for (const X of [make(1e5), make(1e6)])
         times.push((await time(() => classix(X, options), { repeats: 10 })).seconds);
       report(`${name}, 100,000 and 1,000,000 rows`, ...times.map(duration), ratio(times[1], times[0]));
+    }
+  },
+
+  async model() {
+    const X = tenBlobs(1e6);
+    const model = await classix(X, PAPER);
+    const row = X.data.subarray(0, 10);
+    const [together, apart] = [true, false].map((same) =>
+      model.labels.findLastIndex((label) => (label === model.labels[0]) === same),
+    );
+    for (const [work, call] of Object.entries({
+      recluster: () => model.recluster({ mergeScale: 1.3, minPts: 50 }),
+      'predict, all rows': () => model.predict(X),
+      predictOne: () => model.predictOne(row),
+      'explain, together': () => model.explain(0, together),
+      'explain, apart': () => model.explain(0, apart),
+      suggestRadius: () => suggestRadius(X),
+    })) {
+      report(`${work}, 1,000,000 × 10 blobs`, duration((await time(call, { repeats: 20, budget: 0.5 })).seconds));
     }
   },
 

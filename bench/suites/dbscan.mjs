@@ -18,7 +18,9 @@ async function race(name, X, settings) {
     ? peer('dbscan', 'fit_tanimoto', { packed: X.data, rows: X.length, ...options }, { threads })
     : peer('dbscan', 'fit', { X, ...options }, { threads });
   assert.deepEqual([result.labels, result.core], [theirs.labels, theirs.core]);
-  const memory = X.bits ? [] : [`${megabytes(peakOfFit('dbscan', X, options))} against ${megabytes(theirs.peakBytes)}`];
+  const memory = X.bits
+    ? []
+    : [`${megabytes(peakOfFit('dbscan', X, options).peakBytes)} against ${megabytes(theirs.peakBytes)}`];
   compare(
     `${name}, eps ${options.eps}`,
     seconds,

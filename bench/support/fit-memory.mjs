@@ -3,21 +3,24 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as coppice from 'coppice';
-import { inFreshProcess } from './measure.mjs';
+import { inFreshProcess, peakBytes } from './measure.mjs';
 
 export async function fitFile({ method, path, rows, cols, options }) {
   const bytes = readFileSync(path);
   const data = new Float64Array(bytes.buffer, bytes.byteOffset, rows * cols);
-  return (await Reflect.get(coppice, method)({ data, rows, cols }, options)).clusterCount;
+  const before = peakBytes();
+  await Reflect.get(coppice, method)({ data, rows, cols }, options);
+  return before;
 }
 
-/** `method` names an export, and `X` is a float64 matrix. */
+/** `method` names an export, and `X` is a float64 matrix. Returns the peak after the fit, and that before it. */
 export function peakOfFit(method, { data, rows, cols }, options) {
   const folder = mkdtempSync(join(tmpdir(), 'coppice-bench-'));
   try {
     const path = join(folder, 'X');
     writeFileSync(path, data);
-    return inFreshProcess(import.meta.url, 'fitFile', { method, path, rows, cols, options }).peakBytes;
+    const child = inFreshProcess(import.meta.url, 'fitFile', { method, path, rows, cols, options });
+    return { peakBytes: child.peakBytes, bytesBefore: child.result };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
