@@ -46,10 +46,12 @@ list(REMOVE_ITEM CORE_SOURCES ${KERNEL_SOURCES} ${BINDING_SOURCES})
 
 # The linker keeps the first copy of an inline function, so objects go from the narrowest instructions to the widest.
 add_library(coppice_core OBJECT ${CORE_SOURCES})
+target_precompile_headers(coppice_core PRIVATE <core/standard.h>)
 set(CORE_OBJECTS $<TARGET_OBJECTS:coppice_core>)
 foreach(isa IN LISTS ISAS)
   add_library(coppice_${isa} OBJECT ${KERNEL_SOURCES})
   target_compile_options(coppice_${isa} PRIVATE ${FLAGS_${isa}})
+  target_precompile_headers(coppice_${isa} PRIVATE <core/standard.h>)
   target_compile_definitions(coppice_${isa} PRIVATE COPPICE_ISA=${isa} COPPICE_ISA_${isa})
   list(APPEND CORE_OBJECTS $<TARGET_OBJECTS:coppice_${isa}>)
 endforeach()

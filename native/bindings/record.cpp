@@ -23,6 +23,19 @@ Record& Record::put(std::string name, Value value) {
   return *this;
 }
 
+template <class T>
+Record& Record::add(std::string&& name, T&& value) {
+  return put(std::move(name), std::forward<T>(value));
+}
+
+template Record& Record::add(std::string&&, bool&&);
+template Record& Record::add(std::string&&, double&&);
+template Record& Record::add(std::string&&, std::string&&);
+template Record& Record::add(std::string&&, Array&&);
+template Record& Record::add(std::string&&, std::shared_ptr<Object>&&);
+template Record& Record::add(std::string&&, std::shared_ptr<Record>&&);
+template Record& Record::add(std::string&&, List&&);
+
 const Value* Record::find(std::string_view name) const {
   for (const auto& field : fields_) {
     if (field.first == name) return &field.second;

@@ -87,17 +87,17 @@ class Record {
   template <class T>
   Record& set(std::string name, T value) {
     if constexpr (std::is_same_v<T, bool> || std::is_same_v<T, Array> || std::is_same_v<T, List>) {
-      return put(std::move(name), std::move(value));
+      return add(std::move(name), std::move(value));
     } else if constexpr (std::is_arithmetic_v<T>) {
-      return put(std::move(name), static_cast<double>(value));
+      return add(std::move(name), static_cast<double>(value));
     } else if constexpr (std::is_constructible_v<std::string, T>) {
-      return put(std::move(name), std::string(std::move(value)));
+      return add(std::move(name), std::string(std::move(value)));
     } else if constexpr (std::is_convertible_v<T, std::shared_ptr<Object>>) {
-      return put(std::move(name), std::shared_ptr<Object>(std::move(value)));
+      return add(std::move(name), std::shared_ptr<Object>(std::move(value)));
     } else if constexpr (std::is_same_v<T, Record>) {
-      return put(std::move(name), std::make_shared<Record>(std::move(value)));
+      return add(std::move(name), std::make_shared<Record>(std::move(value)));
     } else {
-      return put(std::move(name), Array::own(std::move(value)));
+      return add(std::move(name), Array::own(std::move(value)));
     }
   }
   Record& put(std::string name, Value value);
@@ -105,6 +105,8 @@ class Record {
   const std::vector<std::pair<std::string, Value>>& fields() const { return fields_; }
 
  private:
+  template <class T>
+  Record& add(std::string&& name, T&& value);
   const Value* find(std::string_view name) const;
   template <class T>
   const T& get(std::string_view name, const char* expected) const;
