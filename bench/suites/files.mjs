@@ -25,6 +25,11 @@ const inFolder = (work) => async () => {
   }
 };
 
+/** So that the system is not still writing a file while it is timed. */
+function flush(path) {
+  if (path !== CHEMBL_FPS) appendFileSync(path, '', { flush: true });
+}
+
 /** Writes the large table, as repeats of a block of normal deviates. */
 function writeCsv(path, spell, { named = false } = {}) {
   const rng = random(1);
@@ -36,6 +41,7 @@ function writeCsv(path, spell, { named = false } = {}) {
   const block = Array.from({ length: DISTINCT_ROWS }, (_, i) => line(() => spell(10 * rng.normal()), `row${i}`));
   const bytes = Buffer.from(block.join(''));
   for (let i = 0; i < ROWS; i += DISTINCT_ROWS) appendFileSync(path, bytes);
+  flush(path);
   return path;
 }
 
@@ -83,6 +89,7 @@ export default {
   fps: inFolder(async (at) => {
     const path = at('chembl.fps');
     writeFileSync(path, gunzipSync(readFileSync(CHEMBL_FPS)));
+    flush(path);
     const [fps, plain] = [await readFingerprints(path), await plainLoop(path)];
     assert(Buffer.concat(plain.rows).equals(fps.data));
     assert.deepEqual(fps.ids, plain.ids);
@@ -159,6 +166,7 @@ export default {
       '5,000 SMILES': ['fingerprints', writeSmiles(at('chembl.smi'), 5000)],
     };
     for (const [name, [reader, path]] of Object.entries(cases)) {
+      flush(path);
       const { p99, worst } = inFreshProcess(import.meta.url, 'delayOf', { reader, path }).result;
       report(`event-loop delay, ${name}`, `99th percentile ${duration(p99)}`, `worst ${duration(worst)}`);
     }

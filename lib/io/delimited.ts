@@ -104,7 +104,11 @@ export async function sampleRows(text: TextReader, given: string | undefined): P
   const declared = /^"?sep=([\t;,|])"?\n/i.exec(text.bytes.toString('latin1', 0, 8))?.[1];
   if (declared) await text.skipLines(1);
   const known = given ?? declared;
-  const samples = (known ? [known] : DELIMITERS).map((delimiter) => sampleWith(text, delimiter));
+  const samples: ReturnType<typeof sampleWith>[] = [];
+  for (const delimiter of known ? [known] : DELIMITERS) {
+    await text.input.pacer.pause();
+    samples.push(sampleWith(text, delimiter));
+  }
   if (!known && samples.every(({ votes }) => votes === 0)) samples.push(sampleWith(text, ' '));
   const wide = samples.find(({ stop, rows }) => stop.fault === 'width' && rows.length < LEAST_SAMPLE_LINES);
   if (wide) throw tooWide(text, text.line + wide.stop.lines);

@@ -64,6 +64,11 @@ export class TextReader {
     this.line += lines;
   }
 
+  /** The likely number of rows in all, given how many were consumed since `firstByte`. 0 if that is unknown. */
+  forecast(rows: number, firstByte: number): number {
+    return Math.max(0, (rows * ((this.input.expectedBytes ?? 0) - firstByte)) / Math.max(1, this.offset - firstByte));
+  }
+
   /** Adds at least one line to `bytes`, or returns false at the end of the file. */
   async fill(): Promise<boolean> {
     const before = this.bytes.length;

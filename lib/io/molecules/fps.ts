@@ -5,6 +5,7 @@ import { Fingerprints, MAX_BITS } from '../../core/fingerprints.js';
 import { unjoin } from '../delimited.js';
 import { GrowingArray } from '../growing.js';
 import { flag, quote } from '../options.js';
+import { StringList } from '../strings.js';
 import type { TextReader } from '../text.js';
 import { type FingerprintSettings, wantedType } from './options.js';
 
@@ -72,7 +73,8 @@ export async function readFps(text: TextReader, settings: FingerprintSettings): 
   const { bits, type } = await readKind(text, settings);
   const rowBytes = Math.ceil(bits / 8);
   const data = new GrowingArray<Uint8Array>(Uint8Array);
-  const ids: string[] = [];
+  const ids = new StringList();
+  const firstByte = text.offset;
   while (text.bytes.length > 0 || (await text.fill())) {
     // Two digits make a byte, so the size of the file bounds that of the data.
     const room = Math.min(Math.ceil(text.bytes.length / 2 / rowBytes), MOST_ROWS_PER_CALL) * rowBytes;
@@ -81,11 +83,11 @@ export async function readFps(text: TextReader, settings: FingerprintSettings): 
     const result = callSync<{ bytes: number; lines: number; ids: string; refused: boolean }>('decodeFps', args);
     const names = unjoin(result.ids);
     data.commit(names.length * rowBytes);
-    ids.push(...names);
     text.consume(result.bytes, result.lines);
+    ids.add(names, text.forecast(ids.length + names.length, firstByte));
     if (result.refused) throw input.error(diagnose(firstLine(text), bits), text.line);
     input.report();
     if (text.bytes.length > 0) await input.pacer.pause();
   }
-  return Fingerprints.assemble(await data.finish(input.pacer), { bits, type, ids });
+  return Fingerprints.assemble(await data.finish(input.pacer), { bits, type, ids: ids.finish() });
 }

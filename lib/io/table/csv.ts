@@ -25,7 +25,7 @@ interface Dialect {
 
 /** The roles of columns that are no features, as native/io/delimited.h numbers them. */
 const [IGNORED, KEPT_TEXT] = [-1, -2];
-const VALUES_PER_PIECE = 1 << 15;
+const VALUES_PER_PIECE = 1 << 14;
 const TOTAL = /^(grand |sub)?(totals?|sum|mean|average):?$/i;
 
 function notANumber(input: Input, cell: string, name: string, line: number): Error {
@@ -82,7 +82,7 @@ async function* readPieces(
             : texts.filter((_, i) => i % kept.length === position);
       };
       count += rows;
-      const forecast = Math.max(0, (count * ((input.expectedBytes ?? 0) - firstByte)) / (text.offset - firstByte));
+      const forecast = text.forecast(count, firstByte);
       if (watched >= 0)
         last = { name: texts[texts.length - kept.length + kept.indexOf(watched)], line: lineOf(rows - 1) };
       const gaps = parsed.gaps || known.size > 0;
@@ -129,6 +129,7 @@ export async function openCsv(input: Input, settings: TableSettings): Promise<Op
   const { title, body, infos } = layout;
   const names = infos.map(({ name }) => name);
   if (body[0].fields.length < names.length) throw raggedRow(text, body[0].line, body[0].fields.length, names);
+  await input.pacer.pause();
   const selection = selectColumns(infos, settings, input);
   const { features, ignored } = selection;
   const { delimiter } = sample;

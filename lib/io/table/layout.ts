@@ -16,7 +16,7 @@ export interface Layout {
 }
 
 const MOST_TITLE_ROWS = 100;
-const CELLS_PER_SLICE = 1000;
+const CELLS_PER_SLICE = 400;
 
 const isNumeric = (kind: ColumnInfo['kind']) => kind === 'number' || kind === 'whole';
 const filled = ({ fields }: Row) => fields.filter(Boolean).length;

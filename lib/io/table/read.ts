@@ -3,6 +3,7 @@ import { parseOptions } from '../../core/options.js';
 import type { Source } from '../bytes.js';
 import { GrowingArray } from '../growing.js';
 import { Input } from '../input.js';
+import { StringList } from '../strings.js';
 import type { OpenTable, Piece } from './columns.js';
 import { binaryFormat } from './format.js';
 import { MissingValues } from './missing.js';
@@ -37,8 +38,8 @@ async function openTable(input: Input, settings: TableSettings): Promise<OpenTab
 class TableBuilder {
   rows = 0;
   private readonly data: GrowingArray<Piece['values']>;
-  private ids: string[] | undefined;
-  private labels: string[] | undefined;
+  private ids: StringList | undefined;
+  private labels: StringList | undefined;
   /** Equal labels share one string. */
   private readonly known = new Map<string, string>();
 
@@ -50,18 +51,24 @@ class TableBuilder {
     const cols = this.table.columns.length;
     this.data.push(values.subarray(start * cols, end * cols), forecast * cols);
     this.rows += end - start;
-    if (ids) this.ids ??= [];
-    if (labels) this.labels ??= [];
-    for (let i = start; ids && i < end; i++) this.ids?.push(ids[i]);
-    for (let i = start; labels && i < end; i++) {
-      const shared = this.known.get(labels[i]);
-      if (shared === undefined && this.known.size < MOST_SHARED_LABELS) this.known.set(labels[i], labels[i]);
-      this.labels?.push(shared ?? labels[i]);
+    if (ids) {
+      this.ids ??= new StringList();
+      this.ids.add(ids.slice(start, end), forecast);
+    }
+    if (labels) {
+      this.labels ??= new StringList();
+      this.labels.add(labels.slice(start, end).map(this.share, this), forecast);
     }
   }
 
+  private share(label: string): string {
+    const shared = this.known.get(label);
+    if (shared === undefined && this.known.size < MOST_SHARED_LABELS) this.known.set(label, label);
+    return shared ?? label;
+  }
+
   async finish(input: Input): Promise<Table> {
-    const { rows, ids, labels } = this;
+    const [rows, ids, labels] = [this.rows, this.ids?.finish(), this.labels?.finish()];
     const { columns, ignored } = this.table;
     const data = await this.data.finish(input.pacer);
     return { data, rows, cols: columns.length, columns, ...(ids && { ids }), ...(labels && { labels }), ignored };
