@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 
-def read_csv(path):
+def read_csv(path, threads):
     import pandas as pd
     from peer_host import timed
 
-    seconds, data = timed(lambda: pd.read_csv(path).to_numpy(), repeats=2, budget=3)
+    # From 3.1 pandas parses on every core unless it is told otherwise.
+    pd.set_option("mode.max_threads", threads)
+    seconds, data = timed(lambda: pd.read_csv(path).to_numpy(), repeats=4, budget=3)
     return {"seconds": seconds, "sample": np.ascontiguousarray(data[::1000])}
 
 

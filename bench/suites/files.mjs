@@ -93,18 +93,11 @@ export default {
     const [fps, plain] = [await readFingerprints(path), await plainLoop(path)];
     assert(Buffer.concat(plain.rows).equals(fps.data));
     assert.deepEqual(fps.ids, plain.ids);
-    for (const [repeats, how] of [
-      [1, 'first read of a process'],
-      [7, 'best of 7'],
-    ]) {
-      const seconds = (reader) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats }).result;
-      compare(
-        `chembl FPS, gunzipped, ${how}`,
-        seconds('fingerprints'),
-        'readline and Buffer.from',
-        seconds('plainLoop'),
-      );
-    }
+    const seconds = (reader, repeats) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats }).result;
+    const cold = (reader) => Array.from({ length: 5 }, () => seconds(reader, 1)).sort((a, b) => a - b)[2];
+    const baseline = 'readline and Buffer.from';
+    compare('chembl FPS, gunzipped, best of 5', seconds('fingerprints', 5), baseline, seconds('plainLoop', 5));
+    compare('the same, first read of a process, median of 5', cold('fingerprints'), baseline, cold('plainLoop'));
     report('chembl FPS, gzipped', duration((await time(() => readFingerprints(CHEMBL_FPS), { repeats: 3 })).seconds));
   }),
 
@@ -112,8 +105,8 @@ export default {
     for (const [name, spell] of Object.entries(SPELLINGS)) {
       const path = writeCsv(at('table.csv'), spell);
       const peak = (reader) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats: 1 }).peakBytes;
-      const { seconds, result: table } = await time(() => readTable(path), { repeats: 2 });
-      const theirs = peer('files', 'read_csv', { path }, { threads: 1 });
+      const { seconds, result: table } = await time(() => readTable(path), { repeats: 4, budget: 3 });
+      const [theirs, onTwo] = [1, 2].map((threads) => peer('files', 'read_csv', { path, threads }, { threads }));
       assert.equal(theirs.sample.length, table.data.length / 1000);
       // pandas' default parser is not correctly rounded.
       for (const [k, value] of theirs.sample.entries()) {
@@ -129,6 +122,7 @@ export default {
         memory,
         `in batches ${megabytes(peak('batches'))}`,
       );
+      compare('the same, still on 1 thread', seconds, 'pandas on 2 threads', onTwo.seconds);
     }
   }),
 
@@ -163,7 +157,7 @@ export default {
       'the same, .npy': ['table', at('table.npy')],
       'FPS, chembl six times': ['fingerprints', at('large.fps')],
       'FPS, chembl gzipped': ['fingerprints', CHEMBL_FPS],
-      '5,000 SMILES': ['fingerprints', writeSmiles(at('chembl.smi'), 5000)],
+      '20,000 SMILES': ['fingerprints', writeSmiles(at('chembl.smi'), 20_000)],
     };
     for (const [name, [reader, path]] of Object.entries(cases)) {
       flush(path);

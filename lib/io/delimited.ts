@@ -87,7 +87,8 @@ function sampleWith(text: TextReader, delimiter: string): Sample & { votes: numb
   const counts = new Map<number, number>();
   let [width, votes] = [1, 0];
   for (const { fields } of rows.filter((row) => row.fields.length > 1)) {
-    const count = (counts.get(fields.length) ?? 0) + 1;
+    // A quote that this delimiter leaves standing suggests that it has cut into another's quoted field.
+    const count = (counts.get(fields.length) ?? 0) + (fields.some((field) => field.includes('"')) ? 0.75 : 1);
     counts.set(fields.length, count);
     if (count > votes) [width, votes] = [fields.length, count];
   }
@@ -112,7 +113,10 @@ export async function sampleRows(text: TextReader, given: string | undefined): P
   if (!known && samples.every(({ votes }) => votes === 0)) samples.push(sampleWith(text, ' '));
   const wide = samples.find(({ stop, rows }) => stop.fault === 'width' && rows.length < LEAST_SAMPLE_LINES);
   if (wide) throw tooWide(text, text.line + wide.stop.lines);
-  const best = samples.reduce((a, b) => (b.votes > a.votes ? b : a));
+  // Text in the data may hold any delimiter, but names seldom do, so the first row counts for more.
+  const score = ({ votes, rows, width }: (typeof samples)[0]) =>
+    votes && votes + Number(rows[0].fields.length === width) / 2;
+  const best = samples.reduce((a, b) => (score(b) > score(a) ? b : a));
   // One column is read with commas, so that a stray second field is noticed.
   return best.votes > 0 || known ? best : samples[DELIMITERS.indexOf(',')];
 }

@@ -17,6 +17,9 @@ export class StringList {
   /** Held, so that the compiler cannot leave the allocation out. */
   garbage: unknown;
 
+  /** A list of up to `few` strings makes no garbage: it meets too few collections to be worth the time. */
+  constructor(private readonly few = 0) {}
+
   /** `forecast` is the likely final length. */
   add(strings: readonly string[], forecast = 0): void {
     const { items } = this;
@@ -24,6 +27,7 @@ export class StringList {
       items.length = Math.ceil(Math.max(forecast * HEADROOM, this.length * 1.5));
     }
     for (const string of strings) items[this.length++] = string;
+    if (Math.max(this.length, forecast) <= this.few) return;
     for (
       this.owed += strings.length * GARBAGE_SLOTS_PER_STRING;
       this.owed > GARBAGE_SLOTS;

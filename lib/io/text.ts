@@ -8,7 +8,7 @@ import { flag, MAX_LINE_BYTES } from './options.js';
 
 const [LF, CR, CTRL_Z] = [10, 13, 26];
 const EMPTY: Buffer = Buffer.alloc(0);
-const LINES_BYTES = 64 << 10;
+const LINES_BYTES = 16 << 10;
 
 function countLines(bytes: Buffer, end: number): number {
   let count = 0;

@@ -34,7 +34,7 @@ class Cursor {
   /// Takes the field if it is a bare number: the hot path.
   bool number(char decimal, double& value) {
     if (decimal == delimiter_) return false;
-    const char* p = scanNumber(skipBlanks(at_), decimal, value);
+    const char* p = scanNumber(skipBlanks(at_), end_, decimal, value);
     if (!p) return false;
     if (!endsField(*p) && !endsField(*(p = skipBlanks(p)))) return false;
     at_ = p;
@@ -95,9 +95,10 @@ bool readOddFeature(Cursor& cursor, char decimal, size_t position, double& value
   const size_t start = parsed.odd.size();
   if (!cursor.text(parsed.odd)) return false;
   const char* const field = parsed.odd.c_str() + start;
-  if (*field == '\0') {
+  const char* const end = parsed.odd.c_str() + parsed.odd.size();
+  if (field == end) {
     value = std::numeric_limits<double>::quiet_NaN();
-  } else if (scanNumber(field, decimal, value) == parsed.odd.c_str() + parsed.odd.size()) {
+  } else if (scanNumber(field, end, decimal, value) == end) {
     parsed.odd.resize(start);
   } else {
     value = 0;

@@ -5,8 +5,10 @@
 // precision. The few cases that this leaves in doubt go to `strtod`.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 
 namespace coppice {
 
@@ -21,7 +23,24 @@ inline constexpr double kPowersOfTen[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e
 
 inline bool isDigit(char c) { return static_cast<unsigned char>(c - '0') < 10; }
 
-inline const char* gatherDigits(const char* at, uint64_t& digits) {
+/// Appends a run of digits to `digits`, eight at a time within a word, so that its length costs no mispredicted branch.
+inline const char* gatherDigits(const char* at, const char* limit, uint64_t& digits) {
+  static constexpr uint64_t kShifts[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+  constexpr uint64_t kEachByte = 0x0101010101010101;
+  while (std::endian::native == std::endian::little && limit - at >= 8) {
+    uint64_t word;
+    std::memcpy(&word, at, 8);
+    word ^= '0' * kEachByte;
+    // A byte above 9 gets its top bit set. It may carry into the next byte, but the run ends before that one.
+    const uint64_t others = ((word + 0x76 * kEachByte) | word) & (0x80 * kEachByte);
+    const int count = std::countr_zero(others) / 8;
+    word = word << (32 - 4 * count) << (32 - 4 * count);
+    word = (word * (10 * 0x100 + 1) >> 8) & 0x00ff00ff00ff00ff;
+    word = (word * (100 * 0x10000 + 1) >> 16) & 0x0000ffff0000ffff;
+    digits = digits * kShifts[count] + (word * (10000 * 0x100000000 + 1) >> 32);
+    at += count;
+    if (others) return at;
+  }
   for (; isDigit(*at); ++at) digits = 10 * digits + static_cast<uint64_t>(*at - '0');
   return at;
 }
@@ -30,12 +49,13 @@ inline const char* gatherDigits(const char* at, uint64_t& digits) {
 inline bool scale(uint64_t digits, int64_t exponent, double& value) {
   if (exponent < -kExactPowers || exponent > kExactPowers) return false;
   const double power = kPowersOfTen[exponent < 0 ? -exponent : exponent];
-  const double high = static_cast<double>(digits);
   if (digits <= uint64_t{1} << 53) {
-    value = exponent < 0 ? high / power : high * power;
+    const auto exact = static_cast<double>(static_cast<int64_t>(digits));
+    value = exponent < 0 ? exact / power : exact * power;
     return true;
   }
   if (exponent > 0) return false;
+  const double high = static_cast<double>(digits);
   const double low = static_cast<double>(static_cast<int64_t>(digits - static_cast<uint64_t>(high)));
   const double quotient = high / power;
   // The remainder is exact, so the correction is right to two roundings: far inside the margin tried here.
@@ -47,16 +67,16 @@ inline bool scale(uint64_t digits, int64_t exponent, double& value) {
 }  // namespace detail
 
 /// Reads the number that starts at `begin`, and returns its end, or null if there is none. The text must go on to a
-/// character that is no part of a number.
-inline const char* scanNumber(const char* begin, char decimal, double& value) {
+/// character that is no part of a number. Bytes up to `limit` may be looked at.
+inline const char* scanNumber(const char* begin, const char* limit, char decimal, double& value) {
   const bool negative = *begin == '-';
-  const char* const start = begin + (negative || *begin == '+');
+  const char* const start = begin + (negative | (*begin == '+'));
   uint64_t digits = 0;
-  const char* at = detail::gatherDigits(start, digits);
+  const char* at = detail::gatherDigits(start, limit, digits);
   int64_t count = at - start, exponent = 0;
   if (*at == decimal) {
     const char* const fraction = at + 1;
-    at = detail::gatherDigits(fraction, digits);
+    at = detail::gatherDigits(fraction, limit, digits);
     exponent = fraction - at;
     count -= exponent;
   }
@@ -67,7 +87,7 @@ inline const char* scanNumber(const char* begin, char decimal, double& value) {
   if ((*at | 0x20) == 'e') {
     const char* const first = at + 1 + (at[1] == '-' || at[1] == '+');
     uint64_t power = 0;
-    const char* const end = detail::gatherDigits(first, power);
+    const char* const end = detail::gatherDigits(first, limit, power);
     if (end == first) return nullptr;
     if (end - first > 9) power = uint64_t{1} << 40;
     exponent += at[1] == '-' ? -static_cast<int64_t>(power) : static_cast<int64_t>(power);

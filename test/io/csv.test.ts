@@ -72,6 +72,10 @@ describe('a file as people save it', () => {
     await expectRefusal(table(`${content}e,oops\n`), 'PARSE_ERROR', /line 5: .*"x".*"oops"/);
   });
 
+  it('is not misled by another delimiter inside the text', async () => {
+    expect((await table('id,x\n"a;\n;b",1\nc;d,2\n')).ids).toEqual(['a;\n;b', 'c;d']);
+  });
+
   it('says when it guesses an encoding, and takes one', async () => {
     const bytes = Buffer.from('id,x\n\xc4\xe0\x80,1\n', 'latin1');
     expect(await table(bytes)).toMatchObject({ ids: ['Äà€'], warnings: [{ code: 'GUESSED_ENCODING', line: 2 }] });

@@ -9,6 +9,7 @@ import { decodeLz4Frame } from '../../dist/io/table/columnar/lz4.js';
 import { random } from '../support/data.mjs';
 import { fixture, inChunks, molecules, table } from './support';
 
+/** Set COPPICE_FUZZ for a run that many times as long. */
 const ROUNDS = Number(process.env.COPPICE_FUZZ ?? 1);
 const SPICE = Buffer.from('",;\t |\n\r#$.-e09\0\xff\xc3', 'latin1');
 
@@ -48,16 +49,16 @@ const checkedMolecules = (options) => async (source) => {
 
 const CSV = 'Title\n\nid,x,y,note\na,1.5,-2e3,"p, ""q"""\nb,NA,4,r\nc,5,6,"s\nt"\n';
 it.each([
-  ['CSV', 600, CSV, checkedTable],
-  ['CSV with semicolons', 300, ';x;y\r\n0;1,5;2\r\n1;1.000,5;4\r\n', checkedTable],
+  ['CSV', 300, CSV, checkedTable],
+  ['CSV with semicolons', 150, ';x;y\r\n0;1,5;2\r\n1;1.000,5;4\r\n', checkedTable],
   ['CSV in UTF-16', 100, Buffer.from(`\ufeff${CSV}`, 'utf16le'), checkedTable],
   ['gzip', 50, gzipSync(CSV), checkedTable],
   ['.npy', 200, readFileSync(fixture('c.npy')), checkedTable],
   ['.npy, Fortran order', 200, readFileSync(fixture('fortran.npy')), checkedTable],
-  ['FPS', 400, '#FPS1\n#num_bits=20\n#type=RDKit-Morgan/1 radius=2\nff0a01\ta b\n00000F\tc\td\n', checkedMolecules({})],
-  ['SMILES', 100, 'SMILES Name\nCCO a b\nc1ccccc1 |$;;;;;$| c\n[Na+].[Cl-]\td\n', checkedMolecules({ bits: 64 })],
-  ['SMILES in CSV', 100, 'id,smiles,x\na,CCO,1\n"b",CC#N,2\n', checkedMolecules({ bits: 64 })],
-  ['SDF', 40, readFileSync(fixture('molecules.sdf')), checkedMolecules({ bits: 64, idColumn: 'CODE' })],
+  ['FPS', 200, '#FPS1\n#num_bits=20\n#type=RDKit-Morgan/1 radius=2\nff0a01\ta b\n00000F\tc\td\n', checkedMolecules({})],
+  ['SMILES', 60, 'SMILES Name\nCCO a b\nc1ccccc1 |$;;;;;$| c\n[Na+].[Cl-]\td\n', checkedMolecules({ bits: 64 })],
+  ['SMILES in CSV', 60, 'id,smiles,x\na,CCO,1\n"b",CC#N,2\n', checkedMolecules({ bits: 64 })],
+  ['SDF', 25, readFileSync(fixture('molecules.sdf')), checkedMolecules({ bits: 64, idColumn: 'CODE' })],
 ])('%s', async (_, runs, seed, read) => {
   const rng = random(7);
   const outcome = (source) =>

@@ -10,6 +10,7 @@ import type { TextReader } from '../text.js';
 import { type FingerprintSettings, wantedType } from './options.js';
 
 const DEFAULT_BITS = 2048;
+const FEW_IDS = 200_000;
 /** Each row makes a string, so short rows are taken a part of a block at a time. */
 const MOST_ROWS_PER_CALL = 4096;
 
@@ -73,7 +74,8 @@ export async function readFps(text: TextReader, settings: FingerprintSettings): 
   const { bits, type } = await readKind(text, settings);
   const rowBytes = Math.ceil(bits / 8);
   const data = new GrowingArray<Uint8Array>(Uint8Array);
-  const ids = new StringList();
+  // Behind gunzip or a pipe this thread has time to spare.
+  const ids = new StringList(input.file ? FEW_IDS : 0);
   const firstByte = text.offset;
   while (text.bytes.length > 0 || (await text.fill())) {
     // Two digits make a byte, so the size of the file bounds that of the data.

@@ -43,9 +43,8 @@ const READERS = { smi: readSmiles, csv: readSmilesTable, sdf: readSdf };
 
 /** Estimates how many bytes of the source lie before a line, since the reader runs far ahead of RDKit. */
 function progressAt(text: TextReader, line: number): number {
-  const seen = text.offset + text.bytes.length;
-  const bytesPerLine = text.line > 100 ? text.offset / text.line : seen / Math.max(1, seen / 80);
-  return Math.round(text.input.taken * Math.min(1, (line * bytesPerLine) / Math.max(1, seen)));
+  const share = ((line / text.line) * text.offset) / Math.max(1, text.offset + text.bytes.length);
+  return Math.round(text.input.taken * Math.min(1, share));
 }
 
 async function readStructures(

@@ -61,7 +61,9 @@ export async function openArrow(source: string | Uint8Array, isFile: boolean): P
   // Arrow views each buffer as wider numbers, so it must start its own memory.
   compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => decompressZstd(bytes).slice() });
   compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: decodeLz4Frame });
-  const { schema } = await openReader(source, isFile);
+  const first = await openReader(source, isFile);
+  const { schema } = first;
+  await first.cancel();
   const index = pandasIndex(schema.metadata.get('pandas'));
   return {
     fields: schema.fields.map((field) => describe(field, index)),
