@@ -1,6 +1,7 @@
 // Makes new rows look like those that a model was fitted on.
 import { CoppiceError } from '../core/errors.js';
 import type { Table } from '../io/index.js';
+import { takeColumns } from '../report/sample.js';
 import type { Notes } from './saved.js';
 import { applyScaling } from './scaling.js';
 
@@ -8,7 +9,7 @@ const areUnnamed = (columns: readonly string[]) => columns.every((name) => /^x\d
 
 /** The fit's columns in the fit's order: by name, or by position if either file has no names. */
 function selectColumns(table: Table, wanted: readonly string[]): Table {
-  const { data, rows, cols, columns } = table;
+  const { cols, columns } = table;
   const unnamed = areUnnamed(columns) || areUnnamed(wanted);
   if (cols === wanted.length && wanted.every((name, j) => name === columns[j])) return table;
   const places = new Map(columns.map((name, j) => [name, j]));
@@ -25,10 +26,10 @@ function selectColumns(table: Table, wanted: readonly string[]): Table {
       `The model was fitted on ${wanted.length} columns, but the table ${problem}`,
     );
   }
-  const sources = wanted.map((name) => places.get(name) as number);
-  const selected = new (data instanceof Float32Array ? Float32Array : Float64Array)(rows * sources.length);
-  for (let i = 0, at = 0; i < rows; i++) for (const source of sources) selected[at++] = data[i * cols + source];
-  return { ...table, data: selected, cols: sources.length, columns: wanted };
+  return takeColumns(
+    table,
+    wanted.map((name) => places.get(name) as number),
+  );
 }
 
 /** It may change `table`. */

@@ -15,10 +15,12 @@ export interface Facts {
 const pick = <Model>(model: Model, ...names: (keyof Model & string)[]): Values =>
   Object.fromEntries(names.map((name) => [name, model[name]]));
 
+const NOT_FOR_FINGERPRINTS = { merging: undefined, sorting: undefined, scaling: undefined };
+
 const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts } = {
   classix: (model) => ({
     name: 'CLASSIX',
-    settings: { ...model.settings },
+    settings: { ...model.settings, ...(model.settings.metric === 'tanimoto' && NOT_FOR_FINGERPRINTS) },
     figures: { groups: model.startingPoints.length, ...pick(model, 'distanceComputations') },
   }),
   butina: (model) => ({
@@ -36,7 +38,7 @@ const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts }
     settings: { k: model.clusterCount, algorithm: model.algorithm },
     figures: pick(model, 'inertia', 'iterations', 'distanceComputations'),
   }),
-  hierarchical: (model) => ({ name: 'Agglomerative merging', settings: pick(model, 'linkage'), figures: {} }),
+  hierarchical: (model) => ({ name: 'Hierarchical', settings: pick(model, 'linkage'), figures: {} }),
   'gaussian-mixture': (model) => ({
     name: 'Gaussian mixture',
     settings: { k: model.clusterCount, covariance: model.covariance },
@@ -49,7 +51,7 @@ const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts }
     findings: { selectedColumns: model.selectedColumns ?? model.selectedFeatures.map(String) },
   }),
   separated: (model) => ({
-    name: 'Separated clustering',
+    name: 'Separated',
     settings: { k: model.clusterCount, ...pick(model, 'minSize', 'objective', 'metric') },
     figures: pick(model, 'minSpacing', 'mstCost'),
   }),

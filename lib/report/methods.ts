@@ -24,6 +24,8 @@ export interface MethodDetails {
   /** The row at the centre of each cluster. */
   centroids?: ArrayLike<number>;
   groups?: Groups;
+  /** The columns that the map is made of, if not all. */
+  mapColumns?: readonly number[];
   picture?: Picture;
 }
 
@@ -96,6 +98,8 @@ export async function describeMethod(subject: Subject, facts: Facts): Promise<Me
   if (model instanceof ButinaModel) return { centroids: model.centroids };
   if (model instanceof ClassixModel) return { groups: await classixGroups(model, subject) };
   if (model instanceof HierarchicalModel) return { picture: dendrogram(model, subject) };
-  if (model instanceof GeminiModel && model.path.length > 1) return { picture: sparsityPath(model, facts) };
+  if (model instanceof GeminiModel && model.path.length > 1) {
+    return { picture: sparsityPath(model, facts), mapColumns: model.selectedFeatures };
+  }
   return {};
 }

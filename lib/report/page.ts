@@ -4,18 +4,20 @@ import { startChains } from './browser/chain.js';
 import type { Browser, PageData } from './browser/dom.js';
 import { startMap } from './browser/map.js';
 import { createView } from './browser/view.js';
+import { startZoom } from './browser/zoom.js';
 import { type Content, Markup, markup, scriptJson } from './markup.js';
 import { drawStructure, type EmbeddedDrawer } from './structures.js';
 import { STYLE } from './style.js';
 import type { Fact } from './words.js';
 
-const PARTS = { createView, drawStructure, startChains, startMap };
+const PARTS = { createView, drawStructure, startChains, startMap, startZoom };
 
 /** Runs in the page. */
 function start(browser: Browser, parts: typeof PARTS): void {
   const data: PageData = JSON.parse(browser.document.querySelector('#data')?.textContent ?? '');
   const view = parts.createView(browser, data, parts.drawStructure);
-  parts.startMap(browser, data, view, data.chains && parts.startChains(browser, data, data.chains, view));
+  const pick = data.chains && parts.startChains(browser, data, data.chains, view);
+  parts.startMap(browser, data, view, parts.startZoom(view), pick);
 }
 
 const SCRIPT = `'use strict';(${start})(window, {${Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`)}});`;

@@ -1,5 +1,5 @@
 // Puts a report together: measures the clustering, chooses the rows to show, draws the plots and writes the page.
-import type { Fingerprints } from '../core/fingerprints.js';
+import { Fingerprints } from '../core/fingerprints.js';
 import type { MatrixLike } from '../core/matrix.js';
 import type { ClusterModel } from '../core/model.js';
 import { toPath } from '../core/persistence.js';
@@ -14,7 +14,7 @@ import { renderPage } from './page.js';
 import { mapPlot } from './plots/map.js';
 import { sizesPlot } from './plots/sizes.js';
 import { portray } from './portraits.js';
-import { takeRows } from './sample.js';
+import { takeColumns, takeRows } from './sample.js';
 import { chainSection } from './sections/chain.js';
 import { clustersSection } from './sections/clusters.js';
 import { figureSections } from './sections/figures.js';
@@ -22,6 +22,8 @@ import { plotSection } from './sections/section.js';
 import { drawRows, embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
 import { count, counted } from './words.js';
+
+const FEW_CLUSTERS = 10;
 
 /** Each plot of a report, as the text of an SVG file. */
 export interface ReportPlots {
@@ -54,10 +56,17 @@ async function save(path: string | URL, html: string): Promise<void> {
   }
 }
 
-async function drawMap(subject: Subject, { points, sample, columns }: Cast, metric: string | undefined) {
+async function drawMap(
+  subject: Subject,
+  { points, sample, columns }: Cast,
+  metric: string | undefined,
+  only?: readonly number[],
+) {
   const { data, census, noun } = subject;
   const rows = [...points.keys()];
-  const projection = await project(takeRows(data, rows), metric, subject);
+  const taken = takeRows(data, rows);
+  const shown = only?.length && !(taken instanceof Fingerprints) ? takeColumns(taken, only) : taken;
+  const projection = await project(shown, metric, subject);
   const note =
     sample.size < census.rows
       ? `A random sample of ${count(sample.size)} of ${counted(census.rows, noun)}.`
@@ -67,7 +76,10 @@ async function drawMap(subject: Subject, { points, sample, columns }: Cast, metr
     isDrawn: (point) => sample.has(rows[point]),
     note,
   });
-  return { ...map, about: [note, projection.about].filter(Boolean).join(' ') };
+  return {
+    ...map,
+    about: [note, shown !== taken && 'Of the selected columns only.', projection.about].filter(Boolean).join(' '),
+  };
 }
 
 /**
@@ -92,7 +104,7 @@ export async function createReport(
   const chains = method.groups && (await Chains.of(method.groups, run));
   const cast = await chooseCast(subject, portraits, chains);
   const { points, columns } = cast;
-  const map = await drawMap(subject, cast, metricOf(facts));
+  const map = await drawMap(subject, cast, metricOf(facts), method.mapColumns);
   const sizes = sizesPlot(census);
 
   const drawings = await drawRows([...points.keys()], subject);
@@ -105,19 +117,21 @@ export async function createReport(
     return drawing && markup`<div data-drawing="${pointOf(row)}">${drawing}</div>`;
   };
   const { picture } = method;
+  const hasRoomBesideMap = census.ranked.length <= FEW_CLUSTERS;
   const sections = [
     markup`<div class="overview">${plotSection('map', 'Map', map.about, map.plot)}
-      ${plotSection('sizes', 'Cluster sizes', 'Click one to find it on the map.', sizes)}</div>`,
+      <div class="side">${plotSection('sizes', 'Cluster sizes', 'Click one to find it on the map.', sizes)}
+      ${hasRoomBesideMap && figures.quality}</div></div>`,
     chains && chainSection(subject),
     picture && plotSection(picture.name, picture.title, picture.about, picture.plot, picture.below),
-    figures.sections,
+    markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}</div>`,
     clustersSection(portraits, subject, { pointOf, drawingOf: takeDrawing }),
     markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
   ];
 
   const html = renderPage({
-    title: subject.title ?? `${facts.name} clustering`,
-    subtitle: `${counted(census.rows, subject.noun)}, clustered by ${facts.name}`,
+    title: subject.title ?? 'Cluster report',
+    subtitle: `${facts.name} clustering of ${counted(census.rows, subject.noun)}`,
     headline: figures.headline,
     warnings: model.warnings,
     sections,

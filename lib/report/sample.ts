@@ -42,3 +42,10 @@ export function takeRows(data: Data, rows: readonly number[]): Data {
   for (const [i, row] of rows.entries()) taken.set(data.at(row), i * rowBytes);
   return Fingerprints.from(taken, { bits: data.bits });
 }
+
+export function takeColumns<Taken extends Matrix>(matrix: Taken, wanted: readonly number[]): Taken {
+  const { data, rows, cols, columns } = matrix;
+  const taken = new (data instanceof Float32Array ? Float32Array : Float64Array)(rows * wanted.length);
+  for (let i = 0, at = 0; i < rows; i++) for (const column of wanted) taken[at++] = data[i * cols + column];
+  return { ...matrix, data: taken, cols: wanted.length, columns: wanted.map((j) => columns?.[j] ?? `column ${j}`) };
+}

@@ -30,7 +30,11 @@ header button { font-size: 12px; padding: 2px 8px; }
 .plot > svg { display: block; }
 #map .plot > svg, #sizes .plot > svg, #dendrogram .plot > svg, #path .plot > svg { width: 100%; height: auto; }
 #sizes .plot > svg { max-width: 420px; }
-#map .plot > svg { cursor: crosshair; }
+#map .plot > svg { cursor: crosshair; user-select: none; }
+#map path { vector-effect: non-scaling-stroke; }
+.tools { display: flex; gap: 4px; }
+.side { display: grid; gap: 14px; grid-template-rows: auto 1fr; }
+.side > :only-child { grid-row: span 2; }
 #sizes [data-cluster] { cursor: pointer; }
 #sizes [data-cluster]:hover > :first-child, #sizes .chosen > :first-child { fill: #e9eef2; }
 #tip { position: fixed; z-index: 1; pointer-events: none; background: #fff; border-radius: 8px; box-shadow: 0 3px 14px #1f293340; }
@@ -40,8 +44,9 @@ th { font-weight: 400; }
 thead th { border: 0; color: var(--muted); font-size: 12px; vertical-align: bottom; max-width: 130px; overflow-wrap: anywhere; }
 th:first-child, .text { text-align: left; }
 tbody tr:first-child > * { border-top: 0; }
-.facts th { padding-left: 0; }
+.facts th { padding-left: 0; min-width: 10em; }
 .facts td { padding-right: 0; font-weight: 600; overflow-wrap: anywhere; }
+.facts .long { font-weight: 400; font-size: 12px; }
 .facts small { display: block; color: var(--muted); }
 #clusters td, #clusters tbody th { white-space: nowrap; }
 .swatch { display: inline-block; width: 11px; height: 11px; border-radius: 50%; margin-right: 6px; }
@@ -66,7 +71,7 @@ tbody tr:first-child > * { border-top: 0; }
 #steps .card:has(.undrawn) { width: 172px; }
 .link { width: 54px; text-align: center; font-size: 12px; line-height: 1.6; border-bottom: 2px solid var(--ink); margin-bottom: 19px; }
 .link.weak { border-bottom-style: dashed; }
-.rules { margin: 0; padding: 0; list-style: none; }
+.rules { margin: 10px 0 0; padding: 0; list-style: none; }
 .rules li { padding: 5px 0; border-top: 1px solid var(--rule); overflow-wrap: anywhere; }
 footer { font-size: 12px; }
 footer pre { white-space: pre-wrap; }

@@ -138,6 +138,18 @@ describe.skipIf(!chromiumPath)('a report in Chromium', () => {
     }
   });
 
+  it('names the row under the pointer on a zoomed map', async () => {
+    const rows = Array.from({ length: 25 }, (_, i) => [i % 5, Math.floor(i / 5)]);
+    await open(await coppice.kmeans(rows, { k: 2 }), rows);
+    await page.click('#zoom-in');
+    const { points } = JSON.parse(await page.textContent('#data'));
+    const point = points.ids.indexOf('12');
+    const { width } = await page.locator('#map .plot > svg').boundingBox();
+    const [x, y] = [points.x[point] - 760 / 4, points.y[point] - 560 / 4].map((offset) => (2 * offset * width) / 760);
+    await page.hover('#map .plot > svg', { position: { x, y } });
+    expect(await page.textContent('#tip b')).toBe('12');
+  });
+
   it('picks out a cluster, and saves a plot', async () => {
     const X = blobs({ rows: 100, cols: 2 });
     const model = await coppice.kmeans(X, { k: 3 });

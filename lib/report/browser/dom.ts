@@ -5,6 +5,9 @@ import type { Drawer } from '../structures.js';
 export interface PageEvent {
   clientX: number;
   clientY: number;
+  deltaY: number;
+  buttons: number;
+  ctrlKey: boolean;
   preventDefault(): void;
 }
 
@@ -17,7 +20,7 @@ export interface PageElement {
   dataset: Record<string, string>;
   style: Record<string, string>;
   classList: { toggle(name: string, force: boolean): void };
-  viewBox: { baseVal: { width: number } };
+  viewBox: { baseVal: { width: number; height: number } };
   setAttribute(name: string, value: string): void;
   append(...children: (PageElement | string)[]): void;
   replaceChildren(...children: (PageElement | string)[]): void;

@@ -1,20 +1,26 @@
 // Runs in the page, where it is put as source text: a function here may use nothing outside itself but its arguments.
 import type { Browser, PageData, PageEvent } from './dom.js';
 import type { View } from './view.js';
+import type { Zoom } from './zoom.js';
 
 /** Pointing at the map, choosing a cluster, and saving plots. `pick` hears of each row that is clicked. */
-export function startMap(browser: Browser, data: PageData, view: View, pick?: (point: number) => void): void {
+export function startMap(
+  browser: Browser,
+  data: PageData,
+  view: View,
+  zoom: Zoom,
+  pick?: (point: number) => void,
+): void {
   const { document } = browser;
   const { x, y, labels } = data.points;
   const [map, tip] = [view.find('#map svg'), view.find('#tip')];
   const [chosenLayer, pointerLayer] = [view.find('#map .chosen'), view.layer()];
 
-  const pointNear = ({ clientX, clientY }: PageEvent) => {
-    const { left, top, width } = map.getBoundingClientRect();
-    const scale = map.viewBox.baseVal.width / width;
-    let [nearest, least] = [-1, 12 ** 2];
+  const pointNear = (event: PageEvent) => {
+    const pointer = zoom.locate(event);
+    let [nearest, least] = [-1, (14 * pointer.unit) ** 2];
     for (let point = 0; point < x.length; point++) {
-      const squared = (x[point] - (clientX - left) * scale) ** 2 + (y[point] - (clientY - top) * scale) ** 2;
+      const squared = (x[point] - pointer.x) ** 2 + (y[point] - pointer.y) ** 2;
       if (squared < least) [nearest, least] = [point, squared];
     }
     return nearest;
@@ -29,7 +35,8 @@ export function startMap(browser: Browser, data: PageData, view: View, pick?: (p
     if (point < 0) return;
     tip.replaceChildren(view.card(point));
     pointerLayer.append(
-      view.shape('circle', { cx: x[point], cy: y[point], r: data.dotSize / 2 + 3, stroke: '#1f2933' }),
+      view.dots([point], '#1f2933', data.dotSize + 7),
+      view.dots([point], data.colors[labels[point]], data.dotSize + 3),
     );
   };
   map.addEventListener('pointerleave', () => pointAt(-1));
@@ -54,6 +61,7 @@ export function startMap(browser: Browser, data: PageData, view: View, pick?: (p
   };
   for (const bar of bars) bar.addEventListener('click', () => choose(Number(bar.dataset.cluster)));
   map.addEventListener('click', (event) => {
+    if (zoom.wasDragged()) return;
     const point = pointNear(event);
     if (point >= 0 && pick) pick(point);
     else choose(labels[point]);

@@ -10,6 +10,8 @@ const EPOCHS = 200;
 const PUSHES = 5;
 const START_WIDTH = 20;
 const MAX_STEP = 4;
+/** A faint pull to the middle, without which islands drift apart until each is a speck. */
+const GRAVITY = 0.006;
 const ROWS_PER_STEP = 512;
 
 /** Each row's neighbours, nearest first, in compressed rows. */
@@ -25,11 +27,14 @@ export async function layOut(graph: NeighborGraph, x: Float64Array, y: Float64Ar
   const { offsets, indices } = graph;
   const rows = x.length;
   for (const axis of [x, y]) {
-    const scale = linear(...extent(axis), 0, START_WIDTH);
+    const scale = linear(...extent(axis), -START_WIDTH / 2, START_WIDTH / 2);
     for (let i = 0; i < rows; i++) axis[i] = scale(axis[i]) + 0.01 * random();
   }
 
+  const shrink = GRAVITY * Math.min(4, 1000 / rows);
   const move = (i: number, rate: number) => {
+    x[i] *= 1 - shrink * rate;
+    y[i] *= 1 - shrink * rate;
     for (let edge = offsets[i], rank = 0; edge < offsets[i + 1]; edge++, rank++) {
       // Nearer neighbours pull more often.
       if (random() * (rank + 2) > 2) continue;

@@ -83,5 +83,5 @@ export function yAxis(box: Box, y: Scale, title: string, values = ticks(y)): Mar
       <text x="${box.left - 6}" y="${y(value) + 4}">${tickText(value)}</text>`,
   );
   return markup`<g text-anchor="end" fill="${MUTED}">${lines}<text text-anchor="middle" fill="${INK}"
-    transform="translate(14 ${(box.top + box.bottom) / 2}) rotate(-90)">${title}</text></g>`;
+    transform="translate(${box.left - 50} ${(box.top + box.bottom) / 2}) rotate(-90)">${title}</text></g>`;
 }

@@ -22,7 +22,7 @@ export function sizesPlot(census: Census): Markup {
       <text x="${BAR_LEFT - 8}" y="16">${cluster < 0 ? 'noise' : cluster}</text>
       <rect x="${BAR_LEFT}" y="4" width="${Math.max(2, (BAR_WIDTH * size) / largest)}" height="15" rx="2"
         fill="${cluster < 0 ? NOISE : census.color(cluster)}"/>
-      <text x="${WIDTH - 50}" y="16">${count(size)}</text>
+      <text x="${WIDTH - 54}" y="16">${count(size)}</text>
       <text x="${WIDTH - 4}" y="16" fill="${MUTED}">${percent(size / rows)}</text></g>`;
   });
 

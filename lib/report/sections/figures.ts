@@ -1,16 +1,15 @@
 // The tables of settings and figures, and the few figures at the top of the page.
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type Facts, listFacts, metricOf } from '../facts.js';
-import { type Markup, markup } from '../markup.js';
 import { agreement, cohesion, listFigures } from '../quality.js';
 import { rowCount } from '../sample.js';
 import type { Subject } from '../subject.js';
-import { count, counted, type Fact, percent, shorten } from '../words.js';
+import { count, counted, type Fact, percent } from '../words.js';
 import { factSection } from './section.js';
 
 const SILHOUETTE_ROWS = 5000;
 
-export async function figureSections(subject: Subject, facts: Facts): Promise<{ headline: Fact[]; sections: Markup }> {
+export async function figureSections(subject: Subject, facts: Facts) {
   const { data, labels, classes, census, noun, random, run } = subject;
   const { figures, sampled } = await cohesion(
     data,
@@ -31,14 +30,11 @@ export async function figureSections(subject: Subject, facts: Facts): Promise<{ 
     census.noise > 0 && 'Noise is left out.',
   ];
   const quality = [...listFigures(figures), ...listFacts(facts.figures)];
-  const sections = markup`<div class="pair">
-    ${factSection(
-      'settings',
-      'Settings',
-      settings.map((fact) => ({ ...fact, value: shorten(fact.value, 200) })),
-    )}
-    ${factSection('quality', 'Quality', quality, caveats.filter(Boolean).join(' '))}
-    ${agreed && factSection('agreement', 'Agreement with the known classes', listFigures(agreed), ofSample)}</div>`;
+  const sections = {
+    settings: factSection('settings', 'Settings', settings),
+    quality: factSection('quality', 'Quality', quality, caveats.filter(Boolean).join(' ')),
+    agreement: agreed && factSection('agreement', 'Agreement with the known classes', listFigures(agreed), ofSample),
+  };
 
   const headline = [
     { name: `${noun}s`, value: count(census.rows) },
@@ -47,5 +43,5 @@ export async function figureSections(subject: Subject, facts: Facts): Promise<{ 
     { name: 'silhouette', value: figures.silhouette?.toFixed(2) },
     { name: 'adjusted Rand', value: agreed?.adjustedRandIndex?.toFixed(2) },
   ].filter((fact): fact is Fact => fact.value !== undefined);
-  return { headline, sections };
+  return { headline, ...sections };
 }

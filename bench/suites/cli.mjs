@@ -1,0 +1,61 @@
+// The command line's start-up time against that of Node itself, and the cost of a large report.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { classix, TanimotoIndex } from 'coppice';
+import { readFingerprints, writeFingerprints } from 'coppice/io';
+import { createReport } from 'coppice/report';
+import { blobs } from '../../test/support/data.mjs';
+import { publicPath } from '../../test/support/public-data.mjs';
+import { duration, megabytes, ratio, report, time } from '../support/measure.mjs';
+
+const BIN = fileURLToPath(new URL('../../bin/coppice.js', import.meta.url));
+const ROUNDS = 21;
+
+/** The median time of each command. They take turns, so that a drift of the machine falls on all alike. */
+function medianSeconds(commands) {
+  const times = commands.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [i, [args, expected]] of commands.entries()) {
+      const start = performance.now();
+      const output = String(execFileSync(process.execPath, args));
+      times[i].push((performance.now() - start) / 1000);
+      if (!expected.test(output)) throw new Error(`${args.join(' ')} wrote ${output}`);
+    }
+  }
+  return times.map((list) => list.sort((a, b) => a - b)[ROUNDS >> 1]);
+}
+
+export default {
+  async startup() {
+    const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
+    try {
+      const [index, query] = [join(folder, 'chembl.coppice'), join(folder, 'query.fps')];
+      const fps = await readFingerprints(publicPath('molecules', 'chembl.morgan2-2048.fps.gz'));
+      await (await TanimotoIndex.build(fps)).save(index);
+      await writeFingerprints(query, fps.slice(1000, 1001));
+      const tenHits = /^query_id,target_id,score\n(.+\n){10}$/;
+      const commands = {
+        'node -e 0': [['-e', '0'], /^$/],
+        'coppice --help': [[BIN, '--help'], /Usage/],
+        'top 10 of a saved chembl index, FPS query': [[BIN, 'search', index, '--queries', query, '--k', '10'], tenHits],
+        'the same, SMILES query': [[BIN, 'search', index, '--query', 'CC(=O)Oc1ccccc1C(=O)O', '--k', '10'], tenHits],
+      };
+      const seconds = medianSeconds(Object.values(commands));
+      for (const [i, name] of Object.keys(commands).entries())
+        report(name, duration(seconds[i]), ratio(seconds[i], seconds[0]));
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  },
+
+  async report() {
+    const X = blobs({ rows: 1e6, cols: 10, clusters: 30 });
+    const model = await classix(X, { radius: 0.25, minPts: 10 });
+    const { seconds, result } = await time(() => createReport(model, X), { repeats: 1 });
+    const work = `CLASSIX on 1,000,000 × 10, ${model.startingPoints.length} groups`;
+    report(work, duration(seconds), megabytes(Buffer.byteLength(result.html)));
+  },
+};
