@@ -12,7 +12,9 @@ import { publicPath } from '../../test/support/public-data.mjs';
 import { duration, megabytes, ratio, report, time } from '../support/measure.mjs';
 
 const BIN = fileURLToPath(new URL('../../bin/coppice.js', import.meta.url));
-const ROUNDS = 21;
+const ROUNDS = 15;
+// A variable such as NODE_EXTRA_CA_CERTS slows every start of Node, which would flatter the ratios.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('NODE_')));
 
 /** The median time of each command. They take turns, so that a drift of the machine falls on all alike. */
 function medianSeconds(commands) {
@@ -20,7 +22,7 @@ function medianSeconds(commands) {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [i, [args, expected]] of commands.entries()) {
       const start = performance.now();
-      const output = String(execFileSync(process.execPath, args));
+      const output = String(execFileSync(process.execPath, args, { env }));
       times[i].push((performance.now() - start) / 1000);
       if (!expected.test(output)) throw new Error(`${args.join(' ')} wrote ${output}`);
     }
