@@ -1,6 +1,7 @@
 // The command line's start-up time against that of Node itself, and the cost of a large report.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -12,6 +13,7 @@ import { publicPath } from '../../test/support/public-data.mjs';
 import { duration, megabytes, ratio, report, time } from '../support/measure.mjs';
 
 const BIN = fileURLToPath(new URL('../../bin/coppice.js', import.meta.url));
+const ASPIRIN = 'CC(=O)Oc1ccccc1C(=O)O';
 const ROUNDS = 15;
 // A variable such as NODE_EXTRA_CA_CERTS slows every start of Node, which would flatter the ratios.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('NODE_')));
@@ -39,11 +41,14 @@ export default {
       await (await TanimotoIndex.build(fps)).save(index);
       await writeFingerprints(query, fps.slice(1000, 1001));
       const tenHits = /^query_id,target_id,score\n(.+\n){10}$/;
+      const rdkitAlone = `require(${JSON.stringify(createRequire(BIN).resolve('@rdkit/rdkit'))})()
+        .then((rdkit) => console.log(rdkit.get_mol('${ASPIRIN}').get_morgan_fp()))`;
       const commands = {
         'node -e 0': [['-e', '0'], /^$/],
         'coppice --help': [[BIN, '--help'], /Usage/],
         'top 10 of a saved chembl index, FPS query': [[BIN, 'search', index, '--queries', query, '--k', '10'], tenHits],
-        'the same, SMILES query': [[BIN, 'search', index, '--query', 'CC(=O)Oc1ccccc1C(=O)O', '--k', '10'], tenHits],
+        'the same, SMILES query': [[BIN, 'search', index, '--query', ASPIRIN, '--k', '10'], tenHits],
+        'RDKit alone, fingerprinting that query': [['-e', rdkitAlone], /^[01]+\n$/],
       };
       const seconds = medianSeconds(Object.values(commands));
       for (const [i, name] of Object.keys(commands).entries())

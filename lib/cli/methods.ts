@@ -86,6 +86,32 @@ export const METHODS: Record<string, Method> = {
     ],
     fit: (library, data, options) => library.gaussianMixture(data, options),
   },
+  kauri: {
+    summary: 'a tree of rules that maximises kernel k-means',
+    needs: ['k'],
+    takes: [
+      'maxLeaves',
+      'maxDepth',
+      'minSamplesLeaf',
+      'minSamplesSplit',
+      'maxFeatures',
+      ...KERNEL,
+      'seed',
+      'maxMemory',
+    ],
+    fit: (library, data, { k, ...options }: { k: number }) => library.kauri(data, { maxClusters: k, ...options }),
+  },
+  tree: {
+    summary: 'a tree of rules that follows k-means centres',
+    only: 'table',
+    needs: ['k'],
+    takes: ['algorithm', 'objective', 'maxLeaves', 'lambda', 'maxPrice', 'maxWaes', 'seed', 'maxMemory'],
+    fit(library, data, { algorithm, ...options }: coppice.ExplainableTreeOptions & { algorithm?: coppice.TreeMethod }) {
+      // Only ExKMC grows past k leaves.
+      const method = algorithm ?? (options.maxLeaves === undefined ? undefined : 'exkmc');
+      return library.explainableTree(data, { ...options, method });
+    },
+  },
   gemini: {
     summary: 'Sparse GEMINI: clusters, and chooses the columns that matter',
     needs: ['k'],

@@ -1,6 +1,7 @@
 // What each kind of model says of itself, for reports and for the command line.
 import type { ClusterModel } from '../core/model.js';
 import type { SavedKinds } from '../core/persistence.js';
+import type { TreeModel } from '../tree/index.js';
 import { count, type Fact, figure } from './words.js';
 
 type Values = Record<string, unknown>;
@@ -16,6 +17,11 @@ const pick = <Model>(model: Model, ...names: (keyof Model & string)[]): Values =
   Object.fromEntries(names.map((name) => [name, model[name]]));
 
 const NOT_FOR_FINGERPRINTS = { merging: undefined, sorting: undefined, scaling: undefined };
+
+function rulesOf(model: TreeModel): Facts['findings'] {
+  const rules = model.rules().flatMap((cluster) => cluster.rules);
+  return { rules: rules.map((rule) => ({ cluster: rule.cluster, rows: rule.size, rule: String(rule) })) };
+}
 
 const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts } = {
   classix: (model) => ({
@@ -43,6 +49,18 @@ const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts }
     name: 'Gaussian mixture',
     settings: { k: model.clusterCount, covariance: model.covariance },
     figures: pick(model, 'logLikelihood', 'bic', 'aic', 'iterations'),
+  }),
+  kauri: (model) => ({
+    name: 'Kauri',
+    settings: pick(model, 'kernel'),
+    figures: pick(model, 'objective', 'cost', 'leafCount', 'wad', 'waes'),
+    findings: rulesOf(model),
+  }),
+  explainableTree: (model) => ({
+    name: 'Explainable tree',
+    settings: { algorithm: model.method, ...pick(model, 'objective', 'lambda') },
+    figures: pick(model, 'cost', 'referenceCost', 'price', 'leafCount', 'wad', 'waes'),
+    findings: rulesOf(model),
   }),
   gemini: (model) => ({
     name: model.path.length > 1 ? 'Sparse GEMINI' : 'GEMINI',

@@ -1,14 +1,16 @@
 // What a report shows for one method alone: centroids, CLASSIX's groups, or a picture of the model.
-import { ButinaModel, ClassixModel, GeminiModel, HierarchicalModel } from '../index.js';
+import { ButinaModel, ClassixModel, GeminiModel, HierarchicalModel, TreeModel } from '../index.js';
 import type { Groups } from './chains.js';
 import { rowDistance } from './distance.js';
 import type { Facts } from './facts.js';
 import { type Content, type Markup, markup } from './markup.js';
 import { pacedRows } from './pace.js';
 import { dendrogramPlot } from './plots/dendrogram.js';
+import { ruleTreePlot } from './plots/rule-tree.js';
 import { sparsityPathPlot } from './plots/sparsity-path.js';
+import { swatch } from './sections/section.js';
 import type { Subject } from './subject.js';
-import { count, shorten } from './words.js';
+import { count, counted, shorten } from './words.js';
 
 const MAX_LISTED = 60;
 
@@ -73,6 +75,27 @@ function dendrogram(model: HierarchicalModel, { census, ofLeaves, idOf, noun }: 
   };
 }
 
+function ruleTree(model: TreeModel, { findings }: Facts, { census, noun }: Subject): Picture {
+  const rules = findings?.rules ?? [];
+  const lines = rules.slice(0, MAX_LISTED).map(
+    ({
+      cluster,
+      rows,
+      rule,
+    }) => markup`<li>${swatch(census.color(cluster))}<b>Cluster ${cluster}</b> if ${shorten(rule, 1000)}
+      <span class="muted">(${counted(rows, noun)})</span></li>`,
+  );
+  const more =
+    rules.length > MAX_LISTED && markup`<li class="muted">${counted(rules.length - MAX_LISTED, 'more rule')}</li>`;
+  return {
+    name: 'tree',
+    title: 'Rules',
+    about: 'Start at the left. Go up for yes and down for no.',
+    plot: ruleTreePlot(model.toJSON(), census),
+    below: markup`<ul class="rules">${lines}${more}</ul>`,
+  };
+}
+
 function listed(names: readonly string[]): string {
   const more = names.length > MAX_LISTED ? `, and ${count(names.length - MAX_LISTED)} more` : '';
   return (
@@ -101,5 +124,6 @@ export async function describeMethod(subject: Subject, facts: Facts): Promise<Me
   if (model instanceof GeminiModel && model.path.length > 1) {
     return { picture: sparsityPath(model, facts), mapColumns: model.selectedFeatures };
   }
+  if (model instanceof TreeModel) return { picture: ruleTree(model, facts, subject) };
   return {};
 }

@@ -31,6 +31,11 @@ describe('cluster', () => {
     ['kmeans --k 7 --algorithm elkan --seed 5', () => coppice.kmeans(X, { k: 7, seed: 5 })],
     ['hierarchical --k 6 --linkage complete', () => cut(X, { linkage: 'complete' }, 6)],
     ['gmm --k 5 --covariance diagonal', () => coppice.gaussianMixture(X, { k: 5, covariance: 'diagonal' })],
+    [
+      'kauri --k 3 --max-leaves 5 --kernel rbf',
+      () => coppice.kauri(X, { maxClusters: 3, maxLeaves: 5, kernel: 'rbf' }),
+    ],
+    ['tree --k 5 --algorithm imm', () => coppice.explainableTree(X, { k: 5, method: 'imm' })],
     ['gemini --k 3 --mode ovo', () => coppice.sparseGemini(X, { k: 3, mode: 'ovo' })],
     [
       'separated --k 3 --min-size 30 --objective mst-cost',
@@ -60,6 +65,7 @@ describe('cluster', () => {
   });
 
   it('prints rules and chosen columns on standard error', async () => {
+    expect((await run('cluster table.csv --method tree --k 4')).stderr).toMatch(/Rules:\n {2}cluster 0: [abc] [<>≤]/);
     expect((await run('cluster table.csv --method gemini --k 4')).stderr).toMatch(/Selected columns: [abc]/);
   });
 

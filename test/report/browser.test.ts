@@ -120,7 +120,11 @@ describe.skipIf(!chromiumPath)('a report in Chromium', () => {
     const odd = `</script><img src=x>"'&amp;\u0001`;
     const X = { ...blobs({ rows: 30, cols: 2 }), columns: [odd, 'b'] };
     const ids = Array.from({ length: 30 }, (_, row) => `${odd}${row}`);
-    const models = [(await coppice.hierarchical(X)).cut({ k: 3 }), await coppice.classix(X, { radius: 0.1 })];
+    const models = [
+      (await coppice.hierarchical(X)).cut({ k: 3 }),
+      await coppice.kauri(X, { maxClusters: 3 }),
+      await coppice.classix(X, { radius: 0.1 }),
+    ];
     for (const model of models) {
       const { plots } = await open(model, X, { ids, classes: ids, title: odd, settings: { [odd]: odd } });
       expect(await page.textContent('h1')).toBe(odd.replace('\u0001', '\ufffd'));

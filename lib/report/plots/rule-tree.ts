@@ -1,0 +1,64 @@
+// A threshold tree, read from the left: each box asks a question, and each line on the right is a leaf.
+import type { TreeJSON } from '../../tree/index.js';
+import type { Census } from '../census.js';
+import { type Markup, markup } from '../markup.js';
+import { counted, shorten } from '../words.js';
+import { MUTED, svg } from './frame.js';
+
+const MAX_LEAVES = 48;
+const LINE = 21;
+const GAP = 38;
+const CHARACTER_WIDTH = 6.8;
+const LEAF_WIDTH = 200;
+
+/** The splits nearest to the root, as many as give `MAX_LEAVES` lines. */
+function openSplits(nodes: TreeJSON['nodes']): Set<number> {
+  const open = new Set<number>();
+  const queue = [0];
+  for (const index of queue) {
+    const node = nodes[index];
+    if (!('left' in node) || open.size === MAX_LEAVES - 1) continue;
+    open.add(index);
+    queue.push(node.left, node.right);
+  }
+  return open;
+}
+
+export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census): Markup {
+  const open = openSplits(nodes);
+  const parts: Markup[] = [];
+  let [lines, width] = [0, 0];
+  const nextLine = () => LINE * lines++ + 20;
+
+  // Returns the height at which the node is drawn. At most MAX_LEAVES deep.
+  const draw = (index: number, x: number): number => {
+    const node = nodes[index];
+    if (!('left' in node && open.has(index))) {
+      const y = nextLine();
+      const [color, name] =
+        'left' in node ? [MUTED, 'more splits'] : [census.color(node.cluster), `cluster ${node.cluster}`];
+      width = Math.max(width, x + LEAF_WIDTH);
+      parts.push(markup`<circle cx="${x + 7}" cy="${y}" r="7" fill="${color}"/><text x="${x + 20}" y="${y + 4}">
+        <tspan font-weight="600">${name}</tspan> <tspan fill="${MUTED}">${counted(node.size, 'row')}</tspan></text>`);
+      return y;
+    }
+    const isBit = input === 'fingerprints';
+    const question = isBit ? `bit ${node.column} is set` : `${shorten(node.name, 28)} ≤ ${node.threshold}`;
+    const boxWidth = CHARACTER_WIDTH * question.length + 18;
+    const [stem, next] = [x + boxWidth / 2, x + boxWidth / 2 + GAP];
+    width = Math.max(width, x + boxWidth + 8);
+    // A question has a line to itself, between its two branches, so that nothing can overlap.
+    const yes = draw(isBit ? node.right : node.left, next);
+    const y = nextLine();
+    const no = draw(isBit ? node.left : node.right, next);
+    parts.push(markup`<path d="M${next} ${yes}H${stem}V${no}H${next}" fill="none" stroke="#9aa5b1"/>
+      <g font-size="10" fill="${MUTED}"><text x="${stem + 8}" y="${yes - 4}">yes</text>
+      <text x="${stem + 8}" y="${no + 12}">no</text></g>
+      <g><title>${shorten(node.name, 200)}</title>
+      <rect x="${x}" y="${y - 11}" width="${boxWidth}" height="22" rx="6" fill="#f1f4f7" stroke="#c5ced6"/>
+      <text x="${stem}" y="${y + 4}" text-anchor="middle">${question}</text></g>`);
+    return y;
+  };
+  draw(0, 8);
+  return svg(width, LINE * lines + 20, 'Rule tree', parts);
+}
