@@ -16,7 +16,7 @@ import { shorten } from './words.js';
 export type MapKind = 'auto' | 'pca' | 'neighbors';
 
 export interface ReportOptions extends RunOptions {
-  /** The page's heading. By default it names the method. */
+  /** The page's heading. Default 'Cluster report'. */
   title?: string;
   /** One id for each row. By default the data's own `ids`, or else the row numbers. */
   ids?: readonly string[];
