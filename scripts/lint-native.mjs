@@ -24,6 +24,7 @@ if (process.argv.includes('--write')) {
       '--check-level=reduced',
       '--suppress=normalCheckLevelMaxBranches',
       '--suppress=uninitMemberVarNoCtor',
+      '--suppress=missingReturn', // It misreads `if constexpr`, and the compiler has this warning.
       '-DCOPPICE_ISA=portable',
       '-Inative',
       `-j${availableParallelism()}`,

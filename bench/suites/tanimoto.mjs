@@ -12,15 +12,25 @@ const QUERIES = 1000;
 const SEARCHES = [{ threshold: 0.7 }, { threshold: 0.4 }, { k: 10 }];
 const nameOf = ({ threshold, k, threads }) => `${k ? `top ${k}` : `≥ ${threshold}`}, ${threads} thread(s)`;
 
-/** Times the queries one by one, and as a batch. */
-async function timeSearches(index, queries, options) {
+/** Times the queries one by one, and as a batch. The indexes take turns, so that a slow spell weighs on all. */
+async function timeSearches(indexes, queries, options, budget = 0.6) {
   const rows = Array.from({ length: queries.length }, (_, i) => queries.at(i));
-  const singly = await time(() => rows.map((row) => index.searchSync(row, options)), { budget: 0.4 });
-  const batched = await time(() => index.searchMany(queries, options), { budget: 0.4 });
-  const { offsets, indices } = batched.result;
-  for (const [i, hits] of singly.result.entries())
-    assert.deepEqual(hits.indices, indices.subarray(offsets[i], offsets[i + 1]));
-  return { singly: singly.seconds, batched: batched.seconds, table: batched.result };
+  const results = indexes.map(() => ({ singly: Infinity, batched: Infinity, spent: 0 }));
+  for (let round = 0; round < 5; round++) {
+    for (const [at, best] of results.entries()) {
+      if (best.spent > budget) continue;
+      const singly = await time(() => rows.map((row) => indexes[at].searchSync(row, options)), { repeats: 1 });
+      const batched = await time(() => indexes[at].searchMany(queries, options), { repeats: 1 });
+      const { offsets, indices } = batched.result;
+      for (const [i, hits] of singly.result.entries())
+        assert.deepEqual(hits.indices, indices.subarray(offsets[i], offsets[i + 1]));
+      best.singly = Math.min(best.singly, singly.seconds);
+      best.batched = Math.min(best.batched, batched.seconds);
+      best.spent += singly.seconds + batched.seconds;
+      best.table = batched.result;
+    }
+  }
+  return results;
 }
 
 // FPSim2 breaks ties at the k-th score its own way, so top-k answers are compared by their scores.
@@ -33,7 +43,7 @@ function assertSameHits({ offsets, indices, scores }, theirs, { k }) {
   });
 }
 
-async function searchCase(name, { withPeer = true, threadCounts = [1] } = {}) {
+async function searchCase(name, { withPeer = true, threadCounts = [1], budget } = {}) {
   const fps = await molecules(name);
   const queries = everyNth(fps, QUERIES);
   const searches = threadCounts.flatMap((threads) => SEARCHES.map((search) => ({ ...search, threads })));
@@ -41,7 +51,7 @@ async function searchCase(name, { withPeer = true, threadCounts = [1] } = {}) {
   const theirs = withPeer ? peer('tanimoto', 'fpsim2', args, { threads: 1 }).results : undefined;
   const [index, scanning] = [await TanimotoIndex.build(fps), await TanimotoIndex.build(fps, { layout: 'scan' })];
   for (const [i, options] of searches.entries()) {
-    const [ours, scan] = [await timeSearches(index, queries, options), await timeSearches(scanning, queries, options)];
+    const [ours, scan] = await timeSearches([index, scanning], queries, options, budget);
     assert.deepEqual(ours.table, scan.table);
     if (theirs) assertSameHits(ours.table, theirs[i], options);
     for (const mode of ['singly', 'batched']) {
@@ -85,7 +95,7 @@ async function scale() {
     for (const copies of [1, 3, 10]) {
       const fps = perturbedCopies(chembl, copies);
       const built = await time(() => TanimotoIndex.build(fps), { repeats: 2 });
-      const { singly, batched, table } = await timeSearches(built.result, queries, { threshold: 0.7, threads: 1 });
+      const [{ singly, batched, table }] = await timeSearches([built.result], queries, { threshold: 0.7, threads: 1 });
       const path = join(folder, `${copies}.coppice`);
       await built.result.save(path);
       const opened = await time(() => load(path));
@@ -133,7 +143,7 @@ export default {
   morgan: () => searchCase('chembl.morgan2-2048', { threadCounts: [1, 2] }),
   // For COPPICE_SIMD: the index against the scan alone.
   kernels: () => searchCase('chembl.morgan2-2048', { withPeer: false }),
-  maccs: () => searchCase('chembl-20k.maccs-166'),
+  maccs: () => searchCase('chembl-20k.maccs-166', { budget: 4 }),
   path: () => searchCase('chembl-20k.path-2048'),
   butina: () => butinaCase(20_000, false),
   'butina-reorder': () => butinaCase(5000, true),

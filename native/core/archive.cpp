@@ -127,7 +127,7 @@ Archive::Archive(Array bytes, std::string source, bool mapped)
   }
   Header header;
   require(file.size() >= sizeof header, "it is cut short");
-  std::memcpy(&header, file.data(), sizeof header);
+  std::ranges::copy(file.first(sizeof header), reinterpret_cast<uint8_t*>(&header));
   if (header.version > kFormatVersion) {
     fail(code::unsupportedVersion, source_, " has format version ", header.version, ", and this coppice reads up to ",
          kFormatVersion, ". Upgrade coppice to open it");

@@ -69,12 +69,13 @@ HitTable HitStore::tabulate(std::span<const Wanted> wanted) {
   constexpr size_t kHitsPerChunk = 65536;
   context_.parallelFor(queries_, queries_ * kHitsPerChunk / (total + queries_ + 1),
                        [&](size_t begin, size_t end, size_t) {
-                         std::vector<Hit> hits, scratch;
+                         std::vector<Hit> hits;
+                         HitSorter sorter;
                          for (size_t q = begin; q < end; ++q) {
                            hits.clear();
                            for (const std::span<const Hit> list : std::span(&lists_[q * shares_], shares_))
                              hits.insert(hits.end(), list.begin(), list.end());
-                           sortHits(hits, scratch);
+                           sorter.sort(hits);
                            for (size_t at = table.offsets[q], i = 0; at < table.offsets[q + 1]; ++at, ++i) {
                              table.rows[at] = hits[i].row;
                              table.scores[at] = hits[i].score;

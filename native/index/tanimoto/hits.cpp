@@ -3,48 +3,52 @@
 #include <bit>
 
 namespace coppice::tanimoto {
-namespace {
 
-constexpr int kDigitBits = 11, kScoreBits = 22;
-constexpr size_t kDigits = size_t{1} << kDigitBits;
-
-// Falls as the score rises. Different scores seldom share a rank.
-uint32_t coarseRank(double score) { return static_cast<uint32_t>((1 - score) * ((1 << kScoreBits) - 1)); }
-
-// One stable pass of a radix sort.
+// One stable pass of a counting sort. Afterwards `next_` holds where each bucket ends.
 template <class Key>
-void distribute(std::span<const Hit> from, Hit* to, int shift, Key key) {
-  uint32_t next[kDigits] = {};
-  for (const Hit& hit : from) ++next[(key(hit) >> shift) % kDigits];
+void HitSorter::distribute(std::vector<Hit>& hits, size_t buckets, Key key) {
+  next_.assign(buckets, 0);
+  spare_.resize(hits.size());
+  uint32_t* const next = next_.data();
+  Hit* const to = spare_.data();
+  for (const Hit& hit : hits) ++next[key(hit)];
   uint32_t total = 0;
-  for (uint32_t& count : next) total += std::exchange(count, total);
-  for (const Hit& hit : from) to[next[(key(hit) >> shift) % kDigits]++] = hit;
+  for (uint32_t& count : next_) total += std::exchange(count, total);
+  for (const Hit& hit : hits) to[next[key(hit)]++] = hit;
+  hits.swap(spare_);
 }
 
-}  // namespace
+// A radix sort, whose digits are as wide as the number of hits repays.
+void HitSorter::sortByRow(std::vector<Hit>& hits) {
+  uint32_t all = 1;
+  for (const Hit& hit : hits) all |= hit.row;
+  const int bits = static_cast<int>(std::bit_width(all));
+  const int widest = std::min(static_cast<int>(std::bit_width(hits.size())) + 1, 16);
+  const int passes = (bits + widest - 1) / widest, width = (bits + passes - 1) / passes;
+  const uint32_t mask = (1u << width) - 1;
+  for (int shift = 0; shift < bits; shift += width)
+    distribute(hits, mask + 1, [=](const Hit& hit) { return (hit.row >> shift) & mask; });
+}
 
-// Where hits are many, a comparison sort would take several times as long as the search.
-void sortHits(std::span<Hit> hits, std::vector<Hit>& scratch) {
+void HitSorter::sort(std::vector<Hit>& hits) {
   const auto order = [](const Hit& x, const Hit& y) { return isBetter(x, y); };
-  if (hits.size() < 192) return std::sort(hits.begin(), hits.end(), order);
+  if (hits.size() < 96) return std::sort(hits.begin(), hits.end(), order);
 
-  if (scratch.size() < hits.size()) scratch.resize(hits.size());
-  std::span<Hit> from = hits, to(scratch.data(), hits.size());
-  const auto sortBy = [&](int bits, auto key) {
-    for (int shift = 0; shift < bits; shift += kDigitBits, std::swap(from, to)) distribute(from, to.data(), shift, key);
-  };
-  uint32_t rowBits = 0;
-  for (const Hit& hit : hits) rowBits |= hit.row;
-  sortBy(static_cast<int>(std::bit_width(rowBits)), [](const Hit& hit) { return hit.row; });
-  sortBy(kScoreBits, [](const Hit& hit) { return coarseRank(hit.score); });
-  if (from.data() != hits.data()) std::ranges::copy(from, hits.begin());
+  sortByRow(hits);
+  double least = 1;
+  for (const Hit& hit : hits) least = hit.score < least ? hit.score : least;
+  if (least == 1) return;
+  const size_t buckets = std::min<size_t>(2 * hits.size(), 1 << 17);
+  const double scale = static_cast<double>(buckets - 1) / (1 - least);
+  const auto bucketOf = [=](const Hit& hit) { return static_cast<uint32_t>((1 - hit.score) * scale); };
+  distribute(hits, buckets, bucketOf);
 
-  // Only hits of one rank can still be out of order.
+  // Only a bucket that holds different scores can still be out of order.
   for (size_t i = 1; i < hits.size(); ++i) {
     if (hits[i].score <= hits[i - 1].score) continue;
-    const auto run = std::ranges::equal_range(hits, coarseRank(hits[i].score), {},
-                                              [](const Hit& hit) { return coarseRank(hit.score); });
-    std::sort(run.begin(), run.end(), order);
+    const uint32_t bucket = bucketOf(hits[i]);
+    std::sort(hits.begin() + (bucket ? next_[bucket - 1] : 0), hits.begin() + next_[bucket], order);
+    i = next_[bucket];
   }
 }
 

@@ -20,8 +20,19 @@ struct Hit {
 /// The best first, and ties by the lower row.
 inline bool isBetter(const Hit& x, const Hit& y) { return x.score != y.score ? x.score > y.score : x.row < y.row; }
 
-/// Sorts by `isBetter`. `scratch` is kept between calls.
-void sortHits(std::span<Hit> hits, std::vector<Hit>& scratch);
+/// Sorts by `isBetter`, in linear time where hits are many. It keeps its working memory between calls.
+class HitSorter {
+ public:
+  void sort(std::vector<Hit>& hits);
+
+ private:
+  void sortByRow(std::vector<Hit>& hits);
+  template <class Key>
+  void distribute(std::vector<Hit>& hits, size_t buckets, Key key);
+
+  std::vector<Hit> spare_;
+  std::vector<uint32_t> next_;
+};
 
 /// What one query asks for: the best `k` of the rows that score at least `threshold`.
 struct Wanted {
@@ -54,6 +65,17 @@ class Collector {
     }
     floor_ = hits_.front().score;
     return true;
+  }
+
+  /// The same, for hits that have all reached the floor.
+  bool offerAll(std::span<const Hit> hits) {
+    bool rose = false;
+    if (hits_.size() + hits.size() < k_) {
+      hits_.insert(hits_.end(), hits.begin(), hits.end());
+    } else {
+      for (const Hit& hit : hits) rose |= offer(hit);
+    }
+    return rose;
   }
 
  private:

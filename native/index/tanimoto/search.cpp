@@ -33,12 +33,22 @@ class Batch {
     for (size_t q = 0; q < size(); ++q)
       sweep.add(&rows_[q * words_], collectors_[q].floor(), laterSlots ? slots_[q] + 1 : 0);
     size_t unpaid = 0;
-    sweep.run(scope, context, [&](size_t q, uint32_t slot, uint32_t common) {
+    sweep.runByBlock(scope, context, [&](size_t q, uint32_t firstSlot, std::span<const Survivor> survivors) {
       Collector& collector = collectors_[q];
-      const double score = measure_.score(common, sweep.popcount(q), segment.popcount(slot));
-      if (score < collector.floor() || segment.row(slot) == selves_[q]) return;
+      const Measure measure = measure_;
+      const double floor = collector.floor();
+      const uint32_t own = sweep.popcount(q), self = selves_[q];
+      Hit hits[kBlockRows];
+      size_t count = 0;
+      for (const Survivor& survivor : survivors) {
+        const uint32_t slot = firstSlot + survivor.lane, row = segment.row(slot);
+        const double score = measure.score(survivor.common, own, segment.popcount(slot));
+        hits[count].score = score;
+        hits[count].row = row;
+        count += (score >= floor) & (row != self);
+      }
       const size_t before = collector.hits().size();
-      if (collector.offer({score, segment.row(slot)})) sweep.raise(q, collector.floor());
+      if (collector.offerAll({hits, count})) sweep.raise(q, collector.floor());
       unpaid += collector.hits().size() - before;
       if (unpaid >= 4096) store.charge(std::exchange(unpaid, 0));
     });

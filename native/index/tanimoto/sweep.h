@@ -43,6 +43,14 @@ class Sweep {
   /// short, so the visitor makes the exact test. Blocks go outward from the queries' own popcount.
   template <class Visit>
   void run(const Scope& scope, const Context& context, Visit visit) {
+    runByBlock(scope, context, [&](size_t query, uint32_t firstSlot, std::span<const Survivor> survivors) {
+      for (const Survivor& survivor : survivors) visit(query, firstSlot + survivor.lane, uint32_t{survivor.common});
+    });
+  }
+
+  /// The same, with one call of `visit(query, firstSlot, survivors)` for all of a query's pairs in a block.
+  template <class Visit>
+  void runByBlock(const Scope& scope, const Context& context, Visit visit) {
     for (Group group = groupFrom(0); group.begin < size(); group = groupFrom(group.end))
       runGroup(group, scope, context, visit);
   }
@@ -80,6 +88,7 @@ void Sweep::runGroup(Group group, const Scope& scope, const Context& context, Vi
   // A few queries fetch ahead just the columns they read. Many will read most of a block, so they stream it whole.
   const bool streaming = count >= 128;
   Survivor survivors[kBlockRows];
+  Line later{};
 
   for (size_t step = 0; step < order.size(); ++step) {
     context.checkpoint();
@@ -99,15 +108,16 @@ void Sweep::runGroup(Group group, const Scope& scope, const Context& context, Vi
       const uint32_t least = query.least(block.lowest);
       if (least > query.popcount || query.least(block.highest) > block.highest) continue;
       if (query.firstSlot >= first + block.rows || query.retired) continue;
-      Line later;
-      if (query.firstSlot > first) (later = Line::range(query.firstSlot - first, kBlockRows)) &= live;
+      if (query.firstSlot > first) {
+        later = Line::range(query.firstSlot - first, kBlockRows);
+        later &= live;
+      }
       const Line& wanted = query.firstSlot > first ? later : live;
       const size_t found = block.sliced
                                ? slices.match(block.lines, columns_.data() + query.firstColumn, query.popcount, least,
                                               wanted, ahead, survivors)
                                : scan(block.lines, block.rows, &words_[q * words], words, least, wanted, survivors);
-      for (size_t i = 0; i < found; ++i)
-        visit(q, static_cast<uint32_t>(first + survivors[i].lane), uint32_t{survivors[i].common});
+      if (found > 0) visit(q, static_cast<uint32_t>(first), std::span<const Survivor>(survivors, found));
     }
   }
 }
