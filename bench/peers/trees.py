@@ -1,7 +1,5 @@
 """GemClus's Kauri, and the ExKMC and ShallowTree packages. The last two build only on Python 3.10 or older."""
 
-from types import SimpleNamespace
-
 from peer_host import timed
 
 
@@ -14,15 +12,19 @@ def kauri(X, kernel, clusters, leaves=None):
 
 def exkmc(X, centers, leaves, threads):
     from ExKMC.Tree import Tree
-    from sklearn.metrics import pairwise_distances_argmin
+    from sklearn.cluster import KMeans
 
-    fitted = SimpleNamespace(cluster_centers_=centers, fit=None, predict=lambda rows: pairwise_distances_argmin(rows, centers))
+    fitted = KMeans(len(centers), init=centers, n_init=1).fit(centers)
     seconds, tree = timed(lambda: Tree(len(centers), max_leaves=leaves, n_jobs=threads).fit(X, fitted))
     return {"seconds": seconds, "labels": tree.predict(X).astype(int), "cost": tree.score(X)}
 
 
 def shallow(X, centers, depth_factor):
     from ShallowTree.ShallowTree import ShallowTree
+    from sklearn.cluster import KMeans
+
+    # It predicts with a KMeans that it never fitted, which lacks this in later versions of scikit-learn.
+    KMeans._n_threads = 1
 
     def fit():
         tree = ShallowTree(len(centers), depth_factor=depth_factor)
