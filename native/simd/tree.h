@@ -23,12 +23,22 @@ struct SweepRun {
   size_t count;
 };
 
+/// Equal steps along one feature. A bin is a padded row: sums of rows less the origin, of their lengths, and of 1.
+struct Binning {
+  uint32_t feature;
+  double low, scale, last;  // A value's bin is (value − low) · scale, rounded down into [0, last].
+  double* bins;
+};
+
 template <class T>
 struct PrefixKernels {
   /// Adds the first `width` values of each row, less `origin`, to `running`. All but `data` have padded rows, and
   /// `origin` has two, which add up to it: the second holds what the first lost to rounding.
   void (*prefixSums)(const T* data, size_t stride, size_t width, SweepRun run, const double* origin, double* running,
                      double* sums);
+  /// Adds up to kRowsPerBlock rows to their bin in each binning. `scratch` holds a bin for each row, and starts as 0.
+  void (*addToBins)(const T* data, size_t width, const uint32_t* rows, size_t count, const double* origin,
+                    const Binning* binnings, size_t binningCount, double* scratch);
 };
 
 /// What `priceMoves` reads. Arrays over clusters and cuts hold kCutsPerBlock values for each cluster.

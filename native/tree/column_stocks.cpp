@@ -72,7 +72,7 @@ class ColumnStocks final : public KernelStocks {
           ++passed;
         }
       };
-      walkColumn(columns_, feature, sweep, add, flush);
+      walkColumn(columns_, feature, {0, sweep.leaf.range.size()}, sweep, add, flush);
     }
     if (block.count) flush();
   }

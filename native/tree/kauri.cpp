@@ -75,11 +75,28 @@ class Kauri {
     setLeaf(leaves_.size(), left + 1, parent.depth + 1);
   }
 
-  // Sweeps some leaves: against the clusters `now`, or for star moves alone if that is null.
+  // A sweep that adds to `found`: against the clusters `now`, or for star moves alone if that is null.
+  Sweep sweepInto(Appraisal& found, const Leaf& leaf, std::span<const uint32_t> features, const Clusters* now,
+                  Worker& worker) const {
+    return {leaf, features, limits_.minSamplesLeaf, worker.block, [this, &found, &leaf, now, &worker] {
+              if (now) return found.addMoves(worker.block, leaf, *now, room(), worker.scratch);
+              found.addStars(worker.block, leaf, clusters_.sizes.size());
+            }};
+  }
+
+  // A gain that the leaf is sure to reach.
+  double skim(Leaf& leaf, const Clusters* now) {
+    Appraisal found;
+    if (definite_) stocks_.makeBins(leaf);
+    stocks_.skim(sweepInto(found, leaf, leaf.features, now, workers_[0]));
+    return found.best.gain;
+  }
+
   void appraise(const std::vector<size_t>& slots, const std::shared_ptr<const Clusters>& now) {
     struct Task {
       size_t slot;
       std::span<const uint32_t> features;
+      double bar;
       Appraisal found = {};
     };
     std::vector<Task> tasks;
@@ -87,23 +104,24 @@ class Kauri {
     for (const size_t slot : slots) {
       const std::span<const uint32_t> features = leaves_[slot].features;
       const size_t step = stocks_.featuresPerSweep(leaves_[slot].range);
+      const double bar = skim(leaves_[slot], now.get());
       for (size_t at = 0; at < features.size(); at += step) {
-        tasks.push_back({slot, features.subspan(at, std::min(step, features.size() - at))});
+        tasks.push_back({slot, features.subspan(at, std::min(step, features.size() - at)), bar});
       }
       values += features.size() * leaves_[slot].range.size();
       known_[slot] = {{}, true, now};
     }
     const size_t grain = values < kBatchValues / 4 ? tasks.size() : 1;
     context_.parallelFor(tasks.size(), grain, [&](size_t begin, size_t end, size_t index) {
-      Worker& worker = workers_[index];
       for (Task& task : std::span(tasks).subspan(begin, end - begin)) {
         const Leaf& leaf = leaves_[task.slot];
         Appraisal found;
-        const auto use = [&] {
-          if (now) return found.addMoves(worker.block, leaf, *now, room(), worker.scratch);
-          found.addStars(worker.block, leaf, clusters_.sizes.size());
+        Sweep sweep = sweepInto(found, leaf, task.features, now.get(), workers_[index]);
+        sweep.isWorthIt = [&](const Stretch& stretch) {
+          return now ? found.moveMayReach(task.bar, stretch, leaf, *now)
+                     : Appraisal::starMayReach(task.bar, stretch, leaf);
         };
-        stocks_.sweep({leaf, task.features, limits_.minSamplesLeaf, worker.block, use});
+        stocks_.sweep(sweep);
         task.found = found;
       }
     });

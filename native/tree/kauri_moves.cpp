@@ -54,6 +54,16 @@ void lift(Appraisal::Ceiling& ceiling, double leave, double gain) {
 
 double rootOf(double square) { return std::sqrt(std::max(square, 0.0)); }
 
+// The most that the two sides' squared distance can add to a gain: what a star gains in a leaf that is a whole cluster.
+double mostBetween(const Stretch& stretch, double size) {
+  const double length = rootOf(stretch.spread) + stretch.reach;
+  return length * length * size /
+         std::min(stretch.least * (size - stretch.least), stretch.most * (size - stretch.most));
+}
+
+// Leaves room for rounding.
+constexpr double kSafety = 1 + 1e-9;
+
 }  // namespace
 
 void Clusters::apply(const Leaf& leaf, const Move& move) {
@@ -121,6 +131,49 @@ void Appraisal::addMoves(const CutBlock& block, const Leaf& leaf, const Clusters
   best = bestMoveAt(winner, block.cut(winner), prices, scratch.data(), leaf.cluster, static_cast<int32_t>(count), room);
 }
 
+bool Appraisal::starMayReach(double bar, const Stretch& stretch, const Leaf& leaf) {
+  return mostBetween(stretch, static_cast<double>(leaf.range.size())) * kSafety >= bar;
+}
+
+bool Appraisal::moveMayReach(double bar, const Stretch& stretch, const Leaf& leaf, const Clusters& clusters) {
+  const auto size = static_cast<double>(leaf.range.size());
+  const auto own = static_cast<size_t>(leaf.cluster);
+  const double first[] = {stretch.first, size - stretch.first};
+  const double fewest[] = {stretch.least, size - stretch.most}, most[] = {stretch.most, size - stretch.least};
+  double leave[3] = {}, join[3] = {kInfinity, kInfinity, kInfinity};
+  for (size_t c = 0; c < clusters.sizes.size(); ++c) {
+    // |S| · D is the length of a sum over S, and a row that changes sides moves it by its distance from the cluster.
+    const double members = clusters.sizes[c], gap = stretch.gaps[c];
+    const double slack = stretch.reach + (stretch.most - stretch.first) * std::sqrt(gap);
+    double costs[2] = {kInfinity, kInfinity};
+    for (const Side side : {kLeft, kRight}) {
+      const double cross = side == kLeft ? -stretch.cross[c] : stretch.cross[c];
+      const double length = rootOf(stretch.spread + first[side] * (2 * cross + first[side] * gap));
+      const double longest = length + slack, shortest = std::max(length - slack, 0.0);
+      if (c != own) costs[side] = shortest * shortest * members / (most[side] * (members + most[side]));
+      if (c != own) continue;
+      leave[side] = longest * longest * members /
+                    std::min(fewest[side] * (members - fewest[side]), most[side] * (members - most[side]));
+    }
+    join[kBoth] = std::min({join[kBoth], costs[kLeft] + join[kRight], costs[kRight] + join[kLeft]});
+    for (const Side side : {kLeft, kRight}) join[side] = std::min(join[side], costs[side]);
+  }
+  const double staying = clusters.sizes[own] - size;
+  leave[kBoth] =
+      staying > 0 ? size * clusters.sizes[own] / staying * stretch.gaps[own] + mostBetween(stretch, size) : -kInfinity;
+  for (const Side side : {kLeft, kRight, kBoth}) {
+    if (leave[side] * kSafety - join[side] >= bar) return true;
+  }
+  lift(ceilings[0], leave[kBoth], leave[kBoth] - join[kBoth]);
+  for (const Side side : {kLeft, kRight}) {
+    const auto widthOf = [](double rows) { return static_cast<size_t>(std::bit_width(static_cast<uint32_t>(rows))); };
+    for (size_t width = widthOf(fewest[side]); width <= widthOf(most[side]); ++width) {
+      lift(ceilings[width], leave[side], leave[side] - join[side]);
+    }
+  }
+  return false;
+}
+
 void Appraisal::merge(const Appraisal& later) {
   if (later.best.gain > barAbove(best.gain)) best = later.best;
   for (size_t i = 0; i < ceilings.size(); ++i) lift(ceilings[i], later.ceilings[i].leave, later.ceilings[i].gain);
@@ -148,7 +201,7 @@ double Appraisal::bound(const Leaf& leaf, const Clusters& then, const Clusters& 
                          std::sqrt(weight) * (now.travel[own] - then.travel[own]);
     const double join = std::max(
         0.0, rootOf((ceiling.leave - ceiling.gain) / (1 + rows * othersShrink)) - std::sqrt(rows) * othersTravel);
-    most = std::max(most, leave * leave * (1 + 1e-9) - join * join);
+    most = std::max(most, leave * leave * kSafety - join * join);
   }
   return most;
 }

@@ -47,6 +47,10 @@ struct Appraisal {
   /// Takes in all of the block's moves. `room` more clusters may be made.
   void addMoves(const CutBlock& block, const Leaf& leaf, const Clusters& clusters, size_t room,
                 std::vector<double>& scratch);
+  /// Whether a star move in the stretch may gain `bar`.
+  static bool starMayReach(double bar, const Stretch& stretch, const Leaf& leaf);
+  /// Whether a switch or a reallocation in the stretch may gain `bar`. If not, its bounds are taken in as ceilings.
+  bool moveMayReach(double bar, const Stretch& stretch, const Leaf& leaf, const Clusters& clusters);
   void merge(const Appraisal& later);
 
   /// No switch or reallocation of the leaf, appraised `then`, gains more `now`. It rests on the triangle inequality,

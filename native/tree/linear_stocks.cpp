@@ -1,5 +1,7 @@
 #include "tree/linear_stocks.h"
 
+#include "simd/distance.h"
+
 namespace coppice::trees {
 namespace {
 
@@ -10,9 +12,17 @@ std::vector<double> sumColumns(const Table& data, RowList rows, const double* po
   std::vector<double> parts(chunkCount(rows.size(), grain) * width), totals(width);
   context.parallelFor(rows.size(), grain, [&](size_t begin, size_t end, size_t) {
     std::vector<double> part(width);
-    for (const uint32_t row : rows.subspan(begin, end - begin)) {
-      for (size_t j = 0; j < width; ++j) part[j] += term(data(row, j) - point[j]);
-    }
+    data.visit([&](const auto* values) {
+      // Four rows at a time, so that a sum is not stored and loaded again for each.
+      size_t i = begin;
+      const auto at = [&](size_t ahead, size_t j) { return term(values[rows[i + ahead] * width + j] - point[j]); };
+      for (; i + 4 <= end; i += 4) {
+        for (size_t j = 0; j < width; ++j) part[j] += (at(0, j) + at(1, j)) + (at(2, j) + at(3, j));
+      }
+      for (; i < end; ++i) {
+        for (size_t j = 0; j < width; ++j) part[j] += at(0, j);
+      }
+    });
     std::copy(part.begin(), part.end(), &parts[begin / grain * width]);
   });
   for (size_t i = 0; i < parts.size(); ++i) totals[i % width] += parts[i];
@@ -70,10 +80,57 @@ void LinearStocks::aim(std::span<const Leaf> leaves, std::span<const double> clu
   }
 }
 
-void LinearStocks::sweep(const Sweep& sweep) const {
+void LinearStocks::makeBins(Leaf& leaf) {
+  constexpr size_t kFewestBins = 32, kMostBins = 512, kCachedValues = size_t{1} << 17;
   const Table& data = columns_.data();
-  const TreeKernels& kernels = treeKernels();
-  const size_t width = data.cols, padded = wholeLanes(width), clusters = centers_.size() / width;
+  const size_t size = leaf.range.size(), stride = wholeLanes(data.cols + 2), features = leaf.features.size();
+  // All the bins take at most an eighth of the room of the rows.
+  const size_t count = std::min(kMostBins, size / std::max<size_t>(128, 8 * stride));
+  if (count < kFewestBins || !leaf.bins.empty()) return;
+  leaf.bins.resize(features * count * stride);
+  std::vector<Binning> binnings;
+  for (const uint32_t f : leaf.features) {
+    // The bins at the ends take the tails, so that outliers do not stretch the rest.
+    const double low = columns_.value(f, leaf.range, size / count),
+                 high = columns_.value(f, leaf.range, size - size / count);
+    const double scale = static_cast<double>(count) / std::max(high - low, 1e-300);
+    binnings.push_back({f, low, scale, static_cast<double>(count - 1), &leaf.bins[binnings.size() * count * stride]});
+  }
+  // A bin is summed in row order however the features are grouped, so the grouping may follow the threads.
+  const size_t group = std::min(chunkCount(features, context_.threads()), chunkCount(kCachedValues, count * stride));
+  const RowList members = rows(leaf.range);
+  context_.parallelFor(features, group, [&](size_t begin, size_t end, size_t) {
+    std::vector<double> scratch(kRowsPerBlock * stride);
+    data.visit([&]<class T>(const T* values) {
+      const auto addToBins = forScalar<T>(treeKernels()).addToBins;
+      for (size_t first = 0; first < size; first += kRowsPerBlock) {
+        context_.checkpoint();
+        addToBins(values, data.cols, &members[first], std::min(kRowsPerBlock, size - first), leaf.mean.data(),
+                  &binnings[begin], end - begin, scratch.data());
+      }
+    });
+  });
+}
+
+// Calls `visit(positions, sums, reach)` for each bin that has rows, with the sums of the bins before it.
+template <class Visit>
+void LinearStocks::forEachBin(const Sweep& sweep, uint32_t feature, Visit visit) const {
+  const Leaf& leaf = sweep.leaf;
+  const size_t width = columns_.data().cols, length = leaf.bins.size() / leaf.features.size();
+  const auto place = std::lower_bound(leaf.features.begin(), leaf.features.end(), feature) - leaf.features.begin();
+  const double* bins = &leaf.bins[static_cast<size_t>(place) * length];
+  std::vector<double> sums(wholeLanes(width));
+  Range part;
+  context_.checkpoint();
+  for (const double* bin = bins; bin < bins + length; bin += wholeLanes(width + 2)) {
+    part = {part.end, part.end + static_cast<size_t>(bin[width + 1])};
+    if (part.size() > 0) visit(part, sums, bin[width]);
+    for (size_t j = 0; j < width; ++j) sums[j] += bin[j];
+  }
+}
+
+void LinearStocks::beginSweep(const Sweep& sweep) const {
+  const size_t width = columns_.data().cols, padded = wholeLanes(width), clusters = centers_.size() / width;
   const double* mean = sweep.leaf.mean.data();
   CutBlock& block = sweep.block;
   block.sums.resize(kCutsPerBlock * padded);
@@ -83,33 +140,79 @@ void LinearStocks::sweep(const Sweep& sweep) const {
   block.gaps.resize(clusters);
   for (size_t c = 0; c < clusters; ++c) {
     double* direction = &block.directions[c * width];
-    double gap = 0;
-    for (size_t j = 0; j < width; ++j) {
-      direction[j] = centers_[c * width + j] - mean[j] - mean[padded + j];
-      gap += direction[j] * direction[j];
-    }
-    block.gaps[c] = gap;
+    for (size_t j = 0; j < width; ++j) direction[j] = centers_[c * width + j] - mean[j] - mean[padded + j];
+    block.gaps[c] = pairKernels<double>().dot(direction, direction, width);
   }
+}
 
+void LinearStocks::flush(const Sweep& sweep) const {
+  CutBlock& block = sweep.block;
+  const size_t width = columns_.data().cols;
+  if (block.count == 0) return;
+  treeKernels().squaredNorms(block.sums.data(), width, block.count, block.spread);
+  if (!block.gaps.empty()) {
+    treeKernels().project(block.sums.data(), width, block.count, block.directions.data(), block.gaps.size(),
+                          block.scratch.data(), block.cross.data());
+  }
+  sweep.use();
+  block.count = 0;
+}
+
+void LinearStocks::skim(const Sweep& sweep) const {
+  if (sweep.leaf.bins.empty()) return;
+  CutBlock& block = sweep.block;
+  beginSweep(sweep);
+  for (const uint32_t feature : sweep.features) {
+    forEachBin(sweep, feature, [&](Range part, const std::vector<double>& sums, double) {
+      if (std::min(part.begin, sweep.leaf.range.size() - part.begin) < sweep.minSide) return;
+      std::copy(sums.begin(), sums.end(), &block.sums[block.count * sums.size()]);
+      block.feature[block.count] = feature;
+      block.leftSize[block.count] = static_cast<double>(part.begin);
+      if (++block.count == kCutsPerBlock) flush(sweep);
+    });
+  }
+  flush(sweep);
+}
+
+void LinearStocks::sweep(const Sweep& sweep) const {
+  const Table& data = columns_.data();
+  const size_t width = data.cols, size = sweep.leaf.range.size();
+  const auto dot = pairKernels<double>().dot;
+  CutBlock& block = sweep.block;
+  beginSweep(sweep);
   const auto add = [&](SweepRun run) {
     context_.checkpoint();
-    if (data.f32) kernels.f32.prefixSums(data.f32, width, width, run, mean, block.running.data(), block.sums.data());
-    if (data.f64) kernels.f64.prefixSums(data.f64, width, width, run, mean, block.running.data(), block.sums.data());
+    data.visit([&]<class T>(const T* values) {
+      forScalar<T>(treeKernels())
+          .prefixSums(values, width, width, run, sweep.leaf.mean.data(), block.running.data(), block.sums.data());
+    });
   };
-  const auto flush = [&] {
-    kernels.squaredNorms(block.sums.data(), width, block.count, block.spread);
-    if (clusters) {
-      kernels.project(block.sums.data(), width, block.count, block.directions.data(), clusters, block.scratch.data(),
-                      block.cross.data());
-    }
-    sweep.use();
-    block.count = 0;
-  };
+  std::vector<double> cross(block.gaps.size());
   for (const uint32_t feature : sweep.features) {
-    block.running.assign(padded, 0);
-    walkColumn(columns_, feature, sweep, add, flush);
+    const auto walk = [&](Range part) { walkColumn(columns_, feature, part, sweep, add, [&] { flush(sweep); }); };
+    if (sweep.leaf.bins.empty()) {
+      block.running.assign(wholeLanes(width), 0);
+      walk({0, size});
+      continue;
+    }
+    forEachBin(sweep, feature, [&](Range part, const std::vector<double>& sums, double reach) {
+      const size_t least = std::max(part.begin, sweep.minSide),
+                   most = std::min(part.end - 1, size - std::min(size, sweep.minSide));
+      if (least > most) return;
+      for (size_t c = 0; c < cross.size(); ++c) cross[c] = dot(sums.data(), &block.directions[c * width], width);
+      const Stretch stretch{static_cast<double>(part.begin),
+                            static_cast<double>(least),
+                            static_cast<double>(most),
+                            reach,
+                            dot(sums.data(), sums.data(), width),
+                            cross,
+                            block.gaps};
+      if (!sweep.isWorthIt(stretch)) return;
+      block.running = sums;
+      walk(part);
+    });
   }
-  if (block.count) flush();
+  flush(sweep);
 }
 
 KernelScore LinearStocks::score(std::span<const Leaf> leaves, std::span<const double> clusterSizes, double) {

@@ -23,6 +23,7 @@ struct Leaf {
   size_t depth = 0;
   std::vector<uint32_t> features = {};  // Those that it may be cut on.
   std::vector<double> mean = {};        // For the linear kernel: two padded rows that add up to it.
+  std::vector<double> bins = {};        // For the linear kernel, in a large leaf: those of each of `features` in turn.
 };
 
 /// The stocks of some cuts of one leaf, and a worker's room for computing them.
@@ -37,6 +38,13 @@ struct CutBlock {
   Cut cut(size_t i) const { return {feature[i], static_cast<size_t>(leftSize[i])}; }
 };
 
+/// The cuts that have from `least` to `most` rows on the left. The stocks are those of a cut with `first` rows there,
+/// and `reach` is the sum of ‖φ(x) − m‖ over the rows from it to the last cut, which bounds how far P can move.
+struct Stretch {
+  double first, least, most, reach, spread;
+  std::span<const double> cross, gaps;
+};
+
 /// One sweep over the cuts of a leaf that leave `minSide` rows on each side. `use` is handed each block.
 struct Sweep {
   const Leaf& leaf;
@@ -44,6 +52,8 @@ struct Sweep {
   size_t minSide;
   CutBlock& block;
   std::function<void()> use;
+  /// Asked about each stretch of a leaf that has bins. The cuts of those that it turns down are left out.
+  std::function<bool(const Stretch&)> isWorthIt = {};
 };
 
 struct KernelScore {
@@ -64,6 +74,10 @@ class Stocks {
   virtual void aim(std::span<const Leaf> leaves, std::span<const double> clusterSizes) = 0;
   /// Many threads may sweep at once.
   virtual void sweep(const Sweep& sweep) const = 0;
+  /// Gives a large leaf its bins, once its features are final.
+  virtual void makeBins(Leaf&) {}
+  /// Like `sweep`, but gives only the few cuts between bins.
+  virtual void skim(const Sweep&) const {}
   /// How many features of a leaf make one piece of parallel work.
   virtual size_t featuresPerSweep(Range node) const { return grainFor(8 * node.size()); }
 
@@ -73,17 +87,17 @@ class Stocks {
   virtual double noise() const { return 0; }
 };
 
-/// Walks one column of a sweep: records each allowed cut in the block, passes the rows to `add(SweepRun)`, and calls
-/// `flush()` when the block is full.
+/// Walks the positions `part` of one column of a sweep: records each allowed cut in the block, passes the rows to
+/// `add(SweepRun)`, and calls `flush()` when the block is full.
 template <class Add, class Flush>
-void walkColumn(const SortedColumns& columns, uint32_t feature, const Sweep& sweep, Add add, Flush flush) {
+void walkColumn(const SortedColumns& columns, uint32_t feature, Range part, const Sweep& sweep, Add add, Flush flush) {
   constexpr size_t kRun = 256;
   CutBlock& block = sweep.block;
   const RowList entries = columns.entries(feature, sweep.leaf.range);
   const size_t minSide = sweep.minSide;
   if (entries.size() < 2 * minSide) return;
   uint32_t rows[kRun], slots[kRun], sizes[kCutsPerBlock];
-  for (size_t at = 0, end = entries.size() - minSide + 1; at < end;) {
+  for (size_t at = part.begin, end = std::min(part.end, entries.size() - minSide + 1); at < end;) {
     size_t length = 0, count = block.count;
     for (const size_t most = std::min(kRun, end - at); length < most && count < kCutsPerBlock; ++length, ++at) {
       rows[length] = SortedColumns::rowOf(entries[at]);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <variant>
 #include <vector>
 
 #include "core/matrix.h"
@@ -21,6 +22,13 @@ struct Table {
     if (const auto* wide = std::get_if<MatrixView<double>>(&matrix)) f64 = wide->data;
   }
   double operator()(size_t i, size_t j) const { return f32 ? f32[i * cols + j] : f64[i * cols + j]; }
+
+  /// Calls `use` with the values in their own type.
+  template <class Use>
+  void visit(Use use) const {
+    if (f32) return use(f32);
+    use(f64);
+  }
 
   const float* f32 = nullptr;
   const double* f64 = nullptr;

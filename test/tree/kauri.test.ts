@@ -117,6 +117,18 @@ describeEachSimd('kauri on larger data', () => {
     expect(model.leafCount).toBeGreaterThan(20);
   });
 
+  // Only the linear kernel sums a large leaf into bins, and the polynomial one of degree 1 can be made equal to it.
+  it.each([
+    [{ cols: 2, type: Float32Array }, {}],
+    [{ cols: 7, seed: 2 }, { minSamplesLeaf: 60 }],
+  ])('skips no bin that has the best move (%#)', async (shape, limits) => {
+    const X = blobs({ rows: 14_000, clusters: 2, box: 1, ...shape });
+    const options = { maxClusters: 2 + (shape.cols % 2), maxLeaves: 8, ...limits };
+    const equal = { kernel: 'polynomial', degree: 1, gamma: 1, coef0: 0, maxMemory: 1e8 };
+    const full = await once(shape, () => kauri(X, { ...options, ...equal }));
+    expectSameGrowth(await kauri(X, options), { ...full, splits: full.splits() });
+  });
+
   it('grows the same tree from tiles as from the matrix, on any number of threads', async () => {
     for (const [X, kernel] of [
       [cloud(1200, 4, 5), 'laplacian'],

@@ -36,6 +36,39 @@ void prefixSums(const T* data, size_t stride, size_t width, SweepRun run, const 
   if (j < width) sweep(j, [rest = width - j](const T* values) { return loadSome(values, rest); });
 }
 
+template <class T>
+void addToBins(const T* data, size_t width, const uint32_t* rows, size_t count, const double* origin,
+               const Binning* binnings, size_t binningCount, double* scratch) {
+  const size_t padded = wholeLanes(width), stride = wholeLanes(width + 2);
+  for (size_t i = 0; i < count; ++i) {
+    const T* row = data + rows[i] * width;
+    V squares = V::zero();
+    for (size_t j = 0; j < width; j += V::size) {
+      const V values = j + V::size <= width ? V::load(row + j) : loadSome(row + j, width - j);
+      const V gap = values - V::load(origin + j) - V::load(origin + padded + j);
+      gap.store(scratch + i * stride + j);
+      squares = fma(gap, gap, squares);
+    }
+    scratch[i * stride + width] = std::sqrt(sum(squares));
+    scratch[i * stride + width + 1] = 1;
+  }
+  for (const Binning* binning = binnings; binning < binnings + binningCount; ++binning) {
+    double places[kRowsPerBlock] = {};
+    for (size_t i = 0; i < count; ++i) places[i] = data[rows[i] * width + binning->feature];
+    for (size_t i = 0; i < kRowsPerBlock; i += V::size) {
+      const V place = (V::load(places + i) - V::all(binning->low)) * V::all(binning->scale);
+      min(max(place, V::zero()), V::all(binning->last)).store(places + i);
+    }
+    double* const bins = binning->bins;
+    for (size_t j = 0; j < width + 2; j += V::size) {
+      for (size_t i = 0; i < count; ++i) {
+        double* bin = bins + static_cast<size_t>(static_cast<int32_t>(places[i])) * stride + j;
+        (V::load(bin) + V::load(scratch + i * stride + j)).store(bin);
+      }
+    }
+  }
+}
+
 void squaredNorms(const double* sums, size_t width, size_t cuts, double* out) {
   for (size_t cut = 0; cut < cuts; ++cut, sums += wholeLanes(width)) {
     V total = V::zero();
@@ -193,8 +226,8 @@ void cutCosts(const double* values, const double* distances, const uint32_t* ord
 
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(treeKernels, {{prefixSums<float>},
-                                     {prefixSums<double>},
+COPPICE_DEFINE_KERNELS(treeKernels, {{prefixSums<float>, addToBins<float>},
+                                     {prefixSums<double>, addToBins<double>},
                                      squaredNorms,
                                      project,
                                      priceMoves,
