@@ -86,6 +86,17 @@ describeEachSimd('TanimotoIndex against the definition', () => {
   });
 });
 
+// Long lists go through a radix sort, in one pass or two, with many ties when narrow and few when wide.
+it.each([24, 1000])('orders long lists of hits at %i bits', async (bits) => {
+  const fps = fingerprintFamilies({ rows: 2500, bits, density: 0.3, families: 12 });
+  const index = await TanimotoIndex.build(fps);
+  for (const options of [{ threshold: 0 }, { threshold: 0.2 }, { threshold: 0.5 }, { k: 100 }, { k: 700 }]) {
+    const wanted = rowsOf(fps.slice(0, 4)).map((query) => plainSearch(rowsOf(fps), query, options));
+    expect(Math.max(...wanted.map((hits) => hits.length))).toBeGreaterThanOrEqual(100);
+    expectSame(listsOf(await index.searchMany(fps.slice(0, 4), options)), wanted);
+  }
+});
+
 describe('bounds', () => {
   // Row i has the first i bits on, so it scores i/100 against row 100.
   const data = new Uint8Array(101 * 13);

@@ -41,17 +41,14 @@ __attribute__((target("avx512vpopcntdq")))
 size_t scanWithVectorPopcount(const Line* block, size_t rows, const uint64_t* query, size_t words, size_t least,
                               const Line& live, Survivor* out) {
   size_t found = 0;
-  for (size_t first = 0; first < rows; first += 16, block += 2 * words) {
-    // Two groups share each broadcast word. A last group on its own is counted twice, and `live` drops the copy.
-    const Line* next = first + 8 < rows ? block + words : block;
-    Bits512 low = Bits512::all(0), high = low;
+  // One group at a time: two at once share each broadcast word, but defeat the prefetcher and halve a lone query's
+  // speed.
+  for (size_t first = 0; first < rows; first += 8, block += words) {
+    Bits512 counts = Bits512::all(0);
     for (size_t w = 0; w < words; ++w) {
-      const Bits512 word = Bits512::all(query[w]);
-      low = low + Bits512{{_mm512_popcnt_epi64((Bits512::load(block[w]) & word).w[0])}};
-      high = high + Bits512{{_mm512_popcnt_epi64((Bits512::load(next[w]) & word).w[0])}};
+      counts = counts + Bits512{{_mm512_popcnt_epi64((Bits512::load(block[w]) & Bits512::all(query[w])).w[0])}};
     }
-    found += keep(low, first, least, live, out + found);
-    found += keep(high, first + 8, least, live, out + found);
+    found += keep(counts, first, least, live, out + found);
   }
   return found;
 }
