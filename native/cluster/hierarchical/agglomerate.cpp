@@ -30,17 +30,16 @@ Edges nearestNeighborChain(size_t rows, Clusters& clusters, Context& context) {
     chained[link.row] = true;
   };
 
-  for (uint32_t newest = 0; edges.size() + 1 < rows;) {
+  while (edges.size() + 1 < rows) {
     context.checkpoint();
-    if (chain.empty()) push({kInfinity, newest});
+    if (chain.empty()) push({kInfinity, clusters.nextStart()});
     const Neighbor next = checked(clusters.nearest(chain.back().row));
     if (next.distance >= chain.back().distance) {
       const Neighbor b = pop(), a = pop();
       // Rounding must not sort a merge before those that made its parts.
       const double height = std::max({clusters.height(b.distance), formedAt[a.row], formedAt[b.row]});
       edges.push_back({height, a.row, b.row});
-      newest = clusters.merge(a.row, b.row, b.distance);
-      formedAt[newest] = height;
+      formedAt[clusters.merge(a.row, b.row, b.distance)] = height;
       context.advance();
     } else if (chained[next.row]) {
       // Only rounding can bring a union this near to an earlier link. The chain goes on from there.

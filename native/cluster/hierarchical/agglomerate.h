@@ -13,6 +13,8 @@ class Clusters {
   virtual Neighbor nearest(uint32_t cluster) = 0;
   /// `nearest` of every cluster before the first merge.
   virtual void nearestOfAll(std::span<Neighbor> found) = 0;
+  /// Where a new chain should begin. Any cluster is right; the choice is one of speed.
+  virtual uint32_t nextStart() = 0;
   /// Replaces two clusters at the given distance by their union, and returns which of the two names it keeps.
   virtual uint32_t merge(uint32_t a, uint32_t b, double distance) = 0;
   /// A distance as a height of the dendrogram.

@@ -73,12 +73,20 @@ class BoxTree {
         search(packet, near, level - 1, node * kBlock + child, context);
       }
     };
-    if (!children) return;
-    // The nearest child shrinks the reach most. Flipping its low bits first then takes the others in k-d order.
-    const auto nearest = static_cast<uint32_t>(std::min_element(closest, closest + kBlock) - closest);
-    uint32_t ordered = 0;
-    forEachBit(children, [&](uint32_t child) { ordered |= 1u << (child ^ nearest); });
-    forEachBit(ordered, [&](uint32_t flipped) { visit(flipped ^ nearest); });
+    // The nearest children shrink the reach most. After them the order matters too little to pay for finding it.
+    for (size_t visited = 0; children && visited < kVisitedInOrder; ++visited) {
+      double reach = 0;
+      forEachBit(active, [&](uint32_t q) { reach = std::max(reach, packet.reach(q)); });
+      Neighbor nearest{kInfinity, kNone};
+      forEachBit(children, [&](uint32_t child) {
+        children ^= uint32_t{closest[child] > reach} << child;
+        if (closest[child] < nearest.distance) nearest = {closest[child], child};
+      });
+      if (!children) return;
+      children ^= 1u << nearest.row;
+      visit(nearest.row);
+    }
+    forEachBit(children, visit);
   }
 
   template <class Packet>
@@ -91,6 +99,8 @@ class BoxTree {
   }
 
  private:
+  static constexpr size_t kVisitedInOrder = 4;
+
   /// The boxes of a level's nodes, in blocks of siblings.
   struct Level {
     Buffer<double> low, high;

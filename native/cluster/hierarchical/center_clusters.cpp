@@ -69,6 +69,14 @@ class CenterClusters final : public Clusters {
     });
   }
 
+  // Taking turns keeps weights alike. A heavy cluster among light ones would have to search far.
+  uint32_t nextStart() override {
+    do {
+      turn_ = (turn_ + 1) % tree_.rows().size();
+    } while (positions_[tree_.rows()[turn_]] == kNone);
+    return tree_.rows()[turn_];
+  }
+
   uint32_t merge(uint32_t a, uint32_t b, double) override {
     // The union lies nearer to the heavier part, so it widens that part's boxes less.
     if (masses_[b].weight > masses_[a].weight) std::swap(a, b);
@@ -182,9 +190,11 @@ class CenterClusters final : public Clusters {
   }
 
   void plant(std::vector<uint32_t> clusters) {
+    const size_t before = tree_.rows().size();
     tree_ = {};
     const Points centers(MatrixView<double>{centers_.data(), masses_.size(), cols_}, points_.norm());
     tree_ = BoxTree(centers, std::move(clusters), context_);
+    turn_ = turn_ * left_ / std::max<size_t>(before, 1);
     lightest_.assign(tree_.rootLevel() + 2, {});
     for (uint32_t p = 0; p < left_; ++p) {
       positions_[tree_.rows()[p]] = p;
@@ -203,7 +213,7 @@ class CenterClusters final : public Clusters {
   Buffer<double> centers_;
   std::vector<Mass> masses_;
   std::vector<uint32_t> positions_;
-  size_t left_;
+  size_t left_, turn_ = 0;
   /// The weight at each position, and then the least weight below each node, level by level.
   std::vector<std::vector<double>> lightest_;
   double totalWeight_ = 0;

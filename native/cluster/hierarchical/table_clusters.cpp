@@ -50,6 +50,9 @@ class TableClusters final : public Clusters {
                          });
   }
 
+  // Growing one cluster on keeps few merged ones alive, and so few rows.
+  uint32_t nextStart() override { return merged_.empty() ? 0 : merged_.back().cluster; }
+
   uint32_t merge(uint32_t a, uint32_t b, double distance) override {
     double* rowA = currentRow(a);
     std::replace(recent_.begin(), recent_.end(), a, kNone);  // Or making room for b's row could drop a's.
