@@ -34,13 +34,16 @@ const matrixOf = (distance) => features.map((a) => features.map((b) => distance(
 
 describeEachSimd('hierarchical on a CF-tree', () => {
   it.each(Object.keys(CF))('%s always merges the closest features', async (linkage) => {
-    const merged = [...features];
+    let merged = [];
     const update = (D, a, b, others) => {
       merged[a] = union(merged[a], merged[b]);
       for (const c of others) D[a][c] = D[c][a] = CF[linkage](merged[a], merged[c]);
     };
-    const { merges } = await hierarchical(tree, { linkage });
-    expect(() => replay(merges, matrixOf(CF[linkage]), update)).not.toThrow();
+    for (const algorithm of ['D2', 'D4'].includes(linkage) ? ['anderberg', 'chain'] : ['auto']) {
+      merged = [...features];
+      const { merges } = await hierarchical(tree, { linkage, algorithm });
+      expect(() => replay(merges, matrixOf(CF[linkage]), update)).not.toThrow();
+    }
   });
 
   it.each(LINKAGES)('%s starts from the matching CF distance, with weights', async (linkage) => {

@@ -23,6 +23,8 @@ const deepDistances = distances(deep);
 describeEachSimd('hierarchical on rows', () => {
   it.each(LINKAGES)('%s always merges a closest pair', async (linkage) => {
     await expectRight(deep, { linkage }, deepDistances);
+    if (linkage === 'ward') await expectRight(deep, { linkage, algorithm: 'chain' }, deepDistances);
+    if (linkage === 'ward') await expectRight(grid(150, 3, 4), { linkage, algorithm: 'chain' });
     await expectRight(blobs({ rows: 150, cols: 19, type: Float32Array }), { linkage, algorithm: 'anderberg' });
     await expectRight(grid(150, 3, 4), { linkage });
   });
@@ -78,6 +80,7 @@ describe('hierarchical on rows', () => {
 
   it.each(['single', 'average', 'ward', 'median'])('%s does not depend on the threads', async (linkage) => {
     const X = grid(linkage === 'single' ? 9000 : 2300, linkage === 'single' ? 4 : 120, 9);
+    X.push(...new Array(90).fill(X[7]));
     const [first, ...others] = await Promise.all(THREAD_COUNTS.map((threads) => hierarchical(X, { linkage, threads })));
     for (const other of others) expect(Buffer.compare(await other.serialize(), await first.serialize())).toBe(0);
   });
@@ -92,6 +95,11 @@ describe('hierarchical on rows', () => {
     const outlier = heightsOf(await hierarchical([[0], [1], [1e200]], { linkage }));
     expect(outlier[0]).toBe(1);
     await expect(hierarchical([[-1.7e308], [1.7e308]], { linkage })).rejects.toThrow(/too large for a double/);
+  });
+
+  it.each(['single', 'ward', 'median'])('%s merges a great many copies of one row', async (linkage) => {
+    const X = { data: new Float64Array(100_000).fill(1, 0, 1), rows: 100_000, cols: 1 };
+    expect(Array.from((await hierarchical(X, { linkage })).cut({ height: 0 }).sizes)).toEqual([1, 99_999]);
   });
 
   it('refuses the chain where it would be wrong, and options that do not fit', async () => {

@@ -16,8 +16,8 @@ export interface HierarchicalOptions extends RunOptions {
   /** The distance of two rows. Default `'euclidean'`, and `'tanimoto'` for fingerprints. */
   metric?: LinkageMetric;
   /**
-   * How the next merge is found. By default the nearest-neighbour `'chain'` where it is valid, and `'anderberg'`
-   * elsewhere. Single linkage always comes from a minimum spanning tree.
+   * How the next merge is found. `'auto'` takes the one that is valid and usually faster. The nearest-neighbour
+   * `'chain'` is not valid for centroid and median. Single linkage always comes from a minimum spanning tree.
    */
   algorithm?: 'auto' | 'anderberg' | 'chain';
   /** Refuses a job that could need more bytes than this. Default: half of the machine's memory. */
@@ -40,7 +40,13 @@ async function leavesOf(tree: CFTree, wanted: LinkageMetric | undefined, run: Ru
   const { weights, means, deviations } = (await tree.capture(run)).outline.leaves;
   if (means.rows === 0) throw new CoppiceError('INVALID_INPUT', 'The CFTree has no rows');
   const radii = deviations.map((deviation, leaf) => Math.sqrt(deviation / weights[leaf]));
-  return { args: { X: means, norm: 'euclidean', weights, radii }, rows: means.rows, metric: 'euclidean', means };
+  return {
+    args: { X: means, norm: 'euclidean', weights, radii },
+    rows: means.rows,
+    cols: means.cols,
+    metric: 'euclidean',
+    means,
+  };
 }
 
 /**
@@ -59,12 +65,12 @@ export async function hierarchical(
   const [settings, run] = splitRun(parseOptions('hierarchical', options, schema));
   const onTree = X instanceof CFTree;
   const source: Source = await (onTree ? leavesOf(X, settings.metric, run) : toInput(X, settings.metric, run.signal));
-  const { rows, means } = source;
+  const { rows, cols, means } = source;
   const chosen = {
     linkage: settings.linkage ?? (source.metric === 'euclidean' ? 'ward' : 'average'),
     metric: source.metric,
   };
-  const steps = plan({ ...chosen, algorithm: settings.algorithm, rows, onTree });
+  const steps = plan({ ...chosen, algorithm: settings.algorithm, rows, cols, onTree });
   const args = { ...source.args, ...steps, maxMemory: settings.maxMemory };
   const { merges } = await runJob<{ merges: Float64Array }>('hierarchicalFit', args, run);
   return new Hierarchy({ ...chosen, tree: new Dendrogram(merges), means });

@@ -15,6 +15,7 @@ export const metric = oneOf<LinkageMetric>(['euclidean', 'manhattan', 'tanimoto'
 export interface Input {
   args: object;
   rows: number;
+  cols: number;
   metric: LinkageMetric;
 }
 
@@ -28,10 +29,10 @@ export async function toInput(
     if (wanted && wanted !== 'tanimoto')
       throw expected("'tanimoto'", 'the metric of fingerprints', wanted, 'INVALID_OPTION');
     if (X.length === 0) throw new CoppiceError('INVALID_INPUT', 'X has no rows');
-    return { args: { fingerprints: fingerprintsArg(X, 'X') }, rows: X.length, metric: 'tanimoto' };
+    return { args: { fingerprints: fingerprintsArg(X, 'X') }, rows: X.length, cols: X.bits, metric: 'tanimoto' };
   }
   if (wanted === 'tanimoto') throw new CoppiceError('INVALID_OPTION', "The metric 'tanimoto' needs Fingerprints");
   const matrix = await toMatrix(X, { signal });
   const norm = wanted ?? 'euclidean';
-  return { args: { X: matrixArg(matrix), norm }, rows: matrix.rows, metric: norm };
+  return { args: { X: matrixArg(matrix), norm }, rows: matrix.rows, cols: matrix.cols, metric: norm };
 }

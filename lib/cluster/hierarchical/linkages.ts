@@ -44,8 +44,13 @@ export interface Job {
   algorithm: Algorithm;
   metric: LinkageMetric;
   rows: number;
+  cols: number;
   onTree: boolean;
 }
+
+// Where boxes prune the search for a centre, Anderberg's order is the faster: it keeps clusters alike in size, while a
+// chain leaves large ones among small, which must search far. In many dimensions the chain wins, by searching less often.
+const MOST_COLUMNS_FOR_BOXES = 20;
 
 function memoryAdvice({ metric, onTree }: Job, store: Recipe['store']): string {
   const sparing = metric === 'tanimoto' ? 'Single linkage needs' : 'Single, Ward, centroid and median linkage need';
@@ -58,7 +63,7 @@ function memoryAdvice({ metric, onTree }: Job, store: Recipe['store']): string {
 
 /** @internal The arguments of `hierarchicalFit`. Refuses what would give a wrong hierarchy. */
 export function plan(job: Job): object {
-  const { linkage: name, algorithm, metric, rows, onTree } = job;
+  const { linkage: name, algorithm, metric, rows, cols, onTree } = job;
   const { store: usual, reducible, needsTree, native } = RECIPES[name];
   const refuse = (reason: string) => new CoppiceError('INVALID_OPTION', `The linkage '${name}' ${reason}`);
   if (needsTree && !onTree) throw refuse('needs a CFTree');
@@ -67,11 +72,12 @@ export function plan(job: Job): object {
     throw refuse("can bring clusters closer by merging, so the algorithm 'chain' is not valid for it");
   }
   const store = metric === 'tanimoto' && usual === 'centers' ? 'table' : usual;
+  const usesBoxes = store === 'centers' && cols <= MOST_COLUMNS_FOR_BOXES;
   return {
     store,
     rule: name,
     ...native,
-    chain: reducible && algorithm !== 'anderberg',
+    chain: algorithm === 'auto' ? reducible && !usesBoxes : algorithm === 'chain',
     job: `The linkage '${name}' on ${rows} ${onTree ? 'leaves' : 'rows'}`,
     advice: memoryAdvice(job, store),
   };

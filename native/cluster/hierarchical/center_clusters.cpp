@@ -40,21 +40,13 @@ class CenterClusters final : public Clusters {
 
   Neighbor nearest(uint32_t cluster) override {
     Query query = start(cluster);
-    if (query.best.distance == 0) return query.best;  // Or each of many copies would look at all the others.
-    Packet packet{*this, &query};
     // Threads pay off only where boxes prune little and there is much to read.
-    if (context_.threads() == 1 || cols_ < 24 || left_ * cols_ < (1 << 18) || tree_.rootLevel() < 2) {
-      tree_.search(packet, 1, tree_.rootLevel(), 0, context_);
-      return query.best;
+    if (context_.threads() > 1 && cols_ >= 24 && left_ * cols_ >= (1 << 18) && tree_.rootLevel() >= 2) {
+      // Which of several copies is found depends on the order of the search, so that is left to the serial one.
+      if (const Neighbor found = searchInParallel(query); found.distance > 0) return found;
     }
-    std::vector<Query> parts(context_.threads(), query);
-    context_.parallelFor(tree_.nodesOn(1), 1, [&](size_t node, size_t, size_t worker) {
-      Query part = parts[worker];
-      Packet own{*this, &part};
-      tree_.search(own, 1, 1, node, context_);
-      parts[worker] = part;
-    });
-    for (const Query& part : parts) query.best = std::min(query.best, part.best);
+    Packet packet{*this, &query};
+    tree_.search(packet, 1, tree_.rootLevel(), 0, context_);
     return query.best;
   }
 
@@ -133,6 +125,7 @@ class CenterClusters final : public Clusters {
       if (!(found < query.best)) return;
       query.best = found;
       if (query.slope > 0) query.reach = std::min(found.distance / query.slope, kAnyDistance);
+      if (found.distance == 0) query.reach = -1;  // Or each of many copies would look at all the others.
     }
   };
 
@@ -187,6 +180,18 @@ class CenterClusters final : public Clusters {
     Packet packet{*this, &query};
     tree_.scan(packet, 1, positions_[cluster] / kBlock);
     return query;
+  }
+
+  Neighbor searchInParallel(Query query) {
+    std::vector<Query> parts(context_.threads(), query);
+    context_.parallelFor(tree_.nodesOn(1), 1, [&](size_t node, size_t, size_t worker) {
+      Query part = parts[worker];
+      Packet packet{*this, &part};
+      tree_.search(packet, 1, 1, node, context_);
+      parts[worker] = part;
+    });
+    for (const Query& part : parts) query.best = std::min(query.best, part.best);
+    return query.best;
   }
 
   void plant(std::vector<uint32_t> clusters) {

@@ -41,7 +41,7 @@ std::vector<Piece> piecesAfter(const Group& group, size_t steps, Context& contex
 }
 
 // The longest-processing-time rule: each piece goes to the emptiest bin, which ends with at least 3/4 of the best
-// possible (Deuermeyer, Friesen and Langston, 1982). Stops, and returns true, once every bin holds `enough`.
+// possible (Csirik, Kellerer and Woeginger, 1992). Stops, and returns true, once every bin holds `enough`.
 bool schedule(std::vector<Piece>& pieces, size_t bins, size_t enough, Context& context) {
   using Load = std::pair<size_t, uint32_t>;
   std::priority_queue<Load, std::vector<Load>, std::greater<>> loads;
