@@ -127,6 +127,9 @@ describe('separated', () => {
     expect(model.warnings).toEqual([expect.stringContaining('spacing is 0')]);
   });
 
+  it('refuses fast where it would do nothing', () =>
+    expect(separated([[0], [1]], { k: 2, minSize: 1, fast: true })).rejects.toThrow(/only to the objective 'mstCost'/));
+
   it('refuses k × minSize above the row count', () =>
     expect(separated([[0], [1], [2]], { k: 2, minSize: 2 })).rejects.toMatchObject({
       code: 'INVALID_OPTION',

@@ -37,13 +37,15 @@ const schema = {
  */
 export async function separated(X: MatrixLike | Fingerprints, options: SeparatedOptions): Promise<SeparatedModel> {
   const [{ k, minSize, fast, ...settings }, run] = splitRun(parseOptions('separated', options, schema));
+  if (fast && settings.objective !== 'mstCost') {
+    throw new CoppiceError('INVALID_OPTION', "fast applies only to the objective 'mstCost'");
+  }
   const input = await toInput(X, settings.metric, run.signal);
   if (k * minSize > input.rows) {
     const need = `k × minSize is ${k} × ${minSize} = ${k * minSize}`;
     throw new CoppiceError('INVALID_OPTION', `${need}, but X has only ${input.rows} rows`);
   }
-  const variant = fast && settings.objective === 'mstCost' ? 'mstCostFast' : settings.objective;
-  const args = { ...input.args, k, minSize, objective: variant };
+  const args = { ...input.args, k, minSize, objective: fast ? 'mstCostFast' : settings.objective };
   const { merges, ...found } = await runJob<Links & { labels: Int32Array; merges: Float64Array }>(
     'separatedFit',
     args,
