@@ -17,6 +17,9 @@ inline constexpr size_t kScanRows = 256, kScanTile = 64;
 /// norm, for the rounding of the coordinates. The floor covers underflow.
 inline constexpr float kSlackPerNorm = 0x1p-22f, kLeastSlack = 0x1p-50f;
 
+/// These factors make up for the rounding of a step or two of arithmetic on a bound.
+inline constexpr float kRoundUp = 1 + 0x1p-21f, kRoundDown = 1 - 0x1p-21f;
+
 struct CenterScan {
   const float *points, *centers;  // Row-major.
   size_t cols;
@@ -37,6 +40,14 @@ struct ScanResult {
   float secondUpper[kScanRows], thirdLower[kScanRows];
 };
 
+/// What an update of the centres did to the bounds of one cluster's rows.
+struct Neighborhood {
+  float move;   // Of the cluster's own centre.
+  float gap;    // No other centre is nearer to it than this.
+  float reach;  // No other centre within this distance of it…
+  float drop;   // …moved farther than this.
+};
+
 struct CenterKernels {
   void (*nearest)(const CenterScan& scan, ScanResult& result);
   void (*nearestTwo)(const CenterScan& scan, ScanResult& result);
@@ -55,6 +66,9 @@ struct CenterKernels {
   /// Elkan's test: the same for the lower bounds `max(marks - travel, gaps - upper)` and the limit `upper`.
   size_t (*unsettled)(const float* marks, const float* travel, const float* gaps, size_t padded, float upper,
                       uint32_t* out);
+  /// Hamerly's test: widens the bounds of the rows from `begin` up to `end`, and lists those that they do not settle.
+  size_t (*loosen)(const Neighborhood* neighborhoods, const int32_t* labels, float* upper, float* lower, size_t begin,
+                   size_t end, uint32_t* out);
 };
 COPPICE_DECLARE_KERNELS(CenterKernels, centerKernels)
 

@@ -35,6 +35,8 @@ struct PanelKernels {
   PanelFolds<double> f64;
   /// The sum of `weights[i] * min(a[i], b[i])` over `count` panels.
   double (*weightedLeast)(const double* a, const double* b, const double* weights, size_t count);
+  /// Lowers each of `least` to its counterpart in `other`, and returns the largest that is left.
+  double (*keepLeast)(double* least, const double* other, size_t count);
   /// A bit for each of the values of up to eight panels that is at most `limit`.
   uint64_t (*atMost)(const double* values, size_t count, double limit);
 

@@ -168,7 +168,7 @@ describe('CoverTree', () => {
       meta: Buffer.from('{"dimensions":1,"metric":"euclidean"}'),
       'native.order': Uint32Array.of(0, 1),
       'native.nodes': Uint32Array.of(0, 2, 2, 0, 1, 0, 1, 2, 0),
-      'native.radii': Float64Array.of(5, 0, 0, 0, 0, 5),
+      'native.radii': Float64Array.of(5, 0, 0, 0, 0, 4, 0, 5, 4),
       'native.panels': Float64Array.of(1, 6, 0, 0, 0, 0, 0, 0),
     };
     const open = (arrays) => deserialize(callSync('archiveSerialize', { kind: 'cover-tree', arrays }).bytes);

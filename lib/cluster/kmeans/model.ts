@@ -1,9 +1,9 @@
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
+import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
 import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
 import { boolean, check, integer, maxMemory, number, oneOf, parseOptions } from '../../core/options.js';
 import { registerKind, type Snapshot } from '../../core/persistence.js';
-import { nearestCenter } from './nearest.js';
+import { NearestCenter } from './nearest.js';
 import { ALGORITHMS, type KMeansAlgorithm } from './options.js';
 
 /** @internal What the native fit returns. */
@@ -60,6 +60,7 @@ export class KMeansModel extends ClusterModel {
   /** The algorithm that ran, which for `'auto'` is its choice. */
   readonly algorithm: KMeansAlgorithm;
   readonly #state: State;
+  #nearest: NearestCenter | undefined;
 
   /** @internal */
   constructor(state: State) {
@@ -91,8 +92,8 @@ export class KMeansModel extends ClusterModel {
    * @example model.predictOne([8, 8]);
    */
   predictOne(row: ArrayLike<number>): number {
-    const { data, rows, cols } = this.centers;
-    return nearestCenter(checkRow(row, cols), data, rows, cols);
+    this.#nearest ??= new NearestCenter(this.centers);
+    return this.#nearest.find(row);
   }
 
   /**

@@ -8,8 +8,8 @@ export const ALGORITHMS = ['lloyd', 'elkan', 'hamerly', 'exponion', 'shallot', '
 /** The ways to find each row's nearest centre. They differ in speed and memory, never in the result. */
 export type KMeansAlgorithm = 'lloyd' | 'elkan' | 'hamerly' | 'exponion' | 'shallot' | 'cover' | 'hybrid';
 
-/** The named starts. `'tree'` and `'trunk'` need a `CFTree`. */
-export type KMeansInit = 'k-means++' | 'random' | 'tree' | 'trunk';
+/** The named starts. All but `'k-means++'` and `'random'` need a `CFTree`. */
+export type KMeansInit = 'k-means++' | 'random' | 'intercluster' | 'unweighted' | 'trunk' | 'tree';
 
 export interface KMeansOptions extends RunOptions {
   /** The number of clusters, at most the number of rows. */

@@ -1,7 +1,7 @@
 #include "bindings/families/cover_tree.h"
 
 #include "bindings/registry.h"
-#include "index/cover-tree/search.h"
+#include "index/cover_tree/search.h"
 
 namespace coppice {
 namespace {

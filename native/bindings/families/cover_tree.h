@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bindings/record.h"
-#include "index/cover-tree/cover_tree.h"
+#include "index/cover_tree/cover_tree.h"
 
 namespace coppice {
 

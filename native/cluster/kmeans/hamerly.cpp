@@ -15,14 +15,6 @@ namespace {
 
 constexpr size_t kSweepRows = 4096;
 
-/// What an update did to the bounds of one cluster's rows.
-struct Neighborhood {
-  float move;   // Of the cluster's own centre.
-  float gap;    // No other centre is nearer to it than this.
-  float reach;  // No other centre within this distance of it…
-  float drop;   // …moved farther than this.
-};
-
 /// A row in doubt, and the ball that holds its two nearest centres.
 struct Doubt {
   uint32_t row, center;
@@ -49,7 +41,9 @@ class Hamerly final : public Assigner {
     surveyCenters();
     partition_.context.parallelFor(space_.rows.count, kSweepRows, [&](size_t begin, size_t end, size_t worker) {
       uint32_t rows[kSweepRows];
-      const size_t count = tighten({rows, loosen(begin, end, rows)}, worker);
+      size_t count = space_.kernels.loosen(neighborhoods_.data(), partition_.labels.data(), bounds_.upper.data(),
+                                           bounds_.lower.data(), begin, end, rows);
+      count = tighten({rows, count}, worker);
       if (usesBalls_) return noteDoubts({rows, count}, begin, worker);
       const size_t batch = partition_.scanners.batch();
       for (size_t i = 0; i < count; i += batch) {
@@ -114,22 +108,6 @@ class Hamerly final : public Assigner {
         neighborhoods_[c] = around;
       }
     });
-  }
-
-  /// Widens the bounds by the centres' moves, and lists the rows that they no longer settle.
-  size_t loosen(size_t begin, size_t end, uint32_t* rows) {
-    size_t count = 0;
-    for (size_t i = begin; i < end; ++i) {
-      const Neighborhood& around = neighborhoods_[partition_.labels[i]];
-      const float upper = roundUp(bounds_.upper[i] + around.move);
-      const float byMoves = std::min(bounds_.lower[i] - around.drop, around.reach - upper);
-      const float lower = roundDown(std::max(byMoves, around.gap - upper));
-      bounds_.upper[i] = upper;
-      bounds_.lower[i] = lower;
-      rows[count] = static_cast<uint32_t>(i);
-      count += !(upper < lower);
-    }
-    return count;
   }
 
   void measure(std::span<const uint32_t> rows, const Buffer<int32_t>& centers, float* out, size_t worker) {

@@ -29,7 +29,7 @@ void requireModerate(const Rows& rows, const char* name) {
   }
 }
 
-/// Adds up `term(row)` in an order that does not depend on the threads.
+/// Adds up sums over ranges of rows, in an order that does not depend on the threads.
 double sumOverRows(const Rows& rows, Context& context, const std::function<double(size_t, size_t)>& sumOfRange) {
   const size_t grain = grainFor(rows.cols);
   std::vector<double> parts(chunkCount(rows.count, grain));
@@ -88,7 +88,7 @@ class Problem {
     }
     Random random(options_.seed, restart);
     if (options_.draw == KMeansDraw::random) return randomStart(rows_, weights_, options_.k, random, context_);
-    return plusPlusStart(rows_, rows_.toPanels({}, context_), weights_, options_.k, random, context_);
+    return plusPlusStart(space_, weights_, options_.k, random, context_);
   }
 
   std::unique_ptr<Assigner> makeAssigner(Partition& partition) const {

@@ -10,7 +10,7 @@
 #include "core/buffer.h"
 #include "core/context.h"
 #include "core/matrix.h"
-#include "index/cover-tree/shape.h"
+#include "index/cover_tree/shape.h"
 
 namespace coppice {
 

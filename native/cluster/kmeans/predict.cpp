@@ -11,6 +11,18 @@ double largestSize(std::span<const double> values) {
   return largest;
 }
 
+Buffer<int32_t> labelRows(const Space& space, std::span<const double> values, Context& context) {
+  const Centers centers(space, values, context);
+  Scanners scanners(centers, context.threads());
+  Buffer<int32_t> labels(space.rows.count);
+  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
+    scanners[worker].scanRange(begin, end);
+    std::copy_n(scanners[worker].found.first, end - begin, &labels[begin]);
+    context.advance(end - begin);
+  });
+  return labels;
+}
+
 NearestCenters rankCenters(const Space& space, std::span<const double> values, Context& context) {
   const Centers centers(space, values, context);
   Scanners scanners(centers, context.threads());
@@ -36,15 +48,7 @@ Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Con
   context.beginPhase("predicting", rows.count);
   const std::span values(given.data, given.rows * given.cols);
   const Space space(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
-  const Centers centers(space, values, context);
-  Scanners scanners(centers, context.threads());
-  Buffer<int32_t> labels(rows.count);
-  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
-    scanners[worker].scanRange(begin, end);
-    std::copy_n(scanners[worker].found.first, end - begin, &labels[begin]);
-    context.advance(end - begin);
-  });
-  return labels;
+  return labelRows(space, values, context);
 }
 
 Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {

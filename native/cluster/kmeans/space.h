@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "index/cover-tree/rows.h"
+#include "index/cover_tree/rows.h"
 #include "simd/centers.h"
 
 namespace coppice {
@@ -17,9 +17,8 @@ inline constexpr float kNoBound = std::numeric_limits<float>::infinity();
 /// Past this size, sums of squares could overflow.
 inline constexpr double kLargestValue = 1e140;
 
-/// These make up for the rounding of a step or two of arithmetic on a bound.
-inline float roundUp(float bound) { return bound * (1 + 0x1p-21f); }
-inline float roundDown(float bound) { return bound * (1 - 0x1p-21f); }
+inline float roundUp(float bound) { return bound * kRoundUp; }
+inline float roundDown(float bound) { return bound * kRoundDown; }
 
 /// The largest size in each column.
 std::vector<double> columnSizes(const Rows& rows, Context& context);

@@ -1,10 +1,16 @@
 // Greedy k-means++ (Arthur and Vassilvitskii, 2007): each new centre is the best of 2 + ln k rows, drawn in
-// proportion to weight times squared distance to the nearest centre so far. It costs one pass over the rows for each
-// centre, and rows × k × (3 + ln k) distances in all. Sums have a fixed order, so a seed gives the same start anywhere.
+// proportion to weight times squared distance to the nearest centre so far. That costs up to rows × k × (3 + ln k)
+// distances. In few dimensions most are spared: rows are grouped into compact blocks, and a block is passed over if its
+// bounding box is farther from the trial than any of its rows is from a centre. Sums have a fixed order, so a seed
+// gives the same start anywhere.
 #include "cluster/kmeans/starts.h"
 
 #include <limits>
+#include <numeric>
+#include <optional>
 #include <queue>
+
+#include "cluster/kmeans/predict.h"
 
 namespace coppice {
 namespace {
@@ -26,17 +32,33 @@ size_t locate(size_t count, double& rest, Mass mass) {
   return last;
 }
 
+/// Rows that are measured together.
+struct Block {
+  size_t first, size;  // Positions in the order, both whole panels.
+  double mass = 0;     // The weighted sum of its rows' least squared distances, or at first of their weights.
+  double worst = std::numeric_limits<double>::infinity();  // The largest of those distances.
+};
+
+/// Each row's cell, by the nearest of a sample of rows, and the number of cells. None where boxes would not prune.
+std::pair<Buffer<int32_t>, size_t> findCells(const Space& space, size_t k, Context& context) {
+  const Rows& rows = space.rows;
+  const size_t count = std::min({rows.count / 128, 2 * k, size_t{1024}});
+  if (count < 64 || rows.cols > 12) return {Buffer<int32_t>(), 1};
+  std::vector<double> sample(count * rows.cols);
+  for (size_t c = 0; c < count; ++c) rows.read(c * rows.count / count, &sample[c * rows.cols]);
+  return {labelRows(space, sample, context), count};
+}
+
 class PlusPlus {
  public:
-  PlusPlus(const Rows& rows, const Array& panels, const Weights& weights, Context& context)
-      : rows_(rows),
-        context_(context),
-        distances_(panels, rows.cols, PanelReader::Fold::squaredEuclidean),
-        blockRows_(std::min(kMostBlockRows, 4 * kPanelRows * grainFor(rows.cols, 256))),
-        least_(panelCount(rows.count) * kPanelRows, std::numeric_limits<double>::max()),
-        weights_(least_.size(), 0),
-        masses_(chunkCount(rows.count, blockRows_)) {
-    for (size_t i = 0; i < rows.count; ++i) masses_[i / blockRows_] += weights_[i] = weights[i];
+  PlusPlus(const Space& space, const Weights& weights, size_t k, Context& context)
+      : rows_(space.rows), context_(context) {
+    const auto found = findCells(space, k, context);
+    arrange(found.first, found.second, weights);
+    panels_ = rows_.toPanels(order_, context);
+    distances_.emplace(panels_, rows_.cols, PanelReader::Fold::squaredEuclidean);
+    least_ = Buffer<double>(order_.size(), std::numeric_limits<double>::max());
+    if (found.second > 1) measureBoxes();
   }
 
   std::vector<double> run(size_t k, Random& random) {
@@ -47,7 +69,7 @@ class PlusPlus {
       const double* latest = c ? &centers[(c - 1) * cols] : nullptr;
       const size_t count = c ? trials : 1;
       double total = 0;
-      for (const double mass : masses_) total += mass;
+      for (const Block& block : blocks_) total += block.mass;
       if (total == 0) {
         // Every row is a centre by now. The copies stay empty, and the fit drops them.
         for (size_t at = c * cols; at < k * cols; ++at) centers[at] = centers[at - cols];
@@ -61,66 +83,122 @@ class PlusPlus {
   }
 
  private:
-  size_t panelsIn(size_t block) const { return std::min(blockRows_, least_.size() - block * blockRows_) / kPanelRows; }
+  /// Orders the rows by cell, fills each cell up to whole panels with weightless copies, and cuts it into blocks.
+  void arrange(const Buffer<int32_t>& cells, size_t cellCount, const Weights& weights) {
+    const auto cellOf = [&](size_t row) { return cells.empty() ? 0 : cells[row]; };
+    const size_t blockRows = std::min(kMostBlockRows, 4 * kPanelRows * grainFor(rows_.cols, 256));
+    std::vector<size_t> places(cellCount);
+    for (size_t i = 0; i < rows_.count; ++i) ++places[cellOf(i)];
+    size_t total = 0;
+    for (size_t& place : places) {
+      const size_t size = panelCount(std::exchange(place, total)) * kPanelRows;
+      for (size_t at = 0; at < size; at += blockRows) blocks_.push_back({total + at, std::min(blockRows, size - at)});
+      total += size;
+    }
+    order_ = Buffer<uint32_t>(total);
+    weights_ = Buffer<double>(total, 0);
+    for (size_t i = 0; i < rows_.count; ++i) {
+      context_.checkpoint();
+      weights_[places[cellOf(i)]] = weights[i];
+      order_[places[cellOf(i)]++] = static_cast<uint32_t>(i);
+    }
+    for (size_t place : places) {
+      for (; place % kPanelRows; ++place) order_[place] = order_[place - 1];
+    }
+    for (Block& block : blocks_)
+      block.mass = std::accumulate(&weights_[block.first], weights_.data() + block.first + block.size, 0.0);
+  }
 
-  void measure(size_t block, const double* point, double* out) const {
-    distances_(block * blockRows_ / kPanelRows, panelsIn(block), point, out);
+  void measureBoxes() {
+    const size_t cols = rows_.cols;
+    boxes_.resize(blocks_.size() * cols);
+    context_.parallelFor(blocks_.size(), 32, [&](size_t begin, size_t end, size_t) {
+      for (size_t at = begin * cols; at < end * cols; ++at) {
+        const Block& block = blocks_[at / cols];
+        double low = std::numeric_limits<double>::infinity(), high = -low;
+        for (const uint32_t row : std::span(&order_[block.first], block.size)) {
+          low = std::min(low, rows_.at(row, at % cols));
+          high = std::max(high, rows_.at(row, at % cols));
+        }
+        boxes_[at] = {low, high};
+      }
+    });
+  }
+
+  /// Writes the squared distances from a point to a block's rows, unless it is sure to be the nearest centre of none.
+  bool measure(size_t b, const double* point, double* out) const {
+    if (!boxes_.empty()) {
+      double squared = 0;
+      for (size_t j = 0; j < rows_.cols; ++j) {
+        const auto& [low, high] = boxes_[b * rows_.cols + j];
+        const double outside = point[j] - std::min(std::max(point[j], low), high);
+        squared += outside * outside;
+      }
+      if (squared >= blocks_[b].worst) return false;
+    }
+    (*distances_)(blocks_[b].first / kPanelRows, blocks_[b].size / kPanelRows, point, out);
+    return true;
   }
 
   /// The latest centre reaches a block's least distances only when they are next needed, which saves a pass.
-  void absorb(size_t block, const double* latest) {
-    double squared[kMostBlockRows], *least = &least_[block * blockRows_];
-    measure(block, latest, squared);
-    for (size_t i = 0, count = panelsIn(block) * kPanelRows; i < count; ++i) least[i] = std::min(least[i], squared[i]);
+  void absorb(size_t b, const double* latest) {
+    double squared[kMostBlockRows];
+    Block& block = blocks_[b];
+    if (measure(b, latest, squared))
+      block.worst = kernels_.keepLeast(&least_[block.first], squared, block.size / kPanelRows);
   }
 
   size_t draw(double rest, const double* latest) {
-    const size_t block = locate(masses_.size(), rest, [&](size_t b) { return masses_[b]; });
-    if (latest) absorb(block, latest);
-    const size_t first = block * blockRows_;
-    return first + locate(panelsIn(block) * kPanelRows, rest,
-                          [&](size_t i) { return weights_[first + i] * (latest ? least_[first + i] : 1); });
+    const size_t b = locate(blocks_.size(), rest, [&](size_t each) { return blocks_[each].mass; });
+    if (latest) absorb(b, latest);
+    const size_t first = blocks_[b].first;
+    const auto mass = [&](size_t i) { return weights_[first + i] * (latest ? least_[first + i] : 1); };
+    return order_[first + locate(blocks_[b].size, rest, mass)];
   }
 
   /// The trial that leaves the least inertia. Its share in each block becomes that block's mass.
   size_t bestTrial(const double* tried, size_t count, const double* latest) {
-    const size_t blocks = masses_.size();
-    shares_.resize(count * blocks);
-    context_.parallelFor(blocks, grainFor(blockRows_ * rows_.cols, 1 << 15), [&](size_t begin, size_t end, size_t) {
+    shares_.resize(count * blocks_.size());
+    const size_t grain = grainFor(kMostBlockRows * rows_.cols, size_t{1} << 16);
+    context_.parallelFor(blocks_.size(), grain, [&](size_t begin, size_t end, size_t) {
       double squared[kMostBlockRows];
-      for (size_t block = begin; block < end; ++block) {
-        if (latest) absorb(block, latest);
-        const size_t first = block * blockRows_;
+      for (size_t b = begin; b < end; ++b) {
+        if (latest) absorb(b, latest);
+        const Block& block = blocks_[b];
         for (size_t t = 0; t < count; ++t) {
-          measure(block, tried + t * rows_.cols, squared);
-          shares_[block * count + t] =
-              kernels_.weightedLeast(squared, &least_[first], &weights_[first], panelsIn(block));
+          double& share = shares_[b * count + t] = block.mass;
+          if (!measure(b, tried + t * rows_.cols, squared)) continue;
+          share =
+              kernels_.weightedLeast(squared, &least_[block.first], &weights_[block.first], block.size / kPanelRows);
         }
       }
     });
     std::vector<double> totals(count);
-    for (size_t block = 0; block < blocks; ++block) {
-      for (size_t t = 0; t < count; ++t) totals[t] += shares_[block * count + t];
+    for (size_t b = 0; b < blocks_.size(); ++b) {
+      for (size_t t = 0; t < count; ++t) totals[t] += shares_[b * count + t];
     }
     const size_t best = std::min_element(totals.begin(), totals.end()) - totals.begin();
-    for (size_t block = 0; block < blocks; ++block) masses_[block] = shares_[block * count + best];
+    for (size_t b = 0; b < blocks_.size(); ++b) blocks_[b].mass = shares_[b * count + best];
     return best;
   }
 
   const Rows& rows_;
   Context& context_;
   const PanelKernels& kernels_ = panelKernels();
-  const PanelReader distances_;
-  const size_t blockRows_;
-  Buffer<double> least_, weights_;
-  std::vector<double> masses_, shares_;
+  std::vector<Block> blocks_;
+  std::vector<std::pair<double, double>> boxes_;  // The range of each column in each block.
+  Buffer<uint32_t> order_;
+  Array panels_;
+  std::optional<PanelReader> distances_;
+  Buffer<double> least_, weights_;  // By position in the order.
+  std::vector<double> shares_;
 };
 
 }  // namespace
 
-std::vector<double> plusPlusStart(const Rows& rows, const Array& panels, const Weights& weights, size_t k,
-                                  Random& random, Context& context) {
-  return PlusPlus(rows, panels, weights, context).run(k, random);
+std::vector<double> plusPlusStart(const Space& space, const Weights& weights, size_t k, Random& random,
+                                  Context& context) {
+  return PlusPlus(space, weights, k, context).run(k, random);
 }
 
 // Each row waits an exponential time with its weight as the rate, and the first k win (Efraimidis and Spirakis, 2006).

@@ -1,14 +1,15 @@
 // Draws starting centres from the rows.
 #pragma once
 
+#include "cluster/kmeans/space.h"
 #include "cluster/kmeans/sums.h"
 #include "core/random.h"
 
 namespace coppice {
 
-/// Greedy k-means++. `panels` are those of `rows`.
-std::vector<double> plusPlusStart(const Rows& rows, const Array& panels, const Weights& weights, size_t k,
-                                  Random& random, Context& context);
+/// Greedy k-means++.
+std::vector<double> plusPlusStart(const Space& space, const Weights& weights, size_t k, Random& random,
+                                  Context& context);
 
 /// k different rows, drawn in proportion to their weights.
 std::vector<double> randomStart(const Rows& rows, const Weights& weights, size_t k, Random& random, Context& context);

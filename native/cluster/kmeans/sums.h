@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "index/cover-tree/rows.h"
+#include "index/cover_tree/rows.h"
 
 namespace coppice {
 

@@ -185,31 +185,56 @@ float leastOf(const float* values, size_t padded) {
 
 // Gathers 64 outcomes before it lists them, which spares most of the mispredicted branches.
 template <class Value>
-COPPICE_INLINE size_t listAtMost(size_t padded, float limit, uint32_t* out, Value value) {
+COPPICE_INLINE size_t listAtMost(size_t padded, float limit, uint32_t* out, size_t offset, Value value) {
   size_t count = 0;
   for (size_t begin = 0; begin < padded; begin += 64) {
     uint64_t bits = 0;
     for (size_t i = begin; i < std::min(padded, begin + 64); i += V::size) {
       bits |= uint64_t{V::bits(lessEqual(value(i), V::all(limit)))} << (i - begin);
     }
-    for (; bits; bits &= bits - 1) out[count++] = static_cast<uint32_t>(begin + std::countr_zero(bits));
+    for (; bits; bits &= bits - 1) out[count++] = static_cast<uint32_t>(offset + begin + std::countr_zero(bits));
   }
   return count;
 }
 
 size_t within(const float* values, size_t padded, float limit, uint32_t* out) {
-  return listAtMost(padded, limit, out, [&](size_t i) { return V::load(values + i); });
+  return listAtMost(padded, limit, out, 0, [&](size_t i) { return V::load(values + i); });
 }
 
 size_t unsettled(const float* marks, const float* travel, const float* gaps, size_t padded, float upper,
                  uint32_t* out) {
-  return listAtMost(padded, upper, out, [&](size_t i) {
+  return listAtMost(padded, upper, out, 0, [&](size_t i) {
     return max(V::load(marks + i) - V::load(travel + i), V::load(gaps + i) - V::all(upper));
   });
 }
 
+size_t loosen(const Neighborhood* neighborhoods, const int32_t* labels, float* upper, float* lower, size_t begin,
+              size_t end, uint32_t* out) {
+  constexpr size_t kStep = 64;
+  size_t count = 0;
+  for (size_t first = begin; first < end; first += kStep) {
+    const size_t size = std::min(kStep, end - first);
+    // Copied side by side, so that the loop below vectorises without gathers.
+    Neighborhood around[kStep];
+    float margins[kStep];
+    for (size_t i = 0; i < size; ++i) around[i] = neighborhoods[labels[first + i]];
+    for (size_t i = 0; i < size; ++i) {
+      const float above = (upper[first + i] + around[i].move) * kRoundUp;
+      const float byMoves = std::min(lower[first + i] - around[i].drop, around[i].reach - above);
+      const float below = std::max(byMoves, around[i].gap - above) * kRoundDown;
+      upper[first + i] = above;
+      lower[first + i] = below;
+      margins[i] = below - above;
+    }
+    std::fill(margins + size, margins + kStep, kInfinity);
+    count += listAtMost(kStep, 0, out + count, first, [&](size_t i) { return V::load(margins + i); });
+  }
+  return count;
+}
+
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(centerKernels, {nearest<false>, nearest<true>, toAll, toSome, toOwn, leastOf, within, unsettled})
+COPPICE_DEFINE_KERNELS(centerKernels,
+                       {nearest<false>, nearest<true>, toAll, toSome, toOwn, leastOf, within, unsettled, loosen})
 
 }  // namespace coppice::COPPICE_ISA

@@ -67,6 +67,16 @@ double weightedLeast(const double* a, const double* b, const double* weights, si
   return ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])) + ((lanes[4] + lanes[5]) + (lanes[6] + lanes[7]));
 }
 
+double keepLeast(double* kept, const double* other, size_t count) {
+  D largest = D::zero();
+  for (size_t i = 0; i < count * kPanelRows; i += D::size) {
+    const D lower = min(D::load(kept + i), D::load(other + i));
+    lower.store(kept + i);
+    largest = max(largest, lower);
+  }
+  return -least(D::zero() - largest);
+}
+
 uint64_t atMost(const double* values, size_t count, double limit) {
   uint64_t bits = 0;
   for (size_t i = 0; i < count * kPanelRows; i += D::size) {
@@ -117,7 +127,7 @@ constexpr PanelFolds<T> kFolds = {fold<Term::square, T>, fold<Term::size, T>, fo
 
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(panelKernels, {kFolds<float>, kFolds<double>, weightedLeast, atMost, kTileQueries,
+COPPICE_DEFINE_KERNELS(panelKernels, {kFolds<float>, kFolds<double>, weightedLeast, keepLeast, atMost, kTileQueries,
                                       sieve<Term::product>, sieve<Term::size>})
 
 }  // namespace coppice::COPPICE_ISA

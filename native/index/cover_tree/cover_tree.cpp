@@ -1,9 +1,10 @@
-#include "index/cover-tree/cover_tree.h"
+#include "index/cover_tree/cover_tree.h"
+
+#include <limits>
+#include <numeric>
 
 namespace coppice {
 namespace {
-
-constexpr size_t kBranchWidth = 24;
 
 template <class Use>
 auto withValues(const Array& array, Use use) {
@@ -53,7 +54,7 @@ CoverShape restoreShape(const Archive& archive, Context& context) {
   const auto lengths = archive.array<double>("native.radii");
   const size_t count = links.size() / 3;
   archive.require(!order.empty() && order.size() <= INT32_MAX && count > 0 && count <= INT32_MAX &&
-                      links.size() == 3 * count && lengths.size() == 2 * count,
+                      links.size() == 3 * count && lengths.size() == 3 * count,
                   "the tree's sections do not fit together");
   CoverShape shape{Buffer<uint32_t>(order.size()), std::vector<CoverNode>(count)};
   std::vector<bool> seen(order.size());
@@ -64,7 +65,8 @@ CoverShape restoreShape(const Archive& archive, Context& context) {
     seen[row] = true;
   }
   for (size_t i = 0; i < count; ++i) {
-    shape.nodes[i] = {links[3 * i], links[3 * i + 1], 0, links[3 * i + 2], lengths[2 * i], lengths[2 * i + 1]};
+    shape.nodes[i] = {links[3 * i],       links[3 * i + 1],  0, links[3 * i + 2], lengths[3 * i],
+                      lengths[3 * i + 1], lengths[3 * i + 2]};
   }
   // Each node but the root is the child of one earlier node, and children share out their parent's rows.
   archive.require(shape.nodes[0].begin == 0 && shape.nodes[0].end == order.size(), "the root does not cover the rows");
@@ -73,7 +75,7 @@ CoverShape restoreShape(const Archive& archive, Context& context) {
     context.checkpoint();
     CoverNode& node = shape.nodes[i];
     bool sound = i < next && node.begin < node.end && node.radius >= 0 && node.parentDistance >= 0 &&
-                 node.childCount <= count - next;
+                 node.clearance >= 0 && node.childCount <= std::min(kBranchWidth, count - next);
     node.firstChild = static_cast<uint32_t>(next);
     uint32_t reached = node.childCount ? node.begin : node.end;
     for (size_t c = 0; sound && c < node.childCount; ++c, ++next) {
@@ -105,36 +107,60 @@ CoverTree::CoverTree(size_t width, CoverMetric metric, CoverShape built, Array p
 }
 
 void CoverTree::growBranches(Context& context) {
-  std::vector<std::pair<uint32_t, size_t>> open;  // Nodes whose branch still lacks its children.
-  std::vector<uint32_t> cut{0};
-  branches.resize(kPanelRows);
-  for (size_t parent = 0;;) {
+  firstFences.push_back(0);
+  addFamily({0}, {});
+  std::vector<std::pair<uint32_t, size_t>> open{{0, 0}};  // Nodes whose branch still lacks its children.
+  while (!open.empty()) {
     context.checkpoint();
-    // Replace the largest node of the cut by its children, while they fit. The parent itself must go.
+    std::vector<uint32_t> cut{open.back().first}, replaced;
+    Branch& parent = branches[open.back().second];
+    open.pop_back();
+    // Replace the largest node of the cut by its children, as long as they fit.
     for (;;) {
       auto largest = cut.end();
       for (auto at = cut.begin(); at != cut.end(); ++at) {
         const CoverNode& node = shape.nodes[*at];
-        if (node.childCount == 0 || (cut.size() > 1 && cut.size() + node.childCount - 1 > kBranchWidth)) continue;
+        if (node.childCount == 0 || cut.size() + node.childCount - 1 > kBranchWidth) continue;
         if (largest == cut.end() || node.size() > shape.nodes[*largest].size()) largest = at;
       }
       if (largest == cut.end()) break;
       const CoverNode& node = shape.nodes[*largest];
-      *largest = node.firstChild;
-      for (uint32_t c = 1; c < node.childCount; ++c) cut.push_back(node.firstChild + c);
+      replaced.push_back(*largest);
+      const auto children = cut.insert(largest, node.childCount - 1, 0);
+      std::iota(children, children + node.childCount, node.firstChild);
     }
-    branches[parent].firstChild = static_cast<uint32_t>(branches.size());
-    branches[parent].childCount = static_cast<uint32_t>(cut.size());
-    for (const uint32_t index : cut) {
-      const CoverNode& node = shape.nodes[index];
-      if (node.childCount) open.emplace_back(index, branches.size());
-      branches.push_back({node.begin, node.end, 0, 0, node.radius});
+    parent.firstChild = static_cast<uint32_t>(branches.size());
+    parent.childCount = static_cast<uint32_t>(cut.size());
+    for (size_t i = 0; i < cut.size(); ++i) {
+      if (shape.nodes[cut[i]].childCount) open.emplace_back(cut[i], branches.size() + i);
     }
-    branches.resize(panelCount(branches.size()) * kPanelRows);
-    if (open.empty()) return;
-    cut.assign(1, open.back().first);
-    parent = open.back().second;
-    open.pop_back();
+    addFamily(cut, replaced);
+  }
+}
+
+// The cut is in the order of its rows, and a replaced node shares its routing row with its first descendant there.
+void CoverTree::addFamily(const std::vector<uint32_t>& cut, const std::vector<uint32_t>& replaced) {
+  const auto childAt = [&](uint32_t position) {
+    const auto before = [&](uint32_t index) { return shape.nodes[index].begin < position; };
+    return static_cast<uint32_t>(std::partition_point(cut.begin(), cut.end(), before) - cut.begin());
+  };
+  std::vector<Fence> owned[kBranchWidth];
+  for (const uint32_t index : replaced) {
+    const CoverNode& parent = shape.nodes[index];
+    for (const CoverNode& node : std::span(&shape.nodes[parent.firstChild], parent.childCount - 1)) {
+      if (node.clearance == 0) continue;
+      owned[childAt(node.begin)].push_back({childAt(node.end), childAt(parent.end), node.clearance});
+    }
+  }
+  const CoverNode spare{.radius = -std::numeric_limits<double>::infinity()};
+  for (size_t i = 0; i < panelCount(cut.size()) * kPanelRows; ++i) {
+    const CoverNode& node = i < cut.size() ? shape.nodes[cut[i]] : spare;
+    branches.push_back({node.begin, node.end, 0, 0});
+    radii.push_back(node.radius);
+    clearances.push_back(0);
+    for (const Fence& fence : owned[i]) clearances.back() = std::max(clearances.back(), fence.clearance);
+    fences.insert(fences.end(), owned[i].begin(), owned[i].end());
+    firstFences.push_back(static_cast<uint32_t>(fences.size()));
   }
 }
 
@@ -171,7 +197,7 @@ void CoverTree::store(Sections& sections, const std::shared_ptr<const void>& own
   std::vector<double> lengths;
   for (const CoverNode& node : shape.nodes) {
     links.insert(links.end(), {node.begin, node.end, node.childCount});
-    lengths.insert(lengths.end(), {node.radius, node.parentDistance});
+    lengths.insert(lengths.end(), {node.radius, node.parentDistance, node.clearance});
   }
   sections["native.order"] = Array::view(shape.order.data(), size(), owner);
   sections["native.nodes"] = Array::own(std::move(links));
@@ -182,7 +208,7 @@ void CoverTree::store(Sections& sections, const std::shared_ptr<const void>& own
 size_t CoverTree::bytes() const {
   return points.panels.bytes() + routers.panels.bytes() + size() * sizeof(uint32_t) +
          (points.squares.size() + routers.squares.size()) * sizeof(double) + shape.nodes.size() * sizeof(CoverNode) +
-         branches.size() * sizeof(Branch);
+         branches.size() * (sizeof(Branch) + 2 * sizeof(double) + sizeof(uint32_t)) + fences.size() * sizeof(Fence);
 }
 
 void CoverTree::read(size_t position, double* out) const {

@@ -4,7 +4,7 @@
 #include <atomic>
 #include <limits>
 
-#include "index/cover-tree/metric.h"
+#include "index/cover_tree/metric.h"
 
 namespace coppice {
 
@@ -48,6 +48,7 @@ class Collector {
     return true;
   }
 
+  double bound() const { return worst_.distance; }
   size_t size() const { return hits_.size(); }
   /// The hits, nearest first.
   std::span<const Neighbor> finish(const Context& context) {

@@ -1,16 +1,14 @@
-// Exact k-nearest and radius search in a cover tree: depth first, the nearest child first, and past any branch whose
-// ball lies beyond the present bound. In few dimensions a query costs about log(rows) branches and a few leaves. In
-// many it reaches nearly every row, and the blocked scan does that several times faster.
-#include "index/cover-tree/search.h"
+// Exact k-nearest and radius search. In few dimensions a walk down the tree reaches only a few leaves. In many it
+// reaches nearly every row, and the blocked scan does that several times faster. A trial on a few queries decides.
+#include "index/cover_tree/search.h"
 
-#include "index/cover-tree/scan.h"
+#include "index/cover_tree/scan.h"
+#include "index/cover_tree/walker.h"
 
 namespace coppice {
 namespace {
 
 constexpr size_t kTrialQueries = 8, kWalkGrain = 64, kMostScanQueries = 384;
-// What it costs to reach a branch or a leaf, in rows measured.
-constexpr size_t kVisitCost = 16;
 
 /// The sorted hits of a run of queries.
 struct Answers {
@@ -22,71 +20,6 @@ struct Answers {
     hits.insert(hits.end(), found.begin(), found.end());
     counts.push_back(found.size());
   }
-};
-
-class Walker : public Probe {
- public:
-  Walker(const CoverTree& tree, const NeighborRequest& request) : Probe(tree, request), tree_(tree) {}
-
-  /// Returns the work done, in rows measured. It gives up as soon as that is more than `allowed`.
-  size_t walk(const Context& context, size_t allowed = SIZE_MAX) {
-    size_t work = 0;
-    stack_.assign(1, {0, 0, 0});
-    while (!stack_.empty() && work <= allowed) {
-      const Pending next = stack_.back();
-      stack_.pop_back();
-      if (next.leastLength > collector.lengthLimit) continue;
-      context.checkpoint();
-      const Branch& branch = tree_.branches[next.branch];
-      if (branch.childCount) {
-        open(branch);
-        work += kVisitCost + 4 * branch.childCount;
-      } else if (branch.radius > 0) {
-        scan(branch.begin, branch.end);
-        work += kVisitCost + branch.end - branch.begin;
-      } else {
-        // Duplicates are in the order of their rows, so after one that is refused, all are.
-        for (size_t at = branch.begin; at < branch.end && offer(next.key, at);) ++at;
-        work += kVisitCost;
-      }
-    }
-    return work;
-  }
-
- private:
-  struct Pending {
-    double leastLength, key;
-    size_t branch;
-  };
-
-  void open(const Branch& parent) {
-    const size_t bottom = stack_.size(), end = parent.firstChild + parent.childCount;
-    size_t top = bottom;
-    stack_.resize(bottom + parent.childCount);
-    double keys[kPanels * kPanelRows];
-    for (size_t first = parent.firstChild; first < end; first += kPanels * kPanelRows) {
-      const size_t count = std::min(kPanels * kPanelRows, end - first);
-      routerKeys(first / kPanelRows, panelCount(count), keys);
-      for (size_t i = 0; i < count; ++i) {
-        const double least = tree_.measure.leastLength(keys[i], tree_.branches[first + i].radius);
-        stack_[top] = {least, keys[i], first + i};
-        top += least <= collector.lengthLimit;
-      }
-    }
-    stack_.resize(top);
-    if (top == bottom) return;
-    // A full sort would cost more than it prunes.
-    size_t nearest = bottom;
-    double least = stack_[bottom].key;
-    for (size_t i = bottom + 1; i < top; ++i) {
-      nearest = stack_[i].key < least ? i : nearest;
-      least = std::min(least, stack_[i].key);
-    }
-    std::swap(stack_[nearest], stack_.back());
-  }
-
-  const CoverTree& tree_;
-  std::vector<Pending> stack_;
 };
 
 class Search {
@@ -149,10 +82,11 @@ class Search {
     // Threads that get no block share out the rows.
     const size_t shards = std::clamp<size_t>(threads / answers.size(), 1, 1 + panels * tree_.cols / 16384);
     context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
+      const std::vector<NeighborRequest> requests = narrowedRequests(begin, end);
       std::vector<std::vector<Probe>> probes(shards);
       context_.parallelFor(shards, 1, [&](size_t shard, size_t, size_t) {
         probes[shard].reserve(end - begin);
-        for (size_t q = begin; q < end; ++q) probes[shard].emplace_back(tree_, request_).aim(queries_, q);
+        for (size_t q = begin; q < end; ++q) probes[shard].emplace_back(tree_, requests[q - begin]).aim(queries_, q);
         scanPanels(tree_, probes[shard], panels * shard / shards, panels * (shard + 1) / shards, budget_, context_);
       });
       Answers& own = answers[begin / grain];
@@ -170,6 +104,18 @@ class Search {
   }
 
  private:
+  /// A short walk finds k good rows, and with their distance as its radius a scan lets far fewer through its sieve.
+  std::vector<NeighborRequest> narrowedRequests(size_t begin, size_t end) const {
+    std::vector<NeighborRequest> requests(end - begin, request_);
+    Walker walker(tree_, request_);
+    for (size_t q = begin; q < end && request_.k < tree_.size(); ++q) {
+      walker.aim(queries_, q);
+      walker.walk(context_, std::min<size_t>(tree_.size() / 32, 800));
+      requests[q - begin].radius = walker.collector.bound();
+    }
+    return requests;
+  }
+
   const CoverTree& tree_;
   const Rows& queries_;
   const NeighborRequest& request_;

@@ -2,7 +2,7 @@
 // Schubert (Accelerating k-Means Clustering with Cover Trees, 2023): unused levels are skipped, radii are exact, and
 // small nodes stay leaves. A node is split by taking its first uncovered row as a child's routing row, until none is
 // left. That costs rows × children distances on each level, and levels are built one after another, not by recursion.
-#include "index/cover-tree/shape.h"
+#include "index/cover_tree/shape.h"
 
 #include <numeric>
 
@@ -97,30 +97,30 @@ class Builder {
       const bool last = children.size() == kMostChildren;
       // The first child keeps its parent's routing row, whose distances are known.
       const double* distances = children.empty() ? toRouter_.data() : measure(begin, parent.end, measured_.data());
-      const uint32_t end = takeCovered(begin, parent.end, distances, last ? -1 : cover);
+      const auto [end, clearance] = takeCovered(begin, parent.end, distances, last ? -1 : cover);
       children.push_back({nodeOf(begin, end, parentDistance), !last || (end - begin) * 8.0 < parent.size() * 7.0});
+      children.back().node.clearance = clearance;
       begin = end;
     }
     return children;
   }
 
   std::vector<Child> slice(const CoverNode& parent) {
-    std::vector<Child> children(chunkCount(parent.size(), kSliceRows));
-    const auto cut = [&](size_t from, size_t to, size_t) {
-      for (size_t i = from; i < to; ++i) {
-        const size_t begin = parent.begin + i * kSliceRows, end = std::min<size_t>(parent.end, begin + kSliceRows);
-        const double parentDistance = toRouter_[begin];
-        measureRange(begin, begin, end, toRouter_.data());
-        children[i] = {nodeOf(static_cast<uint32_t>(begin), static_cast<uint32_t>(end), parentDistance), false};
-      }
-    };
-    isLarge(parent.size()) ? context_.parallelFor(children.size(), 4, cut) : cut(0, children.size(), 0);
+    const size_t rows = std::max(kSliceRows, chunkCount(parent.size(), kMostChildren));
+    std::vector<Child> children(chunkCount(parent.size(), rows));
+    for (size_t i = 0; i < children.size(); ++i) {
+      const size_t begin = parent.begin + i * rows, end = std::min<size_t>(parent.end, begin + rows);
+      const double parentDistance = toRouter_[begin];
+      measure(begin, end, toRouter_.data());
+      children[i] = {nodeOf(static_cast<uint32_t>(begin), static_cast<uint32_t>(end), parentDistance), false};
+    }
     return children;
   }
 
-  /// Moves the rows nearer than `cover` (all, if it is negative) to the front, in order, and returns where they end.
-  /// They take their new `distances` with them; the others keep their distance to the parent's routing row.
-  uint32_t takeCovered(uint32_t begin, uint32_t end, const double* distances, double cover) {
+  /// Moves the rows nearer than `cover` (all, if it is negative) to the front, in order. They take their new
+  /// `distances` with them; the others keep their distance to the parent's routing row. Returns where the first end,
+  /// and how far off the others are at least.
+  std::pair<uint32_t, double> takeCovered(uint32_t begin, uint32_t end, const double* distances, double cover) {
     uint32_t taken = begin, left = begin;
     for (uint32_t i = begin; i < end; ++i) {
       const uint32_t row = order_[i];
@@ -134,7 +134,8 @@ class Builder {
     }
     std::copy(&spareRows_[begin], spareRows_.data() + left, order_.data() + taken);
     std::copy(&spareDistances_[begin], spareDistances_.data() + left, toRouter_.data() + taken);
-    return taken;
+    // Past this the squares may have overflowed.
+    return {taken, std::clamp(cover, 0.0, 1e150)};
   }
 
   CoverNode nodeOf(uint32_t begin, uint32_t end, double parentDistance) const {

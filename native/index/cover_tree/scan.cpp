@@ -4,7 +4,7 @@
 //
 // For Euclidean lengths, |x − q|² ≤ limit² is tested as (1 − γ)|x|²/2 − x·q ≤ (limit² − (1 − γ)|q|²)/2, where
 // γ(|x|² + |q|²) bounds the error. Centring keeps those norms small.
-#include "index/cover-tree/scan.h"
+#include "index/cover_tree/scan.h"
 
 #include <numeric>
 

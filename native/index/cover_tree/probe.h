@@ -3,8 +3,8 @@
 
 #include <bit>
 
-#include "index/cover-tree/collector.h"
-#include "index/cover-tree/cover_tree.h"
+#include "index/cover_tree/collector.h"
+#include "index/cover_tree/cover_tree.h"
 
 namespace coppice {
 

@@ -4,7 +4,8 @@
 #include <memory>
 
 #include "core/archive.h"
-#include "index/cover-tree/metric.h"
+#include "index/cover_tree/metric.h"
+#include "simd/branches.h"
 
 namespace coppice {
 
@@ -13,7 +14,6 @@ namespace coppice {
 struct Branch {
   uint32_t begin = 0, end = 0;              // Its rows, by position in the order.
   uint32_t firstChild = 0, childCount = 0;  // Branches. `firstChild` starts a panel of `routers`.
-  double radius = 0;
 };
 
 /// Rows as panels, with their sums of squares if the metric is the cosine.
@@ -39,13 +39,17 @@ class CoverTree {
   Measure measure;
   CoverShape shape;
   PanelSet points;  // By position in the order.
-  /// The first branch stands above the root. Unused ones fill up the panels.
+  /// The first branch is the root, and has children even if the root is a leaf. Unused ones fill up the panels.
   std::vector<Branch> branches;
+  std::vector<double> radii, clearances;  // By branch, as `Family` describes them.
+  std::vector<uint32_t> firstFences;
+  std::vector<Fence> fences;
   PanelSet routers;  // By branch.
 
  private:
   CoverTree(size_t cols, CoverMetric metric, CoverShape shape, Array panels, Context& context);
   void growBranches(Context& context);
+  void addFamily(const std::vector<uint32_t>& cut, const std::vector<uint32_t>& replaced);
 };
 
 }  // namespace coppice

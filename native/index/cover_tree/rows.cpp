@@ -1,4 +1,4 @@
-#include "index/cover-tree/rows.h"
+#include "index/cover_tree/rows.h"
 
 namespace coppice {
 

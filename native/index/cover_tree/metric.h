@@ -9,7 +9,7 @@
 
 #include <cmath>
 
-#include "index/cover-tree/shape.h"
+#include "index/cover_tree/shape.h"
 
 namespace coppice {
 
@@ -34,13 +34,10 @@ class Measure {
   double keyLimit(double bound) const {
     return metric == CoverMetric::euclidean ? bound * bound * (1 + 0x1p-50) + 1e-320 : bound;
   }
-  /// A bound below the length to any row within `radius` of the row that has this key, which may have overflowed.
-  double leastLength(double key, double radius) const {
-    key = std::min(key, 1e308);
-    const double length =
-        metric == CoverMetric::manhattan ? key : std::sqrt(metric == CoverMetric::cosine ? 2 * key : key);
-    return length * (1 - rounding_) - radius * (1 + rounding_);
-  }
+  /// A length is the root of this factor times the key, or the key itself if the factor is 0.
+  double rootFactor() const { return metric == CoverMetric::manhattan ? 0 : metric == CoverMetric::cosine ? 2 : 1; }
+  /// The share by which a computed length may be off.
+  double rounding() const { return rounding_; }
   /// No length above this gives a distance within `bound`.
   double lengthLimit(double bound) const {
     return (metric == CoverMetric::cosine ? std::sqrt(2 * bound) : bound) * (1 + rounding_) + slack_;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "index/cover-tree/collector.h"
-#include "index/cover-tree/cover_tree.h"
+#include "index/cover_tree/collector.h"
+#include "index/cover_tree/cover_tree.h"
 
 namespace coppice {
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "index/cover-tree/rows.h"
+#include "index/cover_tree/rows.h"
 
 namespace coppice {
 
@@ -15,6 +15,8 @@ struct CoverNode {
   /// The distance from the routing row to the farthest row. It is 0 only if all the rows are the same.
   double radius = 0;
   double parentDistance = 0;
+  /// No row of a later sibling is nearer to the routing row than this, for this node would have taken it.
+  double clearance = 0;
 
   size_t size() const { return end - begin; }
 };

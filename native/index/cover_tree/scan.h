@@ -1,6 +1,6 @@
 #pragma once
 
-#include "index/cover-tree/probe.h"
+#include "index/cover_tree/probe.h"
 
 namespace coppice {
 

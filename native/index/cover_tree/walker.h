@@ -1,0 +1,30 @@
+// One query's walk down a cover tree: depth first, the most promising child first, and past any branch whose rows all
+// lie beyond the present bound. In few dimensions that costs about log(rows) branches and a few leaves.
+#pragma once
+
+#include "index/cover_tree/probe.h"
+
+namespace coppice {
+
+class Walker : public Probe {
+ public:
+  Walker(const CoverTree& tree, const NeighborRequest& request) : Probe(tree, request), tree_(tree) {}
+
+  /// Returns the work done, in rows measured. It gives up as soon as that is more than `allowed`.
+  size_t walk(const Context& context, size_t allowed = SIZE_MAX);
+
+ private:
+  /// An open branch: the keys of its children's routing rows, and bounds below the lengths to those still to visit.
+  struct alignas(64) Frame {
+    double keys[kBranchWidth], bounds[kBranchWidth];
+    size_t firstChild;
+  };
+
+  void open(const Branch& parent, size_t depth);
+
+  const CoverTree& tree_;
+  const BranchKernels& kernels_ = branchKernels();
+  std::vector<Frame> frames_;
+};
+
+}  // namespace coppice
