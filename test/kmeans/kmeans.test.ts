@@ -1,6 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { kmeans } from 'coppice';
 import { describe, expect, it } from 'vitest';
+import { createKernel, HEAP_LENGTH } from '../../dist/cluster/kmeans/wasm-kernel.js';
 import { blobs, canonical, random, toRows } from '../support/data.mjs';
+import { projectPath } from '../support/files.js';
 import { describeEachSimd } from '../support/machine.js';
 import { nearest, squared } from './reference.mjs';
 
@@ -28,6 +31,18 @@ describe('starts', () => {
       heavy += (await kmeans(column(0, 1), { k: 2, init, seed, weights: [1, 4] })).centers.data[0];
     }
     expect(Math.abs(heavy - 160)).toBeLessThan(20);
+  });
+
+  it('k-means++ never draws a copy of a centre, also where it passes over blocks of rows', async () => {
+    const points = toRows(blobs({ rows: 150, cols: 3 })).map((row) => row.map((value) => Math.round(64 * value)));
+    const rows = Array.from({ length: 12_000 }, (_, i) => points[i % points.length]);
+    for (const seed of [0, 1]) {
+      const [one, many] = await Promise.all(
+        [1, 3].map((threads) => kmeans(rows, { k: points.length, maxIterations: 1, seed, threads })),
+      );
+      expect(toRows(one.centers).sort()).toEqual(points.toSorted());
+      expect(many.centers).toEqual(one.centers);
+    }
   });
 
   it('keeps the best restart', async () => {
@@ -111,6 +126,10 @@ describe('bad input', () => {
     });
   });
 
+  it('names the place of a NaN', async () => {
+    await expect(kmeans(column(1, 2, Number.NaN), { k: 1 })).rejects.toThrow(/NaN at row 2, column 0/);
+  });
+
   it('names a value whose square would overflow', async () => {
     await expect(kmeans(column(1, -1e200), { k: 1 })).rejects.toThrow(/in X.*-1e\+200 at row 1, column 0/);
   });
@@ -156,6 +175,27 @@ describe('the model', () => {
     for (const bad of [undefined, null, '123', [1, 2], { length: 3, 0: 1, 1: 1, 2: 1 }]) {
       expect(() => model.predictOne(bad)).toThrow(/an array of 3 numbers/);
     }
+  });
+
+  it('keeps apart the centres of models that predict in turn', async () => {
+    const wide = blobs({ rows: 50, cols: 11, clusters: 9 });
+    const fits = [X, wide].map(async (data) => ({ rows: toRows(data), model: await kmeans(data, { k: 9 }) }));
+    const pair = await Promise.all(fits);
+    for (let i = 0; i < wide.rows; i++) {
+      for (const { rows, model } of pair) expect(model.predictOne(rows[i])).toBe(model.labels[i]);
+    }
+  });
+
+  it('predicts through WebAssembly, and also where that is missing or the centres are too large for it', async () => {
+    expect(createKernel()).not.toBeNull();
+    const huge = blobs({ rows: 2, cols: HEAP_LENGTH / 8 });
+    const model = await kmeans(huge, { k: 2, init: huge });
+    expect(toRows(huge).map((row) => model.predictOne(row))).toEqual([0, 1]);
+
+    const script = `require('coppice').kmeans([[0], [9]], { k: 2, init: [[0], [9]] })
+      .then((model) => console.log([4, 4.5, 5].map((x) => model.predictOne([x])).join()))`;
+    const options = { cwd: projectPath('.'), encoding: 'utf8', stdio: 'pipe' } as const;
+    expect(execFileSync(process.execPath, ['--jitless', '-e', script], options).trim()).toBe('0,0,1');
   });
 
   it('explains in words', async () => {

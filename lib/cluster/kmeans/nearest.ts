@@ -1,94 +1,57 @@
-// One row's nearest centre, in JavaScript: for a small model a native call would cost more than the arithmetic.
-// Squares are added column by column in doubles, which is how the core defines the distance, so ties fall alike.
+// One row's nearest centre, at once and without a call to the addon. Squares are added column by column in doubles,
+// which is how the core defines the distance, so ties fall alike.
 import { checkRow, type Matrix } from '../../core/matrix.js';
+import { createKernel, GROUP, HEAP_LENGTH, type Kernel } from './wasm-kernel.js';
 
-// Centres are measured eight at a time, so that eight additions are under way at once.
-const GROUP = 8;
+// All models share one kernel, since each would reserve gigabytes of address space. It holds the last centres used.
+let shared: Kernel | null | undefined;
+let resident: Float64Array | undefined;
 
 /** @internal */
 export class NearestCenter {
-  readonly #cols: number;
-  /** Each group of centres, column by column. Spare places hold infinity. */
+  readonly #centers: Matrix<Float64Array>;
+  readonly #kernel: Kernel | null;
+  /** The centres as the kernel reads them. Spare places hold infinity. */
   readonly #groups: Float64Array;
-  readonly #row: Float64Array;
 
-  constructor({ data, rows, cols }: Matrix) {
-    this.#cols = cols;
-    this.#row = new Float64Array(cols);
-    this.#groups = new Float64Array(Math.ceil(rows / GROUP) * GROUP * cols).fill(Infinity);
-    for (let c = 0; c < rows; c++) {
+  constructor(centers: Matrix<Float64Array>) {
+    const { data, rows, cols } = centers;
+    const padded = Math.ceil(rows / GROUP) * GROUP;
+    if (shared === undefined) shared = createKernel();
+    this.#centers = centers;
+    this.#kernel = cols + padded * (cols + 1) <= HEAP_LENGTH ? shared : null;
+    this.#groups = new Float64Array(this.#kernel ? padded * cols : 0).fill(Infinity);
+    for (let c = 0; this.#kernel && c < rows; c++) {
       const start = (c - (c % GROUP)) * cols + (c % GROUP);
       for (let j = 0; j < cols; j++) this.#groups[start + j * GROUP] = data[c * cols + j];
     }
   }
 
   /** The lowest of the nearest centres. */
-  find(given: ArrayLike<number>): number {
-    const cols = this.#cols;
-    const groups = this.#groups;
-    const row = this.#row;
+  find(row: ArrayLike<number>): number {
+    const { data, rows, cols } = this.#centers;
+    const kernel = this.#kernel;
+    if (kernel === null) return nearestCenter(checkRow(row, cols), data, rows, cols);
     // `checkRow` has the last word, but is too slow to see every row.
-    if (!(Array.isArray(given) || ArrayBuffer.isView(given)) || given.length !== cols) checkRow(given, cols);
+    if (!(Array.isArray(row) || ArrayBuffer.isView(row)) || row.length !== cols) checkRow(row, cols);
+    const { heap } = kernel;
+    const groups = this.#groups;
+    if (resident !== groups) {
+      heap.set(groups, cols);
+      resident = groups;
+    }
     for (let j = 0; j < cols; j++) {
-      const value = given[j];
-      if (!Number.isFinite(value)) checkRow(given, cols);
-      row[j] = value;
+      const value = row[j];
+      if (!Number.isFinite(value)) checkRow(row, cols);
+      heap[j] = value;
     }
-
+    const out = cols + groups.length;
+    const least = kernel.measure(8 * cols, 8 * out);
     let best = 0;
-    let least = Infinity;
-    for (let first = 0, at = 0; at < groups.length; first += GROUP) {
-      // biome-ignore format: one line for the eight sums
-      let s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, s7 = 0;
-      for (let j = 0; j < cols; j++, at = (at + GROUP) | 0) {
-        const x = row[j];
-        s0 += square(x - groups[at]);
-        s1 += square(x - groups[(at + 1) | 0]);
-        s2 += square(x - groups[(at + 2) | 0]);
-        s3 += square(x - groups[(at + 3) | 0]);
-        s4 += square(x - groups[(at + 4) | 0]);
-        s5 += square(x - groups[(at + 5) | 0]);
-        s6 += square(x - groups[(at + 6) | 0]);
-        s7 += square(x - groups[(at + 7) | 0]);
-      }
-      if (s0 < least) {
-        least = s0;
-        best = first;
-      }
-      if (s1 < least) {
-        least = s1;
-        best = first + 1;
-      }
-      if (s2 < least) {
-        least = s2;
-        best = first + 2;
-      }
-      if (s3 < least) {
-        least = s3;
-        best = first + 3;
-      }
-      if (s4 < least) {
-        least = s4;
-        best = first + 4;
-      }
-      if (s5 < least) {
-        least = s5;
-        best = first + 5;
-      }
-      if (s6 < least) {
-        least = s6;
-        best = first + 6;
-      }
-      if (s7 < least) {
-        least = s7;
-        best = first + 7;
-      }
-    }
+    while (heap[out + best] > least) best++;
     return best;
   }
 }
-
-const square = (value: number) => value * value;
 
 /** @internal The same without preparation, for a row that is already checked. */
 export function nearestCenter(row: ArrayLike<number>, centers: Float64Array, k: number, cols: number): number {

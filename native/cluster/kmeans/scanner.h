@@ -37,7 +37,7 @@ class alignas(64) Scanner {
   /// Decides a close call.
   NearestPair settle(uint32_t row);
 
-  ScanResult found;
+  ScanResult found{};
   uint64_t distanceCount = 0;
   /// For the caller's use, with room for all centres and their padding.
   Buffer<float> distances;
@@ -49,7 +49,7 @@ class alignas(64) Scanner {
 
   const Centers& centers_;
   const Space& space_;
-  uint32_t range_[kScanRows];
+  uint32_t range_[kScanRows] = {};
   Buffer<float> tile_, estimates_;
   Buffer<uint32_t> shortlist_;
 };
