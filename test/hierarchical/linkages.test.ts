@@ -79,7 +79,9 @@ describe('hierarchical on rows', () => {
   });
 
   it.each(['single', 'average', 'ward', 'median'])('%s does not depend on the threads', async (linkage) => {
-    const X = grid(linkage === 'single' ? 9000 : 2300, linkage === 'single' ? 4 : 120, 9);
+    // Large enough for the threads to share each kind of search.
+    const [rows, cols] = { single: [9000, 4], average: [700, 900] }[linkage] ?? [2300, 120];
+    const X = grid(rows, cols, 9);
     X.push(...new Array(90).fill(X[7]));
     const [first, ...others] = await Promise.all(THREAD_COUNTS.map((threads) => hierarchical(X, { linkage, threads })));
     for (const other of others) expect(Buffer.compare(await other.serialize(), await first.serialize())).toBe(0);

@@ -75,6 +75,8 @@ class TableClusters final : public Clusters {
 
  private:
   static constexpr size_t kChunkBytes = 1 << 19;
+  /// A row that reads less is done before other threads could wake and hand their parts back.
+  static constexpr size_t kLeastSharedBytes = 1 << 22;
 
   struct State {
     uint32_t column = 0, slot = kNone;
@@ -124,6 +126,7 @@ class TableClusters final : public Clusters {
     states_[point].currentAt = 0;
     freeSlots_.pop_back();
     double* row = rowAt(states_[point].slot);
+    if (width_ * distances_.cost() < kLeastSharedBytes) return measure(point, 0, width_, row);
     context_.parallelFor(width_, padded(1 + kChunkBytes / distances_.cost()),
                          [&](size_t begin, size_t end, size_t) { measure(point, begin, end, row); });
   }
