@@ -49,6 +49,8 @@ describe('hierarchical on fingerprints', () => {
       1,
       12,
     );
+    await expect(hierarchy.copheneticCorrelation([[0], [1], [2]])).rejects.toThrow(/X must be Fingerprints/);
+    await expect((await hierarchical([[0], [1]])).copheneticCorrelation(few)).rejects.toThrow(/X must be a matrix/);
   });
 
   it('refuses no rows, another metric, and a table over maxMemory', async () => {

@@ -1,5 +1,5 @@
 import { CoppiceError, expected } from '../../core/errors.js';
-import type { Fingerprints } from '../../core/fingerprints.js';
+import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { check, optional, parseOptions } from '../../core/options.js';
@@ -63,6 +63,11 @@ export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> exte
    */
   async copheneticCorrelation(X: MatrixLike | Fingerprints | Hierarchy, options?: RunOptions): Promise<number> {
     const run = parseOptions('copheneticCorrelation', options, runSchema);
+    const onFingerprints = this.metric === 'tanimoto';
+    if (!(X instanceof Hierarchy) && X instanceof Fingerprints !== onFingerprints) {
+      const kind = onFingerprints ? 'Fingerprints' : 'a matrix';
+      throw new CoppiceError('INCOMPATIBLE', `This hierarchy has the metric '${this.metric}', so X must be ${kind}`);
+    }
     const { args, rows } =
       X instanceof Hierarchy
         ? { args: { otherMerges: X.merges }, rows: X.leafCount }
