@@ -122,7 +122,7 @@ export default {
       ...[250_000, 1_000_000].map((rows) => ({ rows, linkage: 'single' })),
       ...[50_000, 200_000].map((rows) => ({ rows, linkage: 'ward' })),
       { rows: 20_000, linkage: 'average' },
-      { set: 'chembl.morgan2-2048', rows: 169_320, linkage: 'single' },
+      ...[84_660, 169_320].map((rows) => ({ set: 'chembl.morgan2-2048', rows, linkage: 'single' })),
     ];
     for (const job of jobs) {
       const { result: bytes } = inFreshProcess(import.meta.url, 'growth', job);
