@@ -26,8 +26,9 @@ class BitSweep final : public Sweep {
   void start(uint32_t row) override { starts_.push_back(row); }
 
   void claim(Rows rows, const FirstGroup&, uint32_t* groups, Context& context) override {
-    constexpr size_t kMostWaiting = 256;
-    if (rows.size() > kHandful || starts_.size() - searched_ >= kMostWaiting) search(segment_.slotOf(rows[0]), context);
+    // Waiting starting points are compared pair by pair. That repays a larger batch only when the index is large.
+    const size_t mostWaiting = std::clamp<size_t>(free_.size() / 4, kHandful, 256);
+    if (rows.size() > kHandful || starts_.size() - searched_ >= mostWaiting) search(segment_.slotOf(rows[0]), context);
     context.checkpoint();
     for (size_t i = 0; i < rows.size(); ++i) {
       groups[i] = takenBy_[rows[i]];
