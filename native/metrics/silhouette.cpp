@@ -50,7 +50,7 @@ AddDistances inLanes(const space::Vectors& vectors, const space::Extent& extent,
 
 std::vector<double> silhouettes(const space::Space& rows, Rows labels, Context& context) {
   const size_t count = rows.size();
-  const std::vector<uint32_t> order = space::orderByKey(std::vector<double>(labels.begin(), labels.end()), context);
+  const Buffer<uint32_t> order = space::orderByKey(std::vector<double>(labels.begin(), labels.end()), context);
   std::vector<Rows> clusters;
   for (size_t begin = 0, end = 0; begin < count; begin = end) {
     while (end < count && labels[order[end]] == labels[order[begin]]) ++end;

@@ -1,11 +1,15 @@
+import { addon, type Handle } from '../../core/addon.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { parseOptions } from '../../core/options.js';
 import { checkDistance, toSpace } from '../../core/space.js';
 import { ClassixModel } from './model.js';
-import { type ClassixOptions, fitSchema, mergeRadius, settle } from './options.js';
-import type { ClassixState } from './state.js';
+import { type ClassixOptions, fitSchema, settle } from './options.js';
+import { type Groups, merge } from './state.js';
+
+/** Density merging needs the data, so its links come with the groups. */
+type Aggregation = Omit<Groups, 'width' | 'type'> & { handle: Handle; links?: Uint32Array };
 
 /**
  * Clusters vectors or fingerprints with CLASSIX (Chen and Güttel, 2024): sorts the rows, gathers them into groups of
@@ -19,8 +23,13 @@ export async function classix(input: MatrixLike | Fingerprints, options?: Classi
   const { X, metric } = await toSpace(input, parsed.metric, run.signal);
   const settings = settle(parsed, metric);
   checkDistance(settings.radius, 'radius', metric);
-  const args = { ...settings, X, maxMemory, mergeRadius: mergeRadius(settings) };
-  const fit = await runJob<Omit<ClassixState, 'settings' | 'width' | 'type'>>('classixFit', args, run);
-  const type = input instanceof Fingerprints ? input.type : undefined;
-  return new ClassixModel({ ...fit, settings, width: 'bits' in X ? X.bits : X.cols, type });
+  const args = { ...settings, X, maxMemory };
+  const { handle, links, ...groups } = await runJob<Aggregation>('classixAggregate', args, run);
+  try {
+    const type = input instanceof Fingerprints ? input.type : undefined;
+    const known = { ...groups, width: 'bits' in X ? X.bits : X.cols, type };
+    return new ClassixModel(await merge(known, settings, { handle, links }, run));
+  } finally {
+    addon.dispose(handle);
+  }
 }

@@ -87,9 +87,8 @@ export class Explainer {
     ];
     if (reassigned + noise > 0) {
       const fate = noise > 0 ? 'became noise' : 'moved to the nearest larger one';
-      lines.push(
-        `${counted(reassigned + noise, 'row')} in clusters under minPts (${minPts}) ${fate}, which leaves ${clusterCount}.`,
-      );
+      const outliers = `${counted(reassigned + noise, 'row')} in clusters under minPts (${minPts})`;
+      lines.push(`${outliers} ${fate}, which leaves ${counted(clusterCount, 'cluster')}.`);
     }
     const counts = { rows, groups, mergedClusters, clusters: clusterCount, reassigned, noise };
     return explanation({ ...counts, radius, scale, distanceComputations }, lines.join('\n'));

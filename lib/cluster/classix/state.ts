@@ -38,7 +38,7 @@ export interface ClassixState extends Groups, Merged {
   settings: ClassixSettings;
 }
 
-/** Forms the clusters anew. `source` gives the starting points, and the links if they are known. */
+/** Forms the clusters. `source` gives the starting points, and the links if they are known. */
 export async function merge(known: Groups, settings: ClassixSettings, source: object, run: Run): Promise<ClassixState> {
   const { groups, groupSizes, scale } = known;
   const args = { ...settings, ...source, mergeRadius: mergeRadius(settings), groups, groupSizes, scale };

@@ -6,6 +6,7 @@ import { type Explanation, explanation } from '../../core/model.js';
 import { check, integer, optional, parseOptions, seed, withDefault } from '../../core/options.js';
 import { checkDistance, type SpaceArgs, toSpace } from '../../core/space.js';
 import { adjustedRandIndex } from '../../metrics/pairs.js';
+import { counted } from '../link-graph.js';
 import { classix } from './classix.js';
 import { type ClassixOptions, fitSchema } from './options.js';
 
@@ -99,7 +100,7 @@ function table({ radius, sampleSize, trials }: RadiusSuggestion): string {
   );
   const doubt = trials.some(({ clusters }) => clusters > 1) ? '' : ', but no radius gave two clusters';
   const head = line('radius', 'groups', 'clusters', 'noise', 'largest', 'stability');
-  return [`On ${sampleSize} rows, radius ${radius} did best${doubt}.`, head, ...rows].join('\n');
+  return [`On ${counted(sampleSize, 'row')}, radius ${radius} did best${doubt}.`, head, ...rows].join('\n');
 }
 
 /**

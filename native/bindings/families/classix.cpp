@@ -31,31 +31,10 @@ double unscaled(double radius, double scale) {
   return distance;
 }
 
-space::Links linkStarts(const Record& args, const Starts& starts, Rows sizes, double scale, Context& context) {
-  const double distance = unscaled(args.number("mergeRadius"), scale);
-  return linkByDistance(starts, sizes, distance, args.flag("mergeTinyGroups") ? 1 : args.count("minPts"), context);
-}
-
-/// All that follows from the links.
-Record finish(const Record& args, std::shared_ptr<const Starts> starts, Rows groups, Rows sizes, space::Links links,
-              Context& context) {
-  Clusters clusters =
-      formClusters(*starts, sizes, links, args.count("minPts"), args.text("outliers") == "reassign", context);
-  Buffer<int32_t> labels(groups.size());
-  context.parallelFor(groups.size(), 1 << 16, [&](size_t begin, size_t end, size_t) {
-    for (size_t row = begin; row < end; ++row) labels[row] = clusters.labels[groups[row]];
-  });
-  Record result;
-  result.set("handle", std::make_shared<StartsObject>(std::move(starts))).set("links", std::move(links));
-  result.set("labels", std::move(labels)).set("clusterCount", clusters.count);
-  result.set("groupLabels", std::move(clusters.labels)).set("merged", std::move(clusters.merged));
-  result.set("movedTo", std::move(clusters.movedTo));
-  return result;
-}
-
 }  // namespace
 
-COPPICE_FUNCTION(classixFit) {
+// All that needs the data. Merging is a job of its own, so the copy of the data is gone by then.
+COPPICE_FUNCTION(classixAggregate) {
   context.beginPhase("sorting", 1);
   const auto rows = readSpace(args, context);
   const auto* vectors = dynamic_cast<const space::Vectors*>(rows.get());
@@ -82,29 +61,43 @@ COPPICE_FUNCTION(classixFit) {
   });
   for (const uint32_t start : groups.starts) distances[start] = 0;  // An empty fingerprint is 1 from itself.
 
-  space::Links links =
-      vectors && args.text("merging") == "density"
-          ? linkByDensity(*vectors, *starts, unscaled(radius, scale), args.number("maxMemory"), context)
-          : linkStarts(args, *starts, groups.sizes, scale, context);
-  Record result = finish(args, starts, groups.groups, groups.sizes, std::move(links), context);
+  Record result;
+  if (vectors && args.text("merging") == "density") {
+    result.set("links", linkByDensity(*vectors, *starts, unscaled(radius, scale), args.number("maxMemory"), context));
+  }
+  result.set("handle", std::make_shared<StartsObject>(starts));
   result.set("groups", std::move(groups.groups)).set("startingPoints", std::move(groups.starts));
   result.set("groupSizes", std::move(groups.sizes)).set("distances", std::move(distances));
   result.set("scale", scale).set("distanceComputations", groups.comparisons);
   return result;
 }
 
-// Merges the groups again, by the given `links` or else by distance. A model that is loaded gives `X` for `handle`.
+// Merges the groups, by the given `links` or else by distance. A model that is loaded gives `X` for `handle`.
 COPPICE_FUNCTION(classixMerge) {
   const auto starts =
       args.has("handle") ? readStarts(args) : std::make_shared<const Starts>(readSpace(args, context), context);
   const size_t count = starts->points->size();
   const Rows sizes = args.array<uint32_t>("groupSizes", count), groups = readRows(args, "groups", count);
-  if (!args.has("links")) {
-    return finish(args, starts, groups, sizes, linkStarts(args, *starts, sizes, args.number("scale"), context),
-                  context);
+  const size_t minPts = args.count("minPts");
+  space::Links links;
+  if (args.has("links")) {
+    const Rows given = readRows(args, "links", count);
+    links.assign(given.begin(), given.end());
+  } else {
+    const double distance = unscaled(args.number("mergeRadius"), args.number("scale"));
+    links = linkByDistance(*starts, sizes, distance, args.flag("mergeTinyGroups") ? 1 : minPts, context);
   }
-  const Rows links = readRows(args, "links", count);
-  return finish(args, starts, groups, sizes, {links.begin(), links.end()}, context);
+  Clusters clusters = formClusters(*starts, sizes, links, minPts, args.text("outliers") == "reassign", context);
+  Buffer<int32_t> labels(groups.size());
+  context.parallelFor(groups.size(), 1 << 16, [&](size_t begin, size_t end, size_t) {
+    for (size_t row = begin; row < end; ++row) labels[row] = clusters.labels[groups[row]];
+  });
+  Record result;
+  result.set("handle", std::make_shared<StartsObject>(starts)).set("links", std::move(links));
+  result.set("labels", std::move(labels)).set("clusterCount", clusters.count);
+  result.set("groupLabels", std::move(clusters.labels)).set("merged", std::move(clusters.merged));
+  result.set("movedTo", std::move(clusters.movedTo));
+  return result;
 }
 
 // Draws rows without replacement and keeps their order: algorithm S of Knuth.

@@ -12,7 +12,7 @@ namespace {
 class Aggregator {
  public:
   Aggregator(Sweep& sweep, Context& context)
-      : sweep_(sweep), context_(context), order_(space::orderByKey(sweep.keys(), context)), groupAt_(order_.size()) {}
+      : sweep_(sweep), context_(context), keys_(sweep.takeKeys()), order_(space::orderByKey(keys_, context)) {}
 
   Aggregation run() {
     // The rows that a batch leaves over are placed by one thread, so batches grow only while these are few.
@@ -20,22 +20,28 @@ class Aggregator {
     context_.beginPhase("aggregating", order_.size());
     for (size_t begin = 0, size = kLeastBatch; begin < order_.size();) {
       const size_t end = std::min(begin + size, order_.size());
+      batch_.resize(end - begin);
       const auto firstGroup = [&](size_t i) { return windowOf(begin + i); };
-      sweep_.claim(Rows(order_).subspan(begin, end - begin), firstGroup, &groupAt_[begin], context_);
+      sweep_.claim(Rows(order_).subspan(begin, end - begin), firstGroup, batch_.data(), context_);
 
       std::vector<uint32_t> left;
       for (size_t place = begin; place < end; ++place) {
-        if (groupAt_[place] == kNone) left.push_back(static_cast<uint32_t>(place));
+        if (batch_[place - begin] == kNone) left.push_back(static_cast<uint32_t>(place));
       }
       const size_t tried = result_.starts.size();
       for (size_t i = 0; i < left.size(); i += Sweep::kHandful) {
-        placeHandful(Rows(left).subspan(i, std::min(Sweep::kHandful, left.size() - i)), tried);
+        placeHandful(Rows(left).subspan(i, std::min(Sweep::kHandful, left.size() - i)), begin, tried);
       }
+      tally(begin);
       context_.advance(end - begin);
       size = std::clamp(size * kLeftOver / (left.size() + 1), kLeastBatch, std::min(2 * size, kMostBatch));
       begin = end;
     }
-    tally();
+    order_ = {};
+    result_.groups = Buffer<uint32_t>(keys_.size());
+    context_.parallelFor(keys_.size(), 1 << 16, [&](size_t begin, size_t end, size_t) {
+      for (size_t row = begin; row < end; ++row) result_.groups[row] = static_cast<uint32_t>(keys_[row]);
+    });
     return std::move(result_);
   }
 
@@ -45,8 +51,8 @@ class Aggregator {
     return static_cast<size_t>(std::upper_bound(reach_.begin(), reach_.end(), place) - reach_.begin());
   }
 
-  /// Places rows that none of the first `tried` groups took.
-  void placeHandful(Rows places, size_t tried) {
+  /// Places rows of the batch from `begin` that none of the first `tried` groups took.
+  void placeHandful(Rows places, size_t begin, size_t tried) {
     uint32_t rows[Sweep::kHandful], groups[Sweep::kHandful], near[Sweep::kHandful];
     for (size_t i = 0; i < places.size(); ++i) rows[i] = order_[places[i]];
     const auto firstGroup = [&](size_t i) { return std::max(tried, windowOf(places[i])); };
@@ -61,13 +67,12 @@ class Aggregator {
       uint32_t taken = free & (near[first] | 1u << first);
       for (free &= ~taken; taken; taken &= taken - 1) groups[std::countr_zero(taken)] = group;
     }
-    for (size_t i = 0; i < places.size(); ++i) groupAt_[places[i]] = groups[i];
+    for (size_t i = 0; i < places.size(); ++i) batch_[places[i] - begin] = groups[i];
   }
 
   uint32_t startGroup(size_t place) {
-    const std::span<const double> keys = sweep_.keys();
-    const double last = sweep_.lastKey(keys[order_[place]]);
-    const auto inReach = [&](uint32_t row) { return keys[row] <= last; };
+    const double last = sweep_.lastKey(keys_[order_[place]]);
+    const auto inReach = [&](uint32_t row) { return keys_[row] <= last; };
     // Galloping, for the reach ends a little after the previous group's.
     size_t from = std::max<size_t>(place + 1, reach_.empty() ? 0 : reach_.back()), step = 1;
     for (; from + step < order_.size() && inReach(order_[from + step]); step *= 2) from += step;
@@ -80,25 +85,27 @@ class Aggregator {
     return static_cast<uint32_t>(result_.starts.size() - 1);
   }
 
-  void tally() {
-    result_.groups = Buffer<uint32_t>(order_.size());
+  void tally(size_t begin) {
+    constexpr size_t kAhead = 48;
     result_.sizes.resize(result_.starts.size());
     uint64_t comparisons = 0;
-    for (size_t place = 0, window = 0; place < order_.size(); ++place) {
-      if (place % 65536 == 0) context_.checkpoint();
-      const uint32_t group = groupAt_[place];
-      while (reach_[window] <= place) ++window;
-      result_.groups[order_[place]] = group;
+    for (size_t i = 0, window = windowOf(begin); i < batch_.size(); ++i) {
+      if (i + kAhead < batch_.size()) space::prefetch(&keys_[order_[begin + i + kAhead]]);
+      const uint32_t group = batch_[i];
+      while (reach_[window] <= begin + i) ++window;
+      keys_[order_[begin + i]] = group;
       const bool member = result_.sizes[group]++ > 0;
       comparisons += group - window + member;
     }
-    result_.comparisons = comparisons;
+    result_.comparisons += comparisons;
   }
 
   Sweep& sweep_;
   Context& context_;
-  const std::vector<uint32_t> order_;
-  Buffer<uint32_t> groupAt_;
+  // A placed row needs its key no more, so its group is kept there. That lowers the peak of the fit's memory.
+  Buffer<double> keys_;
+  Buffer<uint32_t> order_;
+  std::vector<uint32_t> batch_;  // The groups of the batch in hand.
   std::vector<uint32_t> reach_;  // For each group, the first place that the bound rules out.
   Aggregation result_;
 };

@@ -21,8 +21,8 @@ class Sweep {
 
   virtual ~Sweep() = default;
 
-  /// Each row's sort key.
-  virtual std::span<const double> keys() const = 0;
+  /// Each row's sort key. It may be called once.
+  virtual Buffer<double> takeKeys() = 0;
   /// No row with a key above this is within the radius of a row with the key `key`.
   virtual double lastKey(double key) const = 0;
 

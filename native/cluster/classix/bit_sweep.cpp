@@ -12,12 +12,13 @@ class BitSweep final : public Sweep {
         radius_(radius),
         segment_(rows.view(), context),
         free_(segment_.allSlots()),
-        keys_(rows.size()),
-        takenBy_(rows.size(), kNone) {
-    for (size_t row = 0; row < rows.size(); ++row) keys_[row] = rows.popcount(row);
-  }
+        takenBy_(rows.size(), kNone) {}
 
-  std::span<const double> keys() const override { return keys_; }
+  Buffer<double> takeKeys() override {
+    Buffer<double> keys(rows_.size());
+    for (size_t row = 0; row < keys.size(); ++row) keys[row] = rows_.popcount(row);
+    return keys;
+  }
 
   double lastKey(double key) const override {
     return radius_ < 1 ? key / (1 - radius_) + 1e-6 : static_cast<double>(kMaxBits);
@@ -68,7 +69,6 @@ class BitSweep final : public Sweep {
   const double radius_;
   const tanimoto::Segment segment_;
   tanimoto::SlotMask free_;
-  std::vector<double> keys_;
   std::vector<uint32_t> takenBy_, starts_;
   size_t searched_ = 0;  // The groups that have marked their rows.
 };

@@ -31,7 +31,7 @@ struct Shifted {
       for (size_t first = begin; first < end; first += blockRows) {
         context.checkpoint();
         const size_t count = std::min(blockRows, end - first);
-        for (size_t i = 0; i < count; ++i) read(first + i, &block[i * width]);
+        vectors.withRows([&](auto* values, auto cols) { read(values, cols, first, count, block.data()); });
         use(first, count, block.data(), sum.data());
       }
       sums[begin / grain] = std::move(sum);
@@ -41,14 +41,21 @@ struct Shifted {
     return total;
   }
 
-  void read(size_t row, double* __restrict out) const {
-    vectors.withRow(row, [&](auto* x, double factor) {
-      for (size_t j = 0; j < origin.size(); ++j) out[j] = (x[j] * factor - origin[j]) * unit - shift[j];
-    });
+  template <class T, class Width>
+  void read(const T* values, Width width, size_t first, size_t count, double* __restrict out) const {
+    for (size_t i = first; i < first + count; ++i, out += width) {
+      const double factor = vectors.factor(i);
+      for (size_t j = 0; j < width; ++j) out[j] = (values[i * width + j] * factor - origin[j]) * unit - shift[j];
+    }
   }
 };
 
-double dot(const double* a, const double* b, size_t size) { return std::inner_product(a, a + size, b, 0.0); }
+template <class Width>
+double dot(const double* a, const double* b, Width size) {
+  double sum = 0;
+  for (size_t j = 0; j < size; ++j) sum += a[j] * b[j];
+  return sum;
+}
 
 /// A sample brackets the median, so that one pass leaves few values to select from.
 double median(std::span<const double> values, Context& context) {
@@ -92,6 +99,18 @@ void addScatter(const double* block, size_t count, size_t width, double* scatter
   }
 }
 
+/// A product would spend longer on packing rows this narrow than on their sums, which fit the registers.
+template <size_t kWidth>
+void addScatter(const double* row, size_t count, std::integral_constant<size_t, kWidth>, double* scatter) {
+  double sums[kWidth * kWidth] = {};
+  for (; count > 0; --count, row += kWidth) {
+    for (size_t j = 0; j < kWidth; ++j) {
+      for (size_t k = 0; k <= j; ++k) sums[j * kWidth + k] += row[j] * row[k];
+    }
+  }
+  for (size_t at = 0; at < kWidth * kWidth; ++at) scatter[at] += sums[at];
+}
+
 /// The first principal component, signed so that row 0 scores below 0. Without `scatter`, each step reads the data.
 Vector principalAxis(const Shifted& centred, const Vector& scatter, Context& context) {
   const size_t width = centred.origin.size();
@@ -116,7 +135,7 @@ Vector principalAxis(const Shifted& centred, const Vector& scatter, Context& con
   // The last bits differ between processors. Without them, rows that tie in truth also tie in their keys.
   for (double& value : axis) value = std::round(value * 0x1p36) * 0x1p-36;
   Vector first(width);
-  centred.read(0, first.data());
+  centred.vectors.withRows([&](auto* values, auto cols) { centred.read(values, cols, 0, 1, first.data()); });
   if (dot(first.data(), axis.data(), width) > 0) std::transform(axis.begin(), axis.end(), axis.begin(), std::negate());
   return axis;
 }
@@ -144,11 +163,13 @@ SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context
   Buffer<double> keys(rows);
   const bool formsScatter = sorting == Sorting::pca && width <= std::min<size_t>(rows, 1024);
   const auto measure = [&](size_t first, size_t count, const double* block, double* scatter) {
-    for (size_t i = 0; i < count; ++i) {
-      const double* row = block + i * width;
-      keys[first + i] = manhattan ? std::accumulate(row, row + width, 0.0) : std::sqrt(dot(row, row, width));
-    }
-    if (formsScatter) addScatter(block, count, width, scatter);
+    space::withWidth(width, [&](auto cols) {
+      for (size_t i = 0; i < count; ++i) {
+        const double* row = block + i * cols;
+        keys[first + i] = manhattan ? std::accumulate(row, row + cols, 0.0) : std::sqrt(dot(row, row, cols));
+      }
+      if (formsScatter) addScatter(block, count, cols, scatter);
+    });
   };
   const Vector scatter = shifted.fold(formsScatter ? width * width : 0, context, measure);
 
@@ -172,13 +193,14 @@ SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context
   if (sorting == Sorting::pca) {
     const Vector axis = principalAxis(shifted, scatter, context);
     context.parallelFor(rows, space::rowGrain(width), [&](size_t begin, size_t end, size_t) {
-      for (size_t i = begin; i < end; ++i) {
-        keys[i] = vectors.withRow(i, [&](auto* x, double factor) {
+      vectors.withRows([&](auto* values, auto cols) {
+        for (size_t i = begin; i < end; ++i) {
+          const double factor = vectors.factor(i);
           double score = 0;
-          for (size_t j = 0; j < width; ++j) score += (x[j] * factor - extent.first[j]) * unit * axis[j];
-          return score;
-        });
-      }
+          for (size_t j = 0; j < cols; ++j) score += (values[i * cols + j] * factor - extent.first[j]) * unit * axis[j];
+          keys[i] = score;
+        }
+      });
     });
   }
   return {std::move(keys), unit, scale / unit > 0 ? scale / unit : 1};

@@ -20,7 +20,7 @@ class VectorSweep final : public Sweep {
         own_(vectors, frame_),
         handful_(kHandful * width_) {}
 
-  std::span<const double> keys() const override { return keys_.keys; }
+  Buffer<double> takeKeys() override { return std::move(keys_.keys); }
 
   // The margins cover the axis, which is not quite of unit length, and the rounding of the keys' sums.
   double lastKey(double key) const override {
@@ -41,6 +41,12 @@ class VectorSweep final : public Sweep {
       Packet packet(vectors_, frame_);
       for (; begin < end; begin += kPacketLanes) {
         const Rows some = rows.subspan(begin, std::min(kPacketLanes, end - begin));
+        for (size_t i = begin + kPacketLanes; i < std::min(begin + 2 * kPacketLanes, end); ++i) {
+          vectors_.withRow(rows[i], [&](auto* x, double) {
+            space::prefetch(x);
+            space::prefetch(x + width_ - 1);
+          });
+        }
         claimPacket(packet, some, firstGroup(begin), groups + begin, context);
       }
     });
@@ -77,7 +83,7 @@ class VectorSweep final : public Sweep {
 
   const space::Vectors& vectors_;
   const size_t width_;
-  const SortKeys keys_;
+  SortKeys keys_;
   const double radius_;
   const space::Frame frame_;
   Packet own_;

@@ -11,6 +11,8 @@ using tanimoto::SlotMask;
 using tanimoto::Sweep;
 
 constexpr size_t kBatch = 256;
+/// A floor that no pair reaches.
+constexpr double kRetired = 2;
 
 /// The searches, on the bit-sliced index. A slot is a row's place in it.
 class BitIndex final : public Index {
@@ -20,7 +22,6 @@ class BitIndex final : public Index {
   size_t bytes() const override { return segment_.heapBytes(); }
 
   std::vector<uint8_t> crowded(double radius, size_t least, Context& context) const override {
-    constexpr double kRetired = 2;
     const std::vector<uint32_t> all = allRows(rows_.size());
     std::vector<uint8_t> flags(all.size());
     forEachBatch(rows_, all, radius, context, [&](Sweep& sweep, Rows rows) {
@@ -93,7 +94,7 @@ class BitIndex final : public Index {
     const auto& queries = static_cast<const BitRows&>(space);
     std::vector<double> popcounts(which.size());
     for (size_t k = 0; k < which.size(); ++k) popcounts[k] = queries.popcount(which[k]);
-    const std::vector<uint32_t> ks = orderByKey(popcounts, context);
+    const Buffer<uint32_t> ks = orderByKey(popcounts, context);
     context.parallelFor(ks.size(), kBatch, [&](size_t begin, size_t end, size_t) {
       Sweep sweep(segment_);
       for (size_t i = begin; i < end; ++i) queries.ask(sweep, which[ks[i]], radius);
@@ -119,7 +120,7 @@ class BitIndex final : public Index {
       for (size_t row = begin; row < end; ++row)
         hashes[row] = static_cast<double>(xxh64(view.row(row), view.rowBytes()));
     });
-    const std::vector<uint32_t> order = orderByKey(hashes, context);
+    const Buffer<uint32_t> order = orderByKey(hashes, context);
     std::vector<uint8_t> distinct(view.rows);
     rounds.round(0, 1, 1, context, [&](size_t, size_t, std::vector<Proposal>& proposals) {
       uint32_t first = kNone;
@@ -155,7 +156,9 @@ BitRows::BitRows(Array data, size_t bits, Context& context)
 void BitRows::ask(Sweep& sweep, size_t row, double radius, size_t firstSlot) const {
   uint64_t words[kMaxBits / 64];
   view_.copyRow(row, words);
-  sweep.add(words, tanimoto::Cutoff::distance(radius).floor(), firstSlot);
+  // An empty row is within no radius under 1, but the index would offer it every other empty row.
+  const bool hopeless = popcount(row) == 0 && radius < 1;
+  sweep.add(words, hopeless ? kRetired : tanimoto::Cutoff::distance(radius).floor(), firstSlot);
 }
 
 std::unique_ptr<Space> BitRows::subset(Rows rows, Context& context) const {

@@ -70,6 +70,13 @@ std::vector<uint32_t> components(size_t count, Rows links, Context&);
 /// A copy of some rows of `data`, each of `rowLength` elements.
 Array gatherRows(const Array& data, size_t rowLength, Rows rows, Context&);
 
+/// Starts to fetch memory that is soon needed. Rows in sorted order lie scattered, where no processor can guess them.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 /// How many rows of `width` values make a chunk of a parallel loop.
 inline size_t rowGrain(size_t width) { return 1 + 65536 / (width + 4); }
 

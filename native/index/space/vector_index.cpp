@@ -44,7 +44,7 @@ void VectorIndex::forEachPacket(const Space& space, Rows which, double radius, C
       homes[k] = tree_.home(rounded.data());
     }
   });
-  const std::vector<uint32_t> ks = orderByKey(homes, context);
+  const Buffer<uint32_t> ks = orderByKey(homes, context);
   context.parallelFor(ks.size(), kGrain, [&](size_t begin, size_t end, size_t) {
     Packet packet(queries, tree_.frame());
     for (size_t first = begin; first < end; first += kPacketLanes) {

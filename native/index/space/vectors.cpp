@@ -41,6 +41,22 @@ COPPICE_INLINE double between(Metric metric, size_t width, const X* x, double xF
   return std::min(sum / 2, 2.0);
 }
 
+constexpr double kShrink = 0x1p-32;  // So that no sum overflows.
+
+template <class T, class Width>
+void widen(const Vectors& vectors, const T* values, Width width, size_t begin, size_t end, const double* first,
+           double* __restrict least, double* __restrict most, double* __restrict sum) {
+  for (size_t i = begin; i < end; ++i) {
+    const double factor = vectors.factor(i);
+    for (size_t j = 0; j < width; ++j) {
+      const double value = values[i * width + j] * factor;
+      least[j] = least[j] < value ? least[j] : value;
+      most[j] = most[j] > value ? most[j] : value;
+      sum[j] += (value - first[j]) * kShrink;
+    }
+  }
+}
+
 }  // namespace
 
 double unitFor(double length) {
@@ -77,10 +93,11 @@ double Vectors::distance(size_t i, const Vectors& other, size_t j) const {
 
 void Vectors::distances(size_t first, const Space& subset, Rows partners, double* out) const {
   const auto& other = static_cast<const Vectors&>(subset);
-  withRow(first, [&]<class T>(const T* x, double) {
+  withRows([&]<class T>(const T* x, auto width) {
     const T* ys = other.data_.as<T>().data();
-    for (size_t i = 0; i < partners.size(); ++i, x += width_) {
-      out[i] = between(metric_, width_, x, factor(first + i), ys + partners[i] * width_, other.factor(partners[i]));
+    x += first * width;
+    for (size_t i = 0; i < partners.size(); ++i, x += width) {
+      out[i] = between(metric_, width, x, factor(first + i), ys + partners[i] * width, other.factor(partners[i]));
     }
   });
 }
@@ -93,7 +110,6 @@ std::unique_ptr<Index> Vectors::index(Context& context) const { return std::make
 
 Extent measureExtent(const Vectors& vectors, Context& context) {
   const size_t rows = vectors.size(), width = vectors.width(), grain = std::max<size_t>(rowGrain(width), 64);
-  constexpr double kShrink = 0x1p-32;  // So that no sum overflows.
   std::vector<double> first(width);
   vectors.withRow(0, [&](auto* x, double factor) {
     for (size_t j = 0; j < width; ++j) first[j] = x[j] * factor;
@@ -106,19 +122,9 @@ Extent measureExtent(const Vectors& vectors, Context& context) {
   std::vector<Columns> parts(chunkCount(rows, grain));
   context.parallelFor(rows, grain, [&](size_t begin, size_t end, size_t) {
     Columns part = empty;
-    double* __restrict least = part.least.data();
-    double* __restrict most = part.most.data();
-    double* __restrict sum = part.sum.data();
-    for (size_t i = begin; i < end; ++i) {
-      vectors.withRow(i, [&](auto* x, double factor) {
-        for (size_t j = 0; j < width; ++j) {
-          const double value = x[j] * factor;
-          least[j] = value < least[j] ? value : least[j];
-          most[j] = value > most[j] ? value : most[j];
-          sum[j] += (value - first[j]) * kShrink;
-        }
-      });
-    }
+    vectors.withRows([&](auto* values, auto cols) {
+      widen(vectors, values, cols, begin, end, first.data(), part.least.data(), part.most.data(), part.sum.data());
+    });
     parts[begin / grain] = std::move(part);
   });
 

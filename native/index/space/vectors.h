@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cmath>
-#include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "index/space/space.h"
@@ -11,6 +11,15 @@
 namespace coppice::space {
 
 enum class Metric { euclidean, manhattan, cosine };
+
+/// Calls `use(width)`, with a compile-time constant for the narrowest rows, whose loops cost more than their bodies.
+template <class Use>
+void withWidth(size_t width, Use use) {
+  if (width == 2) return use(std::integral_constant<size_t, 2>());
+  if (width == 3) return use(std::integral_constant<size_t, 3>());
+  if (width == 4) return use(std::integral_constant<size_t, 4>());
+  use(width);
+}
 
 class Vectors final : public Space {
  public:
@@ -40,6 +49,12 @@ class Vectors final : public Space {
   auto withRow(size_t i, Use use) const {
     if (data_.holds<float>()) return use(static_cast<const float*>(data_.data) + i * width_, factor(i));
     return use(static_cast<const double*>(data_.data) + i * width_, factor(i));
+  }
+
+  /// Calls `use(values, width)` with a pointer to row 0, and the width as `withWidth` gives it.
+  template <class Use>
+  void withRows(Use use) const {
+    withRow(0, [&](auto* values, double) { withWidth(width_, [&](auto width) { use(values, width); }); });
   }
 
  private:

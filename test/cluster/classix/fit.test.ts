@@ -110,6 +110,21 @@ describe('classix', () => {
     },
   );
 
+  it.each([
+    ['spread evenly', (rng) => rng() - 0.5],
+    ['crowded in one place', (rng) => (rng() < 0.9 ? 0.3 + rng.below(1e4) * 1e-10 : rng() - 0.5)],
+    ['of every magnitude', (rng) => (rng() - 0.5) * 2 ** -rng.below(30)],
+    ['nearly all equal', (rng) => (rng() < 0.999 ? 1 : rng.below(9))],
+  ])('sorts stably many keys %s', async (_, draw) => {
+    // At radius 0 the starting points of one column are the first rows of each value, in rising order.
+    const rng = random(3);
+    const data = Float64Array.from({ length: 70_000 }, (_, row) => (row ? draw(rng) : 0));
+    const firsts = new Map(Array.from(data, (value, row) => [value, row]).reverse());
+    const expected = Uint32Array.from(Float64Array.from(firsts.keys()).sort(), (value) => firsts.get(value));
+    const { startingPoints } = await classix({ data, rows: data.length, cols: 1 }, { radius: 0 });
+    expect(startingPoints.join()).toBe(expected.join());
+  });
+
   it('is not misled by one huge outlier', async () => {
     const options = { radius: 1, scaling: false, sorting: 'norm-orthant', metric: 'euclidean' };
     const model = await classix([[0], [0.5], [3], [1e200], [3.5]], options);
@@ -139,6 +154,8 @@ describe('classix', () => {
     const fps = fromBits([[], [], [1], [1]]);
     expect(await labelsOf(fps, { radius: 0.5 })).toEqual([0, 1, 2, 2]);
     expect(await labelsOf(fps, { radius: 1 })).toEqual([0, 0, 0, 0]);
+    const many = Fingerprints.from(new Uint8Array(50_000 * 8), { bits: 64 });
+    expect((await classix(many, { radius: 0.5 })).clusterCount).toBe(50_000);
   });
 
   it('warns when no cluster reaches minPts', async () => {
