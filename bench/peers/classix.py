@@ -35,7 +35,8 @@ def fit_cosine(X, options):
     return fit(unit, {**options, **chords, "metric": "euclidean"})
 
 
-def fit_many(jobs):
+def fit_many(jobs, compiled=True):
+    classix.__enable_cython__ = compiled
     fits = [model(options).fit(job["X"]) for job in jobs for options in job["settings"]]
     return {
         "fits": [

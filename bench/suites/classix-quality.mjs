@@ -1,6 +1,7 @@
 // The partitions of CLASSIX: against the authors' package, and against the adjusted Rand indices in their papers.
 import { readdirSync } from 'node:fs';
 import { adjustedRandIndex, classix } from 'coppice';
+import { random } from '../../test/support/data.mjs';
 import { publicPath, publicTable } from '../../test/support/public-data.mjs';
 import { report } from '../support/measure.mjs';
 import { peer } from '../support/peer.mjs';
@@ -39,10 +40,12 @@ function standardized(X) {
   return { ...X, data: scaled };
 }
 
-async function bestOnGrid(X, variant) {
-  let best = { index: -1 };
+/** For each radius, the minPts that does best. */
+async function bestByRadius(X, variant) {
+  const bests = [];
   for (const radius of RADII) {
     const model = await classix(X, { ...variant, radius, threads: 1 });
+    let best = { index: -1 };
     for (const minPts of MIN_PTS) {
       const other = await model.recluster({ minPts, threads: 1 });
       const index = adjustedRandIndex(X.labels, other.labels);
@@ -50,8 +53,23 @@ async function bestOnGrid(X, variant) {
       other.dispose();
     }
     model.dispose();
+    bests.push(best);
   }
-  return best;
+  return bests;
+}
+
+/** Moves each value by up to a millionth, so that no two keys or distances tie. */
+function jittered(X) {
+  const rng = random(1);
+  return { ...X, data: X.data.map((value) => value + 1e-6 * rng()) };
+}
+
+/** The adjusted Rand index between coppice and the package, for each `{ X, options }`. */
+async function agreements(cases, compiled = true) {
+  const jobs = cases.map(({ X, options }) => ({ X, settings: [options] }));
+  const { fits } = peer('classix', 'fit_many', { jobs, compiled }, { threads: 1 });
+  const models = await Promise.all(cases.map(({ X, options }) => classix(X, options)));
+  return models.map((model, k) => ({ ...cases[k], model, index: adjustedRandIndex(model.labels, fits[k].labels) }));
 }
 
 export default {
@@ -61,24 +79,20 @@ export default {
     for (const [name, figures] of Object.entries(PUBLISHED)) {
       const X = standardized(publicTable(name));
       for (const [k, published] of figures.entries()) {
-        found.push({
-          name,
-          X,
-          published,
-          variant: Object.values(VARIANTS[k])[0],
-          ...(await bestOnGrid(X, VARIANTS[k])),
-        });
+        const bests = await bestByRadius(X, VARIANTS[k]);
+        const best = bests.reduce((a, b) => (b.index > a.index ? b : a));
+        found.push({ name, X, published, variant: Object.values(VARIANTS[k])[0], bests, ...best });
       }
     }
     const jobs = found.map(({ X, options }) => ({ X, settings: [options] }));
     const { fits } = peer('classix', 'fit_many', { jobs }, { threads: 1 });
-    for (const [k, { name, X, variant, published, index, options }] of found.entries()) {
+    for (const [k, { name, X, variant, published, bests, index, options }] of found.entries()) {
       const theirs = adjustedRandIndex(X.labels, fits[k].labels).toFixed(3);
       report(name, variant, published, index.toFixed(3), options.radius, options.minPts, theirs);
       if (index >= published - 0.02) continue;
-      const settings = RADII.flatMap((radius) => MIN_PTS.map((minPts) => ({ ...options, radius, minPts })));
+      const settings = bests.map((each) => each.options);
       const { best } = peer('classix', 'best_on_grid', { X, truth: X.labels, settings }, { threads: 1 });
-      report(name, variant, `missed; the package's best on the whole grid is ${best.toFixed(3)}`);
+      report(name, variant, `missed; the package's best over all the radii is ${best.toFixed(3)}`);
     }
   },
 
@@ -96,22 +110,16 @@ export default {
       { radius: 0.4, merging: 'density', minPts: 5, outliers: 'noise' },
       { radius: 0.173, metric: 'manhattan' },
     ];
-    const jobs = names.map((name) => ({ X: publicTable(name), settings }));
-    const { fits } = peer('classix', 'fit_many', { jobs }, { threads: 1 });
-    for (const [s, options] of settings.entries()) {
-      const differing = [];
-      for (const [k, name] of names.entries()) {
-        const index = adjustedRandIndex(
-          (await classix(jobs[k].X, options)).labels,
-          fits[k * settings.length + s].labels,
-        );
-        if (index < 1) differing.push(`${name} (ARI ${index.toFixed(3)})`);
-      }
-      report(
-        JSON.stringify(options),
-        `${names.length - differing.length} of ${names.length} the same`,
-        differing.join(', '),
-      );
+    const tables = names.map((name) => ({ name, X: publicTable(name) }));
+    const all = await agreements(settings.flatMap((options) => tables.map((table) => ({ ...table, options }))));
+    const differing = all.filter(({ index }) => index < 1);
+    report(`${all.length - differing.length} of ${all.length} partitions are the same`);
+    // Two known causes: the package's unstable sorts, and the epsilon that its compiled code adds to each volume.
+    const untied = differing.map((each) => ({ ...each, X: jittered(each.X) }));
+    const again = await agreements(untied, false);
+    for (const [k, { name, options, model, index }] of differing.entries()) {
+      const plain = `without ties, against its Python code: ${again[k].index.toFixed(4)}`;
+      report(name, JSON.stringify(options), `ARI ${index.toFixed(4)}`, plain, ...model.warnings);
     }
   },
 };

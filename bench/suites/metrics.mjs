@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { adjustedMutualInformation, adjustedRandIndex, silhouette } from 'coppice';
 import { blobs, random } from '../../test/support/data.mjs';
-import { compare, time } from '../support/measure.mjs';
+import { compare, duration, report, time } from '../support/measure.mjs';
+import { everyNth, molecules } from '../support/molecules.mjs';
 import { peer } from '../support/peer.mjs';
 
 async function race(work, ours, theirs) {
@@ -36,5 +37,8 @@ export default {
       const theirs = peer('metrics', 'time_silhouette', { X, labels: X.labels, metric: 'euclidean' }, { threads });
       await race(`silhouette, ${rows} × ${cols}`, () => silhouette(X, X.labels, { threads }), theirs);
     }
+    const fps = everyNth(await molecules('bl-actives.morgan2-1024'), 20_000);
+    const labels = Int32Array.from({ length: fps.length }, (_, row) => row % 10);
+    report('silhouette, 20,000 Morgan-1024', duration((await time(() => silhouette(fps, labels))).seconds));
   },
 };

@@ -19,7 +19,9 @@ export function peakOfFit(method, { data, rows, cols }, options) {
   try {
     const path = join(folder, 'X');
     writeFileSync(path, data);
-    const child = inFreshProcess(import.meta.url, 'fitFile', { method, path, rows, cols, options });
+    // Extra certificates, which some machines set, would add megabytes to Node's own share.
+    const env = { NODE_EXTRA_CA_CERTS: undefined };
+    const child = inFreshProcess(import.meta.url, 'fitFile', { method, path, rows, cols, options }, env);
     return { peakBytes: child.peakBytes, bytesBefore: child.result };
   } finally {
     rmSync(folder, { recursive: true, force: true });
