@@ -56,6 +56,7 @@ function typedQueries(lines: string[], flags: InputFlags, session: Session): Pro
 
 export async function readSearchInput(path: string, flags: QueryFlags, session: Session): Promise<SearchInput> {
   const saved = isSaved(path);
+  if (flags.query) (require('../io/molecules/pool.js') as typeof import('../io/molecules/pool.js')).warmUp();
   // A missing file of queries should not be found out after the targets have been read.
   if (flags.queries !== undefined) isSaved(flags.queries);
   const kindFlags = pick(flags, KIND_FLAGS);

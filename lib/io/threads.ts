@@ -1,11 +1,12 @@
-// Worker threads that answer one request at a time, and hold the process open only while they do.
+// Worker threads that answer requests in order, and hold the process open only while they do.
 import type { TransferListItem, Worker } from 'node:worker_threads';
 import { CoppiceError } from '../core/errors.js';
 import { untilAborted } from './pace.js';
 
 export class Thread {
   private readonly worker: Worker;
-  private pending: { resolve(answer: unknown): void; reject(error: unknown): void } | undefined;
+  private readonly pending: { resolve(answer: unknown): void; reject(error: unknown): void }[] = [];
+  private asking = 0;
   private failure: CoppiceError | undefined;
 
   constructor(script: string) {
@@ -15,9 +16,9 @@ export class Thread {
     const fail = (cause: Error & { code?: string }) => {
       const code = cause.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'MEMORY_LIMIT' : 'UNAVAILABLE';
       this.failure ??= new CoppiceError(code, `A worker thread failed: ${cause.message}`, { cause });
-      this.pending?.reject(this.failure);
+      for (const { reject } of this.pending.splice(0)) reject(this.failure);
     };
-    this.worker.on('message', (answer) => this.pending?.resolve(answer));
+    this.worker.on('message', (answer) => this.pending.shift()?.resolve(answer));
     this.worker.on('error', fail);
     this.worker.on('exit', () => fail(new Error('it has ended')));
     this.worker.unref();
@@ -25,16 +26,14 @@ export class Thread {
 
   async ask<Answer>(request: unknown, signal: AbortSignal | undefined, transfer?: TransferListItem[]): Promise<Answer> {
     if (this.failure) throw this.failure;
-    const answer = new Promise((resolve, reject) => {
-      this.pending = { resolve, reject };
-    });
+    this.worker.postMessage(request, transfer);
+    const answer = new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
+    this.asking++;
     this.worker.ref();
     try {
-      this.worker.postMessage(request, transfer);
       return (await untilAborted(answer, signal)) as Answer;
     } finally {
-      this.pending = undefined;
-      this.worker.unref();
+      if (--this.asking === 0) this.worker.unref();
     }
   }
 

@@ -6,7 +6,7 @@ import type { Run } from '../../core/jobs.js';
 import { GrowingArray } from '../growing.js';
 import { Pacer } from '../pace.js';
 import type { Method } from './options.js';
-import { runTask } from './pool.js';
+import { Lane } from './pool.js';
 
 export interface Molecule {
   /** A SMILES or a molblock. */
@@ -37,11 +37,11 @@ async function* inTasks(lists: AsyncIterable<Molecule[]> | Iterable<Molecule[]>)
 }
 
 /** The rows of one task. A molecule that fails gets its `fault`. */
-async function fingerprint(molecules: Molecule[], method: Method, run: Run): Promise<Uint8Array[]> {
+async function fingerprint(molecules: Molecule[], method: Method, lane: Lane): Promise<Uint8Array[]> {
   const parts: Uint8Array[] = [];
   for (let left = molecules.filter(({ fault }) => fault === undefined); left.length > 0; ) {
     const task = { method, structures: left.map(({ structure }) => structure) };
-    const { data, failures, crashedAt = left.length } = await runTask(task, run.threads, run.signal);
+    const { data, failures, crashedAt = left.length } = await lane.ask(task);
     for (const [i, reason] of failures) left[i].fault = reason;
     parts.push(data);
     left = left.slice(crashedAt + 1);
@@ -81,16 +81,18 @@ export async function convert(
   let failed = false;
   const signal = run.signal && AbortSignal.any([run.signal]);
   if (signal) setMaxListeners(0, signal);
-  const lane = async () => {
+  const feed = async (lane: Lane) => {
     for (let task = await tasks.next(); !task.done && !failed; task = await tasks.next()) {
       const [number, molecules] = task.value;
-      finished.set(number, [molecules, await fingerprint(molecules, method, { ...run, signal })]);
+      finished.set(number, [molecules, await fingerprint(molecules, method, lane)]);
       if (failed) return;
       gather();
     }
   };
   throwIfAborted(run.signal);
-  await Promise.all(Array.from({ length: run.threads }, lane)).catch((error) => {
+  const lanes = Array.from({ length: run.threads }, () => new Lane({ threads: run.threads, signal }));
+  // Two feeds keep a second task waiting at each worker.
+  await Promise.all([...lanes, ...lanes].map(feed)).catch((error) => {
     failed = true;
     throw error;
   });

@@ -16,10 +16,12 @@ export interface Outcome {
   data: Uint8Array;
   /** Why each of the others failed, by position. */
   failures: Map<number, string>;
-  /** Set if the last failure broke RDKit. The structures after it are untried, and the worker must go. */
+  /** Set if the last failure broke RDKit. The structures after it are untried, and the worker must go. It is -1
+   * for a task that was queued behind such a failure. */
   crashedAt?: number;
 }
 
+const UNTRIED: Outcome = { data: new Uint8Array(), failures: new Map(), crashedAt: -1 };
 const HYDROGEN_ATOM = /\[\d*(H(?![a-z])|#1\b)/;
 
 /** Parsing is most of the time, so it leaves out the steps that cannot change this fingerprint. */
@@ -68,5 +70,10 @@ function run(rdkit: RDKit, log: Log | null, { method, structures }: Task): Outco
 
 loadRDKit().then((rdkit) => {
   const log = rdkit.set_log_capture('rdApp.error');
-  parentPort?.on('message', (task: Task) => parentPort?.postMessage(run(rdkit, log, task)));
+  let broken = false;
+  parentPort?.on('message', (task: Task) => {
+    const outcome = broken ? UNTRIED : run(rdkit, log, task);
+    broken = outcome.crashedAt !== undefined;
+    parentPort?.postMessage(outcome);
+  });
 });
