@@ -1,6 +1,7 @@
 // An opened source: unzipped if need be, with its name for messages, its progress and its warnings.
 import type { FileHandle } from 'node:fs/promises';
 import { CoppiceError, type ErrorCode, throwIfAborted } from '../core/errors.js';
+import { fileError } from '../core/replacement.js';
 import { type ByteStream, gunzip, openBytes, pathOf, peek, type Source } from './bytes.js';
 import { processWarnings, type ReadOptions, type ReadWarning } from './options.js';
 import { Pacer, untilAborted } from './pace.js';
@@ -24,7 +25,7 @@ function nameOf(source: Source): string {
 function readError(name: string, cause: unknown): CoppiceError {
   if (cause instanceof CoppiceError) return cause;
   const { code, message } = (cause ?? {}) as { code?: unknown; message?: string };
-  if (!String(code).startsWith('Z_')) return new CoppiceError('IO_ERROR', `Cannot read ${name}: ${message}`, { cause });
+  if (!String(code).startsWith('Z_')) return fileError('read', name, cause ?? {});
   const fault = code === 'Z_BUF_ERROR' ? 'truncated' : 'damaged';
   return new CoppiceError('CORRUPT_FILE', `The gzip data of ${name} is ${fault}: ${message}`, { cause });
 }

@@ -292,3 +292,17 @@ describeWithPublicData('public tables', () => {
     expect(read.data.length === data.length && read.data.every((value, i) => value === data[i])).toBe(true);
   });
 });
+
+it.each([
+  ['rosé', 'rose\u0301', /nearly match/],
+  ['red', 'Red', /"red" and "Red" nearly match/],
+  ['red', 'red.', /nearly match/],
+  ['red', 'ｒｅｄ', /nearly match/],
+  ['red', '', /labels are empty/],
+  ['a', 'A', undefined],
+  ['1', '-1', undefined],
+])('keeps the labels %j and %j as they are, and warns if they are in doubt', async (first, second, warning) => {
+  const { labels, warnings } = await table(`x,kind\n0.5,${first}\n1.5,${second}\n2.5,${second}\n`, { label: 'kind' });
+  expect(labels).toEqual([first, second, second]);
+  expect(warnings.map(({ message }) => message)).toEqual(warning ? [expect.stringMatching(warning)] : []);
+});

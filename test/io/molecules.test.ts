@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { Fingerprints } from 'coppice';
 import { fingerprintSmiles, loadRDKit, readFingerprints } from 'coppice/io';
@@ -133,6 +134,38 @@ describe('SDF', () => {
     expect(cut).toMatchObject({ skipped: 1, warnings: [{ line: sdf.split('\n').length }] });
     await expectRefusal(read(sdf.replace('$$$$\n', '')), 'PARSE_ERROR', /line 1: .*two molblocks/);
   });
+});
+
+describe('the workers', () => {
+  const many = Array.from({ length: 1500 }, (_, i) => i % smiles.length);
+  const convert = (options) =>
+    fingerprintSmiles(
+      many.map((i) => smiles[i]),
+      { bits: 256, ...options },
+    );
+
+  it('keep the rows of several calls apart and in order, when one of them is aborted', async () => {
+    const controller = new AbortController();
+    const aborted = expectRefusal(convert({ signal: controller.signal, threads: 2 }), 'ABORTED', /./);
+    const others = [convert({ threads: 1 }), convert({ threads: 2 })];
+    await fingerprintSmiles(A);
+    controller.abort();
+    await aborted;
+    for (const fps of await Promise.all(others)) expect(hexRows(fps)).toEqual(many.map((i) => MORGAN[i]));
+  });
+
+  it('serve a query before a long call that holds them all has ended', async () => {
+    const long = convert({}).then(() => 'long');
+    await sleep(1);
+    expect(await Promise.race([long, fingerprintSmiles(A).then(() => 'query')])).toBe('query');
+    await long;
+  });
+});
+
+it('warns of a file without molecules, and of labels that nearly match', async () => {
+  expect((await read('smiles,id\n')).warnings).toMatchObject([{ message: expect.stringMatching(/no molecules/) }]);
+  const { labels, warnings } = await read(`smiles,kind\n${A},Active\n${B},active\n`, { label: 'kind' });
+  expect([labels, warnings]).toMatchObject([['Active', 'active'], [{ code: 'SUSPECT_DATA' }]]);
 });
 
 describeWithPublicData('public molecules', () => {

@@ -4,7 +4,7 @@ import { canonicalType } from '../../core/fingerprint-type.js';
 import { Fingerprints, MAX_BITS } from '../../core/fingerprints.js';
 import { unjoin } from '../delimited.js';
 import { GrowingArray } from '../growing.js';
-import { flag, quote } from '../options.js';
+import { quote } from '../options.js';
 import { StringList } from '../strings.js';
 import type { TextReader } from '../text.js';
 import { type FingerprintSettings, wantedType } from './options.js';
@@ -55,17 +55,17 @@ async function readKind(text: TextReader, settings: FingerprintSettings): Promis
   if (bits > MAX_BITS)
     throw text.input.error(`The fingerprint is wider than the limit of ${MAX_BITS} bits.`, text.line);
 
-  const refuse = (found: string, wanted: string, option: string) =>
+  const refuse = (found: string, wanted: string) =>
     text.input.error(
-      `The fingerprints ${found}, not ${wanted}. FPS is read as it is: see ${flag(option)}.`,
+      `The fingerprints ${found}, not ${wanted} as needed here. FPS cannot be converted: start again from the molecules.`,
       undefined,
       'INCOMPATIBLE',
     );
-  if (bits !== (settings.bits ?? bits)) throw refuse(`have ${bits} bits`, String(settings.bits), 'bits');
+  if (bits !== (settings.bits ?? bits)) throw refuse(`have ${bits} bits`, String(settings.bits));
   const type = canonicalType(header.type ?? '', bits);
   if (settings.type === undefined && settings.morganRadius === undefined) return { bits, type };
   const wanted = canonicalType(wantedType({ ...settings, bits }), bits);
-  if (type !== undefined && type !== wanted) throw refuse(`are of type "${type}"`, `"${wanted}"`, 'type');
+  if (type !== undefined && type !== wanted) throw refuse(`are of type "${type}"`, `"${wanted}"`);
   return { bits, type: wanted };
 }
 

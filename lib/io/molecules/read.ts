@@ -4,6 +4,7 @@ import { type RunOptions, runSchema } from '../../core/jobs.js';
 import { check, optional, parseOptions } from '../../core/options.js';
 import type { Source } from '../bytes.js';
 import { Input } from '../input.js';
+import { watchLabels } from '../labels.js';
 import { flag, quote } from '../options.js';
 import { Pacer } from '../pace.js';
 import { binaryFormat } from '../table/format.js';
@@ -56,11 +57,14 @@ async function readStructures(
   const { input } = text;
   const structures: string[] = [];
   const labels: string[] = [];
+  const watch = watchLabels(input);
   let [skipped, done, firstFault] = [0, 0, ''];
   const fingerprints = await convert(READERS[format](text, settings), toMethod(settings), settings, {
     accept({ structure, label }) {
       if (keep) structures.push(structure);
-      if (keep && label !== undefined) labels.push(detach(label));
+      if (!keep || label === undefined) return;
+      labels.push(detach(label));
+      watch(labels[labels.length - 1]);
     },
     reject({ structure, id, place }, reason) {
       const fault = `${format === 'sdf' ? '' : `SMILES ${quote(structure)} of `}molecule ${quote(id)} does not parse: ${reason}.`;
@@ -102,6 +106,10 @@ async function read(source: Source, settings: MoleculeSettings, keep: boolean): 
       format === 'fps'
         ? { fingerprints: await readFps(text, settings), skipped: 0 }
         : await readStructures(text, format, settings, keep);
+    // An FPS header without records is deliberate. Anything else that is empty looks like a failed export.
+    const isDeliberate = format === 'fps' && input.head.length > 0;
+    if (molecules.fingerprints.length === 0 && !isDeliberate)
+      input.warn('SUSPECT_DATA', 'There are no molecules in it.');
     input.reportEnd();
     return molecules;
   } finally {

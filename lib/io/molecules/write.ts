@@ -1,10 +1,9 @@
 // Writes FPS, the text format that chemfp defined. RDKit reads a row with `DataStructs.CreateFromFPSText`.
-import { createWriteStream } from 'node:fs';
-import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { abortError, CoppiceError, expected } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import { boolean, optional, parseOptions } from '../../core/options.js';
+import { Replacement } from '../../core/replacement.js';
 import { asBuffer, pathOf } from '../bytes.js';
 import { Pacer } from '../pace.js';
 
@@ -37,22 +36,6 @@ export async function* fpsText(fps: Fingerprints, run: RunOptions = {}): AsyncGe
   pacer.report({ phase: 'writing', done: fps.length, total: fps.length }, true);
 }
 
-/** Writes beside the file and renames, so that it is replaced only by a whole one. A device or pipe is written to. */
-async function replaceFile(path: string, write: (stream: NodeJS.WritableStream) => Promise<void>): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  if (existing && !existing.isFile()) return write(createWriteStream(path));
-  const target = existing ? await realpath(path) : path;
-  const temporary = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`;
-  try {
-    await write((await open(temporary, 'wx', existing?.mode)).createWriteStream());
-    const written = await open(temporary, 'r+');
-    await written.sync().finally(() => written.close());
-    await rename(temporary, target);
-  } finally {
-    await rm(temporary, { force: true });
-  }
-}
-
 /**
  * Writes fingerprints as FPS, to a path or to a stream, which is left open. A file is replaced only by a whole one.
  * @example await writeFingerprints('library.fps.gz', await readFingerprints('library.sdf'));
@@ -71,17 +54,23 @@ export async function writeFingerprints(
   const { signal, gzip = /\.gz$/i.test(path ?? '') } = settings;
   const { pipeline } = await import('node:stream/promises');
   const { createGzip } = await import('node:zlib');
-  const write = (to: NodeJS.WritableStream, end: boolean) => {
-    const text = fpsText(fingerprints, settings);
-    return gzip ? pipeline(text, createGzip(), to, { signal, end }) : pipeline(text, to, { signal, end });
+  const text = fpsText(fingerprints, settings);
+  let file: Replacement | undefined;
+  const toFile = async (chunks: AsyncIterable<string | Uint8Array>) => {
+    for await (const chunk of chunks) await file?.write(chunk);
   };
   try {
-    await (path === undefined ? write(stream, false) : replaceFile(path, (to) => write(to, true)));
+    file = path === undefined ? undefined : await Replacement.open(path);
+    const [to, ending] = [(file ? toFile : stream) as NodeJS.WritableStream, { signal, end: file !== undefined }];
+    await (gzip ? pipeline(text, createGzip(), to, ending) : pipeline(text, to, ending));
+    await file?.commit();
   } catch (cause) {
     if (signal?.aborted) throw abortError(signal);
     if (cause instanceof CoppiceError || !(cause as NodeJS.ErrnoException).code) throw cause;
     throw new CoppiceError('IO_ERROR', `Cannot write ${path ?? 'to the stream'}: ${(cause as Error).message}`, {
       cause,
     });
+  } finally {
+    file?.discard();
   }
 }

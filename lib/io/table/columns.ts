@@ -60,7 +60,10 @@ export function selectColumns(infos: ColumnInfo[], settings: TableSettings, inpu
     (positions.size === names.length ? positions.get(wanted as string) : undefined) ??
     findColumn(names, wanted, option);
   const label = settings.label === undefined ? undefined : finder('label')(settings.label);
-  const asked = settings.columns?.map(finder('columns'));
+  const hasPreferred =
+    names.some((name, j) => name !== defaultName(j)) &&
+    settings.preferred?.every((name) => positions.has(String(name)));
+  const asked = (settings.columns ?? (hasPreferred ? settings.preferred : undefined))?.map(finder('columns'));
   const excluded = new Set(settings.exclude?.map(finder('exclude')));
   const spoken = new Set([label, ...excluded, ...(asked ?? [])]);
 

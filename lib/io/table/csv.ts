@@ -136,7 +136,7 @@ export async function openCsv(input: Input, settings: TableSettings): Promise<Op
   const [decimal, certain] = settings.decimal
     ? [settings.decimal, true]
     : findDecimal(body, features, delimiter, input);
-  if (!settings.columns) warnOfCounter(body, features[0], names[features[0]], input);
+  if (!settings.columns && !settings.preferred) warnOfCounter(body, features[0], names[features[0]], input);
   await skipTo(text, body[0].line, title);
   // A first column of text is where a spreadsheet names its row of totals.
   const watched = features.includes(0) ? -1 : 0;

@@ -15,6 +15,8 @@ export interface TableOptions extends ReadOptions {
   missing?: 'error' | 'drop' | 'mean';
   /** The decimal mark. By default it is detected. */
   decimal?: '.' | ',';
+  /** @internal Stands for `columns` if that is not given and the file names all of these. */
+  preferred?: readonly string[];
 }
 
 export interface BatchOptions extends Omit<TableOptions, 'missing'> {
@@ -34,6 +36,7 @@ export const tableSchema = {
   format: optional(oneOf(['csv', 'npy', 'arrow', 'parquet'])),
   columns: optional(columnList),
   exclude: optional(columnList),
+  preferred: optional(columnList),
   missing: withDefault(oneOf(['error', 'drop', 'mean']), 'error'),
   decimal: optional(oneOf(['.', ','])),
 };

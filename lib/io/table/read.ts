@@ -3,6 +3,7 @@ import { parseOptions } from '../../core/options.js';
 import type { Source } from '../bytes.js';
 import { GrowingArray } from '../growing.js';
 import { Input } from '../input.js';
+import { watchLabels } from '../labels.js';
 import { StringList } from '../strings.js';
 import type { OpenTable, Piece } from './columns.js';
 import { binaryFormat } from './format.js';
@@ -87,9 +88,11 @@ async function* read(
     table = await openTable(input, settings);
     const batchRows = rowsFor(table.columns.length);
     const missing = new MissingValues(input, table.columns, settings.missing);
+    const watch = watchLabels(input);
     let builder = new TableBuilder(table);
     for await (const raw of table.pieces) {
       const piece = missing.screen(raw);
+      piece.labels?.forEach(watch);
       for (let start = 0, end = 0; start < piece.rows; start = end) {
         end = Math.min(piece.rows, start + batchRows - builder.rows);
         builder.add(piece, start, end, Math.min(batchRows, piece.forecast));
