@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { classix, TanimotoIndex } from 'coppice';
 import { readFingerprints, writeFingerprints } from 'coppice/io';
 import { createReport } from 'coppice/report';
+import { chromiumPath, launchChromium } from '../../test/report/chromium.mjs';
 import { blobs } from '../../test/support/data.mjs';
 import { publicPath } from '../../test/support/public-data.mjs';
 import { duration, megabytes, ratio, report, time } from '../support/measure.mjs';
@@ -30,6 +31,28 @@ function medianSeconds(commands) {
     }
   }
   return times.map((list) => list.sort((a, b) => a - b)[ROUNDS >> 1]);
+}
+
+/** The time for Chromium to show the page, and the median time from a move of the pointer to the next frame. */
+async function inChromium(html) {
+  const browser = await launchChromium();
+  try {
+    const page = await browser.newPage();
+    const nextFrame = () => page.evaluate('new Promise((done) => requestAnimationFrame(() => setTimeout(done)))');
+    const timed = async (work) => (await time(() => work().then(nextFrame), { repeats: 1 })).seconds;
+    const opening = await timed(() => page.setContent(html));
+    const { x, y, width, height } = await page.locator('#map .plot > svg').boundingBox();
+    const moves = [];
+    for (let i = 1; i <= ROUNDS; i++) {
+      moves.push(await timed(() => page.mouse.move(x + (width * i) / (ROUNDS + 1), y + height / 2)));
+    }
+    return [
+      `opens in ${duration(opening)}`,
+      `follows the pointer in ${duration(moves.sort((a, b) => a - b)[ROUNDS >> 1])}`,
+    ];
+  } finally {
+    await browser.close();
+  }
 }
 
 export default {
@@ -63,6 +86,7 @@ export default {
     const model = await classix(X, { radius: 0.25, minPts: 10 });
     const { seconds, result } = await time(() => createReport(model, X), { repeats: 1 });
     const work = `CLASSIX on 1,000,000 × 10, ${model.startingPoints.length} groups`;
-    report(work, duration(seconds), megabytes(Buffer.byteLength(result.html)));
+    const shown = chromiumPath ? await inChromium(result.html) : ['Chromium is not installed'];
+    report(work, duration(seconds), megabytes(Buffer.byteLength(result.html)), ...shown);
   },
 };

@@ -1,7 +1,9 @@
 // What each kind of model says of itself, for reports and for the command line.
 import type { ClusterModel } from '../core/model.js';
 import type { SavedKinds } from '../core/persistence.js';
-import type { TreeModel } from '../tree/index.js';
+import type { TreeCondition, TreeModel } from '../tree/index.js';
+import { shown } from '../tree/nodes.js';
+import { type Scaling, thresholdInOwnUnits } from './units.js';
 import { count, type Fact, figure } from './words.js';
 
 type Values = Record<string, unknown>;
@@ -18,12 +20,15 @@ const pick = <Model>(model: Model, ...names: (keyof Model & string)[]): Values =
 
 const NOT_FOR_FINGERPRINTS = { merging: undefined, sorting: undefined, scaling: undefined };
 
-function rulesOf(model: TreeModel): Facts['findings'] {
+function rulesOf(model: TreeModel, scaling: Scaling | undefined): Facts['findings'] {
   const rules = model.rules().flatMap((cluster) => cluster.rules);
-  return { rules: rules.map((rule) => ({ cluster: rule.cluster, rows: rule.size, rule: String(rule) })) };
+  const unscaled = ({ name, operator, threshold, column }: TreeCondition) =>
+    `${shown(name)} ${operator} ${thresholdInOwnUnits(threshold, column, scaling)}`;
+  const words = (rule: (typeof rules)[0]) => (scaling && rule.conditions.map(unscaled).join(' and ')) || String(rule);
+  return { rules: rules.map((rule) => ({ cluster: rule.cluster, rows: rule.size, rule: words(rule) })) };
 }
 
-const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts } = {
+const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind], scaling?: Scaling) => Facts } = {
   classix: (model) => ({
     name: 'CLASSIX',
     settings: { ...model.settings, ...(model.settings.metric === 'tanimoto' && NOT_FOR_FINGERPRINTS) },
@@ -50,17 +55,17 @@ const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts }
     settings: { k: model.clusterCount, covariance: model.covariance },
     figures: pick(model, 'logLikelihood', 'bic', 'aic', 'iterations'),
   }),
-  kauri: (model) => ({
+  kauri: (model, scaling) => ({
     name: 'Kauri',
     settings: pick(model, 'kernel'),
     figures: pick(model, 'objective', 'cost', 'leafCount', 'wad', 'waes'),
-    findings: rulesOf(model),
+    findings: rulesOf(model, scaling),
   }),
-  explainableTree: (model) => ({
+  explainableTree: (model, scaling) => ({
     name: 'Explainable tree',
     settings: { algorithm: model.method, ...pick(model, 'objective', 'lambda') },
     figures: pick(model, 'cost', 'referenceCost', 'price', 'leafCount', 'wad', 'waes'),
-    findings: rulesOf(model),
+    findings: rulesOf(model, scaling),
   }),
   gemini: (model) => ({
     name: model.path.length > 1 ? 'Sparse GEMINI' : 'GEMINI',
@@ -75,9 +80,12 @@ const KINDS: { [Kind in keyof SavedKinds]?: (model: SavedKinds[Kind]) => Facts }
   }),
 };
 
-export function factsOf(model: ClusterModel): Facts {
-  const describe = KINDS[model.kind as keyof SavedKinds] as ((model: ClusterModel) => Facts) | undefined;
-  return describe?.(model) ?? { name: model.kind, settings: {}, figures: {} };
+/** With `scaling`, rules are in the units that the columns had before it. */
+export function factsOf(model: ClusterModel, scaling?: Scaling): Facts {
+  const describe = KINDS[model.kind as keyof SavedKinds] as
+    | ((model: ClusterModel, scaling?: Scaling) => Facts)
+    | undefined;
+  return describe?.(model, scaling) ?? { name: model.kind, settings: {}, figures: {} };
 }
 
 /** The distance that the clusters were made with, where the model names one that tables can use. */
@@ -89,6 +97,10 @@ const NAMES: Record<string, string> = {
   k: 'k',
   minPts: 'minPts',
   eps: 'eps',
+  wad: 'Mean depth (WAD)',
+  waes: 'Mean rule length (WAES)',
+  price: 'Price (cost ratio)',
+  logLikelihood: 'Mean log-likelihood',
   mstCost: 'MST cost',
   availableSimd: 'Available SIMD',
 };
@@ -96,7 +108,7 @@ const NAMES: Record<string, string> = {
 /** `mergeScale` as "Merge scale". A name that is not one word of camel case stays as it is. */
 function inWords(name: string): string {
   if (Object.hasOwn(NAMES, name)) return NAMES[name];
-  if (/^(bic|aic|wad|waes|simd)$/.test(name)) return name.toUpperCase();
+  if (/^(bic|aic|simd)$/.test(name)) return name.toUpperCase();
   if (!/^[a-z][a-zA-Z]*$/.test(name)) return name;
   return name[0].toUpperCase() + name.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }

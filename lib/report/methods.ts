@@ -65,7 +65,9 @@ async function classixGroups(model: ClassixModel, { data, run }: Subject): Promi
 
 function dendrogram(model: HierarchicalModel, { census, ofLeaves, idOf, noun }: Subject): Picture {
   const { merges } = model.snapshot().arrays as { merges: Float64Array };
-  const names = ofLeaves ? { noun: 'node', nameOf: () => '1 node' } : { noun, nameOf: idOf };
+  // Beside "3 rows", a bare number would read as a count.
+  const nameOf = (row: number) => idOf(row).replace(/^\d+$/, `${noun} $&`);
+  const names = ofLeaves ? { noun: 'node', nameOf: () => '1 node' } : { noun, nameOf };
   const about = `Where two branches meet is how far apart they were when they merged.${ofLeaves ? ' A node is a leaf of the CF-tree.' : ''}`;
   return {
     name: 'dendrogram',
@@ -75,7 +77,7 @@ function dendrogram(model: HierarchicalModel, { census, ofLeaves, idOf, noun }: 
   };
 }
 
-function ruleTree(model: TreeModel, { findings }: Facts, { census, noun }: Subject): Picture {
+function ruleTree(model: TreeModel, { findings }: Facts, { census, noun, scaling }: Subject): Picture {
   const rules = findings?.rules ?? [];
   const lines = rules.slice(0, MAX_LISTED).map(
     ({
@@ -91,7 +93,7 @@ function ruleTree(model: TreeModel, { findings }: Facts, { census, noun }: Subje
     name: 'tree',
     title: 'Rules',
     about: 'Start at the left. Go up for yes and down for no.',
-    plot: ruleTreePlot(model.toJSON(), census),
+    plot: ruleTreePlot(model.toJSON(), census, scaling),
     below: markup`<ul class="rules">${lines}${more}</ul>`,
   };
 }

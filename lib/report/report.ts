@@ -21,6 +21,7 @@ import { figureSections } from './sections/figures.js';
 import { plotSection } from './sections/section.js';
 import { drawRows, embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
+import { inOwnUnits } from './units.js';
 import { count, counted } from './words.js';
 
 const FEW_CLUSTERS = 10;
@@ -66,7 +67,9 @@ async function drawMap(
   const rows = [...points.keys()];
   const taken = takeRows(data, rows);
   const shown = only?.length && !(taken instanceof Fingerprints) ? takeColumns(taken, only) : taken;
-  const projection = await project(shown, metric, subject);
+  const { scaling } = subject;
+  const unscale = (value: number, j: number) => inOwnUnits(value, only?.length ? only[j] : j, scaling);
+  const projection = await project(shown, metric, subject, unscale);
   const note =
     sample.size < census.rows
       ? `A random sample of ${count(sample.size)} of ${counted(census.rows, noun)}.`
@@ -97,7 +100,7 @@ export async function createReport(
 ): Promise<Report> {
   const subject = await toSubject(model, data, options);
   const { census, smilesOf, run } = subject;
-  const facts = factsOf(model);
+  const facts = factsOf(model, subject.scaling);
   const method = await describeMethod(subject, facts);
   const figures = await figureSections(subject, facts);
   const portraits = await portray(subject, method.centroids);

@@ -41,7 +41,7 @@ header button { font-size: 12px; padding: 2px 8px; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 8px; border-top: 1px solid var(--rule); text-align: right; }
 th { font-weight: 400; }
-thead th { border: 0; color: var(--muted); font-size: 12px; vertical-align: bottom; max-width: 130px; overflow-wrap: anywhere; }
+thead th { border: 0; color: var(--muted); font-size: 12px; vertical-align: bottom; }
 th:first-child, .text { text-align: left; }
 tbody tr:first-child > * { border-top: 0; }
 .facts th { padding-left: 0; min-width: 10em; }
@@ -68,7 +68,7 @@ tbody tr:first-child > * { border-top: 0; }
 #verdict { margin-top: 10px; overflow-wrap: anywhere; }
 #steps { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 0; margin-top: 10px; }
 #steps .card { width: 128px; }
-#steps .card:has(.undrawn) { width: 172px; }
+#steps .card:has(.undrawn) { width: 184px; }
 .link { width: 54px; text-align: center; font-size: 12px; line-height: 1.6; border-bottom: 2px solid var(--ink); margin-bottom: 19px; }
 .link.weak { border-bottom-style: dashed; }
 .rules { margin: 10px 0 0; padding: 0; list-style: none; }

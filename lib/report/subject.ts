@@ -10,6 +10,7 @@ import { Census } from './census.js';
 import { pacedRows } from './pace.js';
 import { type Data, type Random, rowCount, seededRandom } from './sample.js';
 import { smilesReader } from './structures.js';
+import type { Scaling } from './units.js';
 import { shorten } from './words.js';
 
 /** How rows are placed on the map. */
@@ -37,6 +38,8 @@ export interface ReportOptions extends RunOptions {
   seed?: number;
   /** @internal The clusters of a whole stream, of which the data is a sample. */
   census?: Census;
+  /** @internal How the columns were standardized, so that the page can speak in their own units. */
+  scaling?: Scaling;
 }
 
 const isPlain = (value: unknown) => ['string', 'number', 'boolean'].includes(typeof value);
@@ -61,6 +64,7 @@ const schema = {
   maxPoints: withDefault(integer(10, 50_000), 10_000),
   seed,
   census: optional(check<Census>('nothing', (value) => value instanceof Census)),
+  scaling: optional(check<Scaling>('nothing', (value) => Array.isArray((value as Scaling | null)?.deviations))),
 };
 
 const MAX_ID_LENGTH = 200;
@@ -73,6 +77,7 @@ export interface Subject {
   /** True if the model was fitted on a CF-tree, so that its own labels are those of leaves. */
   ofLeaves: boolean;
   census: Census;
+  scaling: Scaling | undefined;
   /** What a row is called. */
   noun: string;
   idOf(row: number): string;

@@ -22,7 +22,7 @@ describe('createReport', () => {
   });
 
   it.each([
-    ['dendrogram', async () => (await coppice.hierarchical(X)).cut({ k: 4 }), /the last 39 of 199 merges/],
+    ['dendrogram', async () => (await coppice.hierarchical(X)).cut({ k: 4 }), /the last 39 of 199 merges.*cluster 3</s],
     ['tree', () => coppice.explainableTree(X, { k: 4 }), /cluster 3/],
     ['tree', () => coppice.kauri(X, { maxClusters: 3 }), /cluster 2/],
     ['path', () => coppice.sparseGemini(X, { k: 4 }), /chosen: \d column/],

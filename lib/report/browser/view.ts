@@ -71,7 +71,9 @@ export function createView(browser: Browser, data: PageData, draw: (rdkit: Drawe
   const card = (point: number, caption = clusterName(labels[point])) => {
     const picture = element('div', smiles ? 'undrawn' : '');
     if (smiles) fill(picture, point);
-    const captions = [caption, ...(classes ? [classes[point]] : [])].map((text) => element('span', '', text));
+    const captions = [caption, ...(classes ? [`class ${classes[point]}`] : [])].map((text) =>
+      element('span', '', text),
+    );
     const made = element('figure', 'card', picture, element('b', '', ids[point]), ...captions);
     made.setAttribute('title', smiles ? `${ids[point]}\n${smiles[point]}` : ids[point]);
     return made;

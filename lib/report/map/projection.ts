@@ -32,8 +32,11 @@ async function nearestNeighbors(data: Data, metric: string | undefined, run: Run
   return tree.searchMany(data, { k: k + 1, ...run }).finally(() => tree.dispose());
 }
 
-function ownColumns({ data, rows, cols, columns }: Matrix, { random }: Subject): Projection {
-  const values = (column: number) => new Float64Array(rows).map((_, row) => data[row * cols + column]);
+/** Turns a value of a column into the units that the reader knows. */
+type Unscale = (value: number, column: number) => number;
+
+function ownColumns({ data, rows, cols, columns }: Matrix, { random }: Subject, unscale: Unscale): Projection {
+  const values = (column: number) => new Float64Array(rows).map((_, row) => unscale(data[row * cols + column], column));
   const name = (column: number) => shorten(columns?.[column] ?? `column ${column}`, 60);
   if (cols === 2)
     return { x: values(0), y: values(1), axes: [name(0), name(1)], about: 'The two columns as they are.' };
@@ -41,10 +44,15 @@ function ownColumns({ data, rows, cols, columns }: Matrix, { random }: Subject):
   return { x: values(0), y: new Float64Array(rows).map(random), axes: [name(0), 'random spread'], about };
 }
 
-export async function project(data: Data, metric: string | undefined, subject: Subject): Promise<Projection> {
+export async function project(
+  data: Data,
+  metric: string | undefined,
+  subject: Subject,
+  unscale: Unscale,
+): Promise<Projection> {
   const { map, random, run } = subject;
   const isTable = !(data instanceof Fingerprints);
-  if (map === 'auto' && isTable && data.cols <= 2) return ownColumns(data, subject);
+  if (map === 'auto' && isTable && data.cols <= 2) return ownColumns(data, subject, unscale);
 
   const { x, y, shares } = await principalComponents(data, random, run);
   const held = shares[0] + shares[1];

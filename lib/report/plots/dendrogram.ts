@@ -7,6 +7,8 @@ import { extent, linear, MUTED, svg, xAxis } from './frame.js';
 const WIDTH = 1100;
 const LINE = 15;
 const MAX_BRANCHES = 40;
+const NAME_WIDTH = 80;
+const CHARACTER_WIDTH = 8;
 const MIXED = -2;
 
 export interface Dendrogram {
@@ -32,7 +34,17 @@ export function dendrogramPlot({ merges, labels, noun, nameOf }: Dendrogram, cen
 
   const firstShown = Math.max(leaves, root + 2 - MAX_BRANCHES);
   const shown = Array.from({ length: root + 1 - firstShown }, (_, i) => firstShown + i);
-  const box = { left: 190, right: WIDTH - 20, top: 8, bottom: 14 + LINE * (shown.length + 1) };
+  const tips =
+    shown.length > 0
+      ? shown.flatMap((node) => [field(node, 0), field(node, 1)]).filter((node) => node < firstShown)
+      : [root];
+  const labelOf = (node: number) => (node < leaves ? shorten(nameOf(node), 24) : counted(field(node, 3), noun));
+  const box = {
+    left: 20 + CHARACTER_WIDTH * Math.max(...tips.map((node) => labelOf(node).length)),
+    right: WIDTH - 20,
+    top: 8,
+    bottom: 14 + LINE * (shown.length + 1),
+  };
   const x = linear(...extent([0, ...shown.map((node) => field(node, 2))]), box.left, box.right);
   const colorOf = (node: number) => (clusterOf[node] === MIXED ? MUTED : census.color(clusterOf[node]));
 
@@ -42,8 +54,7 @@ export function dendrogramPlot({ merges, labels, noun, nameOf }: Dendrogram, cen
   const draw = (node: number): { x: number; y: number } => {
     if (node < firstShown) {
       const y = box.top + LINE * line++ + 10;
-      const name = node < leaves ? shorten(nameOf(node), 24) : counted(field(node, 3), noun);
-      parts.push(markup`<text x="${box.left - 10}" y="${y + 4}" text-anchor="end" font-size="11">${name}</text>
+      parts.push(markup`<text x="${box.left - 10}" y="${y + 4}" text-anchor="end" font-size="11">${labelOf(node)}</text>
         <circle cx="${box.left}" cy="${y}" r="3.5" fill="${colorOf(node)}"/>`);
       return { x: box.left, y };
     }
@@ -54,6 +65,11 @@ export function dendrogramPlot({ merges, labels, noun, nameOf }: Dendrogram, cen
     for (const [i, end] of ends.entries()) {
       parts.push(markup`<path d="M${end.x} ${end.y}H${at}V${y}" fill="none" stroke-width="1.6"
         stroke="${colorOf(children[i])}"/>`);
+      const cluster = clusterOf[children[i]];
+      if (clusterOf[node] === MIXED && cluster !== MIXED && at - end.x > NAME_WIDTH) {
+        parts.push(markup`<text x="${end.x + 9}" y="${end.y - 3}" font-size="11" font-weight="600"
+          fill="${colorOf(children[i])}">cluster ${cluster}</text>`);
+      }
     }
     return { x: at, y };
   };

@@ -7,6 +7,8 @@ import { DISTINCT_COLORS, extent, linear, MUTED, svg, xAxis, yAxis } from './fra
 const WIDTH = 760;
 const HEIGHT = 560;
 const TAG_SPACING = 24;
+const MAX_PROBES = 150;
+const CROWD_RADIUS = 40;
 
 export interface MapPlot {
   plot: Markup;
@@ -24,15 +26,17 @@ interface Dots {
   note: string | undefined;
 }
 
-/** Each large cluster's number, at the dot nearest to its median, unless another number is already there. */
+/** Each large cluster's number, where its dots are densest, unless another number is already there. */
 function tags(census: Census, drawn: number[], labels: readonly number[], x: number[], y: number[]): Markup[] {
   const placed: number[] = [];
   return census.ranked.slice(0, DISTINCT_COLORS).flatMap((cluster) => {
     const points = drawn.filter((point) => labels[point] === cluster);
     if (points.length === 0) return [];
-    const [midX, midY] = [x, y].map((axis) => Float64Array.from(points, (p) => axis[p]).sort()[points.length >> 1]);
-    const offCenter = (point: number) => Math.hypot(x[point] - midX, y[point] - midY);
-    const at = points.reduce((best, point) => (offCenter(point) < offCenter(best) ? point : best));
+    const probes = points.filter((_, i) => i % Math.ceil(points.length / MAX_PROBES) === 0);
+    const crowd = (a: number) =>
+      probes.reduce((sum, b) => sum + 1 / (CROWD_RADIUS ** 2 + (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2), 0);
+    const crowds = probes.map(crowd);
+    const at = probes[crowds.indexOf(Math.max(...crowds))];
     if (placed.some((other) => Math.hypot(x[other] - x[at], y[other] - y[at]) < TAG_SPACING)) return [];
     placed.push(at);
     return markup`<text x="${x[at]}" y="${Math.max(y[at] - 8, 12)}">${cluster}</text>`;

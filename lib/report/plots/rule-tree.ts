@@ -2,12 +2,13 @@
 import type { TreeJSON } from '../../tree/index.js';
 import type { Census } from '../census.js';
 import { type Markup, markup } from '../markup.js';
+import { type Scaling, thresholdInOwnUnits } from '../units.js';
 import { counted, shorten } from '../words.js';
 import { MUTED, svg } from './frame.js';
 
 const MAX_LEAVES = 48;
-const LINE = 21;
-const GAP = 38;
+const LINE = 24;
+const GAP = 52;
 const CHARACTER_WIDTH = 6.8;
 const LEAF_WIDTH = 200;
 
@@ -24,7 +25,7 @@ function openSplits(nodes: TreeJSON['nodes']): Set<number> {
   return open;
 }
 
-export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census): Markup {
+export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling: Scaling | undefined): Markup {
   const open = openSplits(nodes);
   const parts: Markup[] = [];
   let [lines, width] = [0, 0];
@@ -39,11 +40,13 @@ export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census): Markup
         'left' in node ? [MUTED, 'more splits'] : [census.color(node.cluster), `cluster ${node.cluster}`];
       width = Math.max(width, x + LEAF_WIDTH);
       parts.push(markup`<circle cx="${x + 7}" cy="${y}" r="7" fill="${color}"/><text x="${x + 20}" y="${y + 4}">
-        <tspan font-weight="600">${name}</tspan> <tspan fill="${MUTED}">${counted(node.size, 'row')}</tspan></text>`);
+        <tspan font-weight="600">${name}</tspan> <tspan dx="4" fill="${MUTED}">${counted(node.size, 'row')}</tspan></text>`);
       return y;
     }
     const isBit = input === 'fingerprints';
-    const question = isBit ? `bit ${node.column} is set` : `${shorten(node.name, 28)} ≤ ${node.threshold}`;
+    const question = isBit
+      ? `bit ${node.column} is set`
+      : `${shorten(node.name, 28)} ≤ ${thresholdInOwnUnits(node.threshold, node.column, scaling)}`;
     const boxWidth = CHARACTER_WIDTH * question.length + 18;
     const [stem, next] = [x + boxWidth / 2, x + boxWidth / 2 + GAP];
     width = Math.max(width, x + boxWidth + 8);

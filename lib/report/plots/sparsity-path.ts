@@ -7,8 +7,25 @@ import { type Box, colorOfRank, extent, INK, linear, type Scale, svg, ticks, xAx
 const WIDTH = 1100;
 const HEIGHT = 320;
 
+/** The penalty grows by a factor at each step. The first step has none, and stands at the left edge. */
+function logarithmic(values: number[], { left, right }: Box): Scale & { ticks: number[] } {
+  const positive = values.filter((value) => value > 0);
+  const [low, high] = positive.length > 0 ? extent(positive) : [1, 1];
+  const [least, most] = [low / 1.3, high * 1.1];
+  const place = linear(Math.log(least), Math.log(most), left, right);
+  const [first, last] = [Math.floor(Math.log10(least)), Math.floor(Math.log10(most))];
+  const factors = last - first > 2 ? [1] : [1, 2, 5];
+  const round = Array.from({ length: last - first + 1 }, (_, i) =>
+    factors.map((factor) => Number(`${factor}e${first + i}`)),
+  )
+    .flat()
+    .filter((value) => value >= least && value <= most);
+  const ticks = round.filter((_, i) => i % Math.ceil(round.length / 8) === 0);
+  return Object.assign((value: number) => place(Math.log(Math.max(value, least))), { least, most, ticks });
+}
+
 export function sparsityPathPlot(path: readonly GeminiStep[], chosen: number): Markup {
-  const left = { left: 70, right: WIDTH / 2 - 30, top: 16, bottom: HEIGHT - 46 };
+  const left = { left: 70, right: WIDTH / 2 - 30, top: 24, bottom: HEIGHT - 46 };
   const right = { ...left, left: WIDTH / 2 + 90, right: WIDTH - 20 };
   const counts = path.map((step) => step.featureCount);
   const scores = path.map((step) => step.score);
@@ -27,12 +44,12 @@ export function sparsityPathPlot(path: readonly GeminiStep[], chosen: number): M
         stroke="#fff" stroke-width="3" paint-order="stroke">chosen: ${counted(counts[chosen], 'column')}</text>`;
   };
 
-  const lambda = linear(0, 1.03 * extent(lambdas)[1], left.left, left.right);
+  const lambda = logarithmic(lambdas, left);
   const countUp = linear(0, 1.08 * most, left.bottom, left.top);
   const countAcross = linear(0, 1.03 * most, right.right, right.left);
   const score = linear(...extent([0, ...scores], 0.08), right.bottom, right.top);
   return svg(WIDTH, HEIGHT, 'Sparsity path', [
-    xAxis(left, lambda, 'Weight of the penalty (lambda)'),
+    xAxis(left, lambda, 'Weight of the penalty (lambda, log scale)', lambda.ticks),
     yAxis(left, countUp, 'Columns left', ticks(countUp, 6, 1)),
     curve(left, lambda, lambdas, countUp, counts, colorOfRank(0), true),
     xAxis(right, countAcross, 'Columns left', ticks(countAcross, 6, 1)),

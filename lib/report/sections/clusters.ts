@@ -2,13 +2,16 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Matrix } from '../../core/matrix.js';
 import { type Markup, markup } from '../markup.js';
-import { extent } from '../plots/frame.js';
 import type { Portrait } from '../portraits.js';
 import type { Subject } from '../subject.js';
+import { inOwnUnits } from '../units.js';
 import { count, counted, figure, percent, shorten } from '../words.js';
 import { section, swatch } from './section.js';
 
 const MAX_COLUMNS = 10;
+/** A mean this many standard deviations from the average has the strongest colour. */
+const FULL_TINT = 1.5;
+const DEVIATION_ROWS = 2000;
 
 /** What the gallery needs to know of the page's points. */
 export interface Drawings {
@@ -17,7 +20,11 @@ export interface Drawings {
 }
 
 const classWords = ({ commonestClass: found }: Portrait) =>
-  found && `${percent(found.share)} ${shorten(found.name, 40)}`;
+  found && `${shorten(found.name, 40)} (${percent(found.share)})`;
+
+/** A long name may break after an underscore or a dot, and within a word only if that is very long. */
+const breakable = (name: string) =>
+  (name.match(/[^_.]{1,16}[_.]*|[_.]+/gu) ?? []).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`);
 
 function gallery(portraits: readonly Portrait[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
   const { census, idOf, smilesOf, noun } = subject;
@@ -27,7 +34,10 @@ function gallery(portraits: readonly Portrait[], subject: Subject, { pointOf, dr
       <b>${idOf(row)}</b><span>${caption}</span></figure>`;
   return portraits.map((portrait) => {
     const { cluster, representative, members } = portrait;
-    const notes = [counted(census.sizes[cluster], noun), classWords(portrait)].filter(Boolean);
+    const notes = [
+      counted(census.sizes[cluster], noun),
+      portrait.commonestClass && `commonest class ${classWords(portrait)}`,
+    ].filter(Boolean);
     return markup`<div class="cluster"><h3>${swatch(census.color(cluster))}Cluster ${cluster}
       <span class="muted">${notes.join(' · ')}</span></h3><div class="members">
       ${card(representative, 'representative', 'card lead')}
@@ -43,8 +53,7 @@ function tellingColumns(portraits: readonly Portrait[], cols: number, { census }
     const means = portraits.map((portrait) => portrait.means?.[column] ?? 0);
     const center = means.reduce((sum, mean, i) => sum + (weights[i] / total) * mean, 0);
     const spread = means.reduce((sum, mean, i) => sum + (weights[i] / total) * Math.abs(mean - center), 0);
-    const [least, most] = extent(means);
-    return { column, means, center, spread, reach: Math.max(most - center, center - least) };
+    return { column, means, center, spread };
   });
   return columns
     .sort((a, b) => b.spread - a.spread)
@@ -52,14 +61,23 @@ function tellingColumns(portraits: readonly Portrait[], cols: number, { census }
     .sort((a, b) => a.column - b.column);
 }
 
-function meansTable(portraits: readonly Portrait[], { cols, columns: names }: Matrix, subject: Subject): Markup {
-  const { census, idOf, classes } = subject;
+/** A column's spread about `center`, from evenly spaced rows. It only sets the strength of a colour. */
+function roughDeviation({ data, rows, cols }: Matrix, column: number, center: number): number {
+  const step = Math.ceil(rows / DEVIATION_ROWS);
+  const offsets = Array.from({ length: Math.ceil(rows / step) }, (_, i) => data[i * step * cols + column] - center);
+  return Math.hypot(...offsets) / Math.sqrt(offsets.length);
+}
+
+function meansTable(portraits: readonly Portrait[], matrix: Matrix, subject: Subject): Markup {
+  const { cols, columns: names } = matrix;
+  const { census, idOf, classes, scaling } = subject;
   const columns = tellingColumns(portraits, cols, subject);
+  const deviations = columns.map(({ column, center }) => roughDeviation(matrix, column, center));
   const lines = portraits.map((portrait, i) => {
-    const cells = columns.map(({ means, center, reach }) => {
-      const strength = 0.38 * (Math.abs(means[i] - center) / reach || 0);
+    const cells = columns.map(({ column, means, center }, j) => {
+      const strength = 0.38 * Math.min(1, Math.abs(means[i] - center) / (FULL_TINT * deviations[j]) || 0);
       const tint = means[i] > center ? '232,128,42' : '47,111,183';
-      return markup`<td style="background:rgba(${tint},${strength})">${figure(means[i])}</td>`;
+      return markup`<td style="background:rgba(${tint},${strength})">${figure(inOwnUnits(means[i], column, scaling))}</td>`;
     });
     return markup`<tr><th>${swatch(census.color(portrait.cluster))}${portrait.cluster}</th>
       <td>${count(census.sizes[portrait.cluster])}</td><td class="text">${shorten(idOf(portrait.representative), 30)}</td>
@@ -67,7 +85,7 @@ function meansTable(portraits: readonly Portrait[], { cols, columns: names }: Ma
   });
   return markup`<div class="scroll"><table><thead><tr><th>Cluster</th><th>Rows</th><th class="text">Representative</th>
     ${classes && markup`<th class="text">Commonest class</th>`}
-    ${columns.map(({ column }) => markup`<th>${shorten(names?.[column] ?? `column ${column}`, 60)}</th>`)}
+    ${columns.map(({ column }) => markup`<th>${breakable(shorten(names?.[column] ?? `column ${column}`, 60))}</th>`)}
     </tr></thead><tbody>${lines}</tbody></table></div>`;
 }
 
