@@ -8,10 +8,13 @@ import type { Census } from '../report/census.js';
 import { factsOf } from '../report/facts.js';
 import type { MapKind } from '../report/index.js';
 import { agreement } from '../report/quality.js';
+import type { Scaling } from '../report/units.js';
 import { counted } from '../report/words.js';
 import { describeFacts, describeFigures, describeSizes } from './describe.js';
+import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf } from './input.js';
 import type { MethodSettings } from './method-flags.js';
+import { METHODS } from './methods.js';
 import { openOutput } from './output.js';
 import type { OutputFlags } from './records.js';
 import type { Session } from './session.js';
@@ -31,24 +34,39 @@ export interface ClusterJob {
   /** The method's own flags. */
   settings: MethodSettings;
   session: Session;
+  /** Set once `--standardize` has been applied. */
+  scaling?: Scaling;
 }
 
 export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => report !== undefined || plots !== undefined;
 
+/** What a newcomer needs to know next: a default that decided the result, and the way out of a useless one. */
+function advice(flags: ClusterFlags, { ranked, rows, noise }: Census): string[] {
+  const { defaults = {}, reach } = METHODS[flags.method];
+  const lines = Object.entries(defaults)
+    .filter(([name]) => flags[name as keyof ClusterFlags] === undefined)
+    .map(([name, value]) => `No ${flagOf(name)} was given, so it is ${value}.`);
+  if (!reach || rows < 2) return lines;
+  if (ranked.length === 1 && 2 * noise < rows) lines.push(`For more clusters, try a smaller ${flagOf(reach)}.`);
+  if (ranked.length === rows) lines.push(`No rows were joined: try a larger ${flagOf(reach)}.`);
+  return lines;
+}
+
 /** With known classes it also says how well the labels agree with them. */
 export function summarizeClusters(
-  { flags, session }: Pick<ClusterJob, 'flags' | 'session'>,
+  { flags, session, scaling }: Pick<ClusterJob, 'flags' | 'session' | 'scaling'>,
   census: Census,
   model?: ClusterModel,
   compared?: { classes: Labels; labels: Labels },
 ): void {
   const { method } = flags;
-  const facts = model && factsOf(model);
+  const facts = model && factsOf(model, scaling);
   const figures = compared && agreement(compared.classes, compared.labels);
   const lines = [
     `${method}: ${counted(census.rows, 'row')} in ${describeSizes(census)}`,
     ...(facts ? describeFacts(facts) : []),
     ...(figures ? [`Agreement with ${flags.label}:`, ...describeFigures(figures)] : []),
+    ...advice(flags, census),
   ];
   const counts = { rows: census.rows, clusters: census.ranked.length, noise: census.noise };
   session.summarize(lines.join('\n'), { method, ...counts, ...facts?.figures, ...facts?.findings, ...figures });
@@ -62,7 +80,7 @@ async function writeFile(path: string, text: string, session: Session): Promise<
 
 /** `census` is given when the dataset is only a sample of a stream. */
 export async function writePictures(job: ClusterJob, model: ClusterModel, dataset: Dataset, census?: Census) {
-  const { path, flags, settings, session } = job;
+  const { path, flags, settings, session, scaling } = job;
   const { createReport } = require('../report/index.js') as typeof import('../report/index.js');
   const { data, ids, structures, classes } = dataset;
   const shown = Object.entries({ ...settings, standardize: flags.standardize }).filter(
@@ -73,7 +91,7 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
     settings: Object.fromEntries(
       shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
     ),
-    ...{ ids, structures, classes, census, map: flags.map },
+    ...{ ids, structures, classes, census, scaling, map: flags.map },
     ...session.run,
   });
   if (flags.report !== undefined) await writeFile(flags.report, html, session);

@@ -19,7 +19,10 @@ export const describeFigures = (figures: Figures): string[] => alignFacts(listFi
 /** "3 clusters (sizes 62, 50, 38), and 4 noise". */
 export function describeSizes({ ranked, sizes, noise }: Census): string {
   const largest = ranked.slice(0, SIZES_SHOWN).map((cluster) => sizes[cluster]);
-  const listed = ranked.length > 0 ? ` (sizes ${largest.join(', ')}${ranked.length > SIZES_SHOWN ? ', ...' : ''})` : '';
+  const listed =
+    ranked.length > 1 || (ranked.length > 0 && noise > 0)
+      ? ` (sizes ${largest.join(', ')}${ranked.length > SIZES_SHOWN ? ', ...' : ''})`
+      : '';
   return `${counted(ranked.length, 'cluster')}${listed}${noise > 0 ? `, and ${count(noise)} noise` : ''}`;
 }
 
@@ -36,7 +39,7 @@ export function describeFacts({ figures, findings: { rules, selectedColumns } = 
 /** The whole of a saved clustering, in words and as data. */
 export function describeModel({ model, notes }: SavedModel): { words: string; data: object } {
   const census = Census.of(model.labels, model.clusterCount);
-  const facts = factsOf(model);
+  const facts = factsOf(model, notes?.scaling);
   const { bits, type, columns, scaling, streamed } = notes ?? {};
   const settings = { ...facts.settings, ...notes?.settings, standardize: scaling && true };
   const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');

@@ -62,7 +62,7 @@ function readOptions(flags: InputFlags, session: Session): ReadOptions {
 }
 
 export function tableOptions(flags: InputFlags, session: Session): TableOptions {
-  return { ...readOptions(flags, session), ...pick(flags, FOR_TABLES) };
+  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred']) };
 }
 
 /** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */

@@ -18,9 +18,9 @@ const FLAGS = {
   outliers: ['--outliers <what>', 'clusters under --min-pts: reassign (default) or noise'],
   sorting: ['--sorting <name>', 'pca (default), norm-mean or norm-orthant'],
   scaling: ['--no-scaling', "take --radius in the data's own units"],
-  threshold: ['--threshold <similarity>', 'the least Tanimoto similarity to a centroid', decimal],
+  threshold: ['--threshold <similarity>', 'the least Tanimoto similarity to a centroid (default: 0.65)', decimal],
   reorder: ['--reorder', 'rank the free molecules again after each cluster'],
-  eps: ['--eps <distance>', 'the radius of a neighbourhood; for molecules, 1 - similarity', decimal],
+  eps: ['--eps <distance>', 'the radius of a neighbourhood; for molecules, 1 - similarity (default: 0.5)', decimal],
   metric: ['--metric <name>', 'euclidean (default), manhattan or cosine; tanimoto for molecules'],
   algorithm: [
     '--algorithm <name>',
@@ -99,7 +99,7 @@ export function methodsHelp(): string {
   return `\nMethods, and the flags that each needs [and takes]:\n${lines.join('\n')}\n`;
 }
 
-/** The flags that were given for a method. Those of another method, and missing ones, are refused. */
+/** The flags that were given for a method, and its defaults. Those of another method, and missing ones, are refused. */
 export function methodSettings(name: string, flags: MethodSettings): MethodSettings {
   const method = METHODS[name];
   // Commander sets a --no-x flag to true when it is absent.
@@ -114,5 +114,5 @@ export function methodSettings(name: string, flags: MethodSettings): MethodSetti
     const { length } = [need].flat().filter((key) => given.includes(key));
     if (length !== 1) throw usageError(`--method ${name} needs ${choice(need)}${length > 1 ? ', but not both' : ''}`);
   }
-  return Object.fromEntries(given.map((key) => [key, flags[key]]));
+  return { ...method.defaults, ...Object.fromEntries(given.map((key) => [key, flags[key]])) };
 }

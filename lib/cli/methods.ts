@@ -1,15 +1,21 @@
 // The methods of `cluster`. A method takes the flags that it lists and no others, and most are options of the same name.
 import type * as coppice from '../index.js';
+import { usageError } from './failure.js';
 import type { InputKind } from './input.js';
 import type { MethodFlag } from './method-flags.js';
 
 type Library = typeof coppice;
+type TreeSettings = coppice.ExplainableTreeOptions & { algorithm?: coppice.TreeMethod; kernel?: string };
 
 export interface Method {
   summary: string;
   /** Each entry is a flag that must be given, or a list of which exactly one must be. */
   needs: readonly (MethodFlag | readonly MethodFlag[])[];
   takes: readonly MethodFlag[];
+  /** Values for flags that the library requires. The summary says when one was used. */
+  defaults?: Partial<Record<MethodFlag, number>>;
+  /** The flag that decides how many clusters there are, if it is a distance. */
+  reach?: MethodFlag;
   /** Set if it clusters only one kind of input. */
   only?: InputKind;
   /** Whether `--max-leaves` streams the file through a CF-tree, which is then the data. */
@@ -23,6 +29,7 @@ const KERNEL = ['kernel', 'gamma', 'degree', 'coef0'] as const;
 export const METHODS: Record<string, Method> = {
   classix: {
     summary: 'groups within a radius, merged into clusters of any shape',
+    reach: 'radius',
     needs: [],
     takes: [
       'radius',
@@ -41,14 +48,17 @@ export const METHODS: Record<string, Method> = {
   butina: {
     summary: 'spheres around centroids, as in RDKit',
     only: 'molecules',
-    needs: ['threshold'],
-    takes: ['reorder', 'maxMemory'],
+    defaults: { threshold: 0.65 },
+    needs: [],
+    takes: ['threshold', 'reorder', 'maxMemory'],
     fit: (library, data, options) => library.butina(data, options),
   },
   dbscan: {
     summary: 'dense regions, and noise',
-    needs: ['eps'],
-    takes: ['minPts', 'metric'],
+    reach: 'eps',
+    defaults: { eps: 0.5 },
+    needs: [],
+    takes: ['eps', 'minPts', 'metric'],
     fit: (library, data, options) => library.dbscan(data, options),
   },
   kmeans: {
@@ -105,8 +115,12 @@ export const METHODS: Record<string, Method> = {
     summary: 'a tree of rules that follows k-means centres',
     only: 'table',
     needs: ['k'],
-    takes: ['algorithm', 'objective', 'maxLeaves', 'lambda', 'maxPrice', 'maxWaes', 'seed', 'maxMemory'],
-    fit(library, data, { algorithm, ...options }: coppice.ExplainableTreeOptions & { algorithm?: coppice.TreeMethod }) {
+    takes: ['algorithm', 'objective', 'maxLeaves', 'lambda', 'maxPrice', 'maxWaes', 'kernel', 'seed', 'maxMemory'],
+    async fit(library, data, { algorithm, kernel = 'linear', ...options }: TreeSettings) {
+      if (kernel !== 'linear')
+        throw usageError(
+          `--method tree follows k-means, whose kernel is linear. For --kernel ${kernel}, use --method kauri`,
+        );
       // Only ExKMC grows past k leaves.
       const method = algorithm ?? (options.maxLeaves === undefined ? undefined : 'exkmc');
       return library.explainableTree(data, { ...options, method });

@@ -114,8 +114,8 @@ export async function loadModel(path: string, session: Session): Promise<SavedMo
   return { model, notes: await readNotes(path, session) };
 }
 
-/** Flags under which molecules get the fingerprints that the model was fitted on. */
+/** Flags under which a file gives the fingerprints or the columns that the model was fitted on. */
 export function flagsAsFitted(flags: InputFlags, { model, notes }: SavedModel): InputFlags {
   const { bits, type } = notes ?? (model as { bits?: number; type?: string });
-  return bits === undefined ? flags : likeKind(flags, { bits, type });
+  return bits === undefined ? { ...flags, preferred: notes?.columns } : likeKind(flags, { bits, type });
 }

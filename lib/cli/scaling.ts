@@ -1,12 +1,9 @@
 // --standardize: each column less its mean, over its standard deviation.
 import { CoppiceError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
+import type { Scaling } from '../report/units.js';
 
-export interface Scaling {
-  means: number[];
-  /** Of the population, as in scikit-learn. A constant column has 1. */
-  deviations: number[];
-}
+export type { Scaling };
 
 /** Welford's running moments, which stay exact far from the origin and take a stream in batches. */
 export class Moments {

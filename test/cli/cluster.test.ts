@@ -35,6 +35,10 @@ describe('cluster', () => {
       'kauri --k 3 --max-leaves 5 --kernel rbf',
       () => coppice.kauri(X, { maxClusters: 3, maxLeaves: 5, kernel: 'rbf' }),
     ],
+    [
+      'tree --k 4 --max-leaves 6 --kernel linear',
+      () => coppice.explainableTree(X, { k: 4, maxLeaves: 6, method: 'exkmc' }),
+    ],
     ['tree --k 5 --algorithm imm', () => coppice.explainableTree(X, { k: 5, method: 'imm' })],
     ['gemini --k 3 --mode ovo', () => coppice.sparseGemini(X, { k: 3, mode: 'ovo' })],
     [
@@ -57,6 +61,8 @@ describe('cluster', () => {
   it.each([
     ['classix --radius 0.3', () => coppice.classix(fps, { radius: 0.3 })],
     ['butina --threshold 0.6 --reorder', () => coppice.butina(fps, { threshold: 0.6, reorder: true })],
+    ['butina', () => coppice.butina(fps, { threshold: 0.65 })],
+    ['dbscan', () => coppice.dbscan(fps, { eps: 0.5 })],
     ['dbscan --eps 0.3 --min-pts 3', () => coppice.dbscan(fps, { eps: 0.3, minPts: 3 })],
     ['separated --k 4 --min-size 20', () => coppice.separated(fps, { k: 4, minSize: 20 })],
   ])('of fingerprints by %s is that of the library', async (flags, fit) => {
@@ -67,6 +73,13 @@ describe('cluster', () => {
   it('prints rules and chosen columns on standard error', async () => {
     expect((await run('cluster table.csv --method tree --k 4')).stderr).toMatch(/Rules:\n {2}cluster 0: [abc] [<>≤]/);
     expect((await run('cluster table.csv --method gemini --k 4')).stderr).toMatch(/Selected columns: [abc]/);
+  });
+
+  it('names a default that it took, and the way out of a single cluster', async () => {
+    expect((await run('cluster set.fps --method butina')).stderr).toContain('No --threshold was given, so it is 0.65.');
+    const { stderr } = await run('cluster table.csv --method dbscan --eps 1000');
+    expect(stderr).toMatch(/240 rows in 1 cluster\n.*try a smaller --eps/s);
+    expect(stderr).not.toContain('was given');
   });
 
   it('streams standard input, and reports on it', async () => {
@@ -85,6 +98,7 @@ describe('cluster', () => {
     ['table.csv --method kmeans --k 2 --no-scaling', /--no-scaling is for classix/],
     ['table.csv --method hierarchical --k 2 --height 1', /--k or --height, but not both/],
     ['absent.csv --method classix --merge-scale -1', /for --merge-scale but received -1/],
+    ['table.csv --method tree --k 2 --kernel rbf', /use --method kauri/],
     ['table.csv --method butina --threshold 0.5', /needs molecules/],
     ['set.fps --method kmeans --k 2', /needs a table/],
     ['set.fps --method classix --standardize', /--standardize is for tables/],
@@ -123,6 +137,20 @@ describe('a saved model', () => {
     await fails('predict wide.coppice set.fps', 1, /fitted on a table/);
   });
 
+  it('predicts from the columns of the fit alone, whatever the others hold', async () => {
+    const lines = rows.map((row, i) => `${row},${i === 5 ? 'NA' : i % 2}\n`);
+    const { stdout, stderr } = await run('predict wide.coppice -', `a,b,c,label\n${lines.join('')}`);
+    expect([labelsOf(stdout), stderr]).toEqual([labels, '']);
+  });
+
+  it("states its rules in the file's own units", async () => {
+    write('sizes.csv', 'mass\n1000\n1010\n1020\n3000\n3010\n3020\n');
+    await run('cluster sizes.csv --method kauri --k 2 --standardize --save rules.coppice');
+    const threshold = Number(/mass <= ([\d.]+) \(3 rows/.exec((await run('explain rules.coppice')).stdout)[1]);
+    expect(threshold).toBeGreaterThanOrEqual(1020);
+    expect(threshold).toBeLessThan(3000);
+  });
+
   it('predicts fingerprints', async () => {
     const { stdout } = await run('cluster set.fps --method classix --radius 0.3 --save set.coppice');
     const predicted = await (await coppice.load(path('set.coppice'))).predict(fps);
@@ -133,7 +161,7 @@ describe('a saved model', () => {
   it('explains rows by id or by number', async () => {
     const model = await coppice.load(path('wide.coppice'));
     expect((await run('explain wide.coppice r3 r7')).stdout).toBe(
-      `${model.explain(3, 7)}\n  row 3 is r3\n  row 7 is r7\n`,
+      `${model.explain(3, 7)}\n  row 3 is r3\n  row 7 is r7\nValues and distances are of the standardized columns.\n`,
     );
     expect(JSON.parse((await run('explain wide.coppice 3 --rows --json')).stdout)).toEqual({
       ...model.explain(3),

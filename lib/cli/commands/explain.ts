@@ -47,7 +47,8 @@ function explainRows({ model, notes }: SavedModel, typed: string[], byNumber: bo
   const explanation = (model as unknown as { explain: Explain }).explain(...rows);
   const named = ids && idsIn(`rows ${rows.join(', ')} ${explanation}`, ids);
   const legend = Object.entries(named ?? {}).map(([row, id]) => `\n  row ${row} is ${id}`);
-  return { words: `${explanation}${legend.join('')}`, data: { ...explanation, ids: named } };
+  const units = notes?.scaling ? '\nValues and distances are of the standardized columns.' : '';
+  return { words: `${explanation}${legend.join('')}${units}`, data: { ...explanation, ids: named } };
 }
 
 export async function run([path, ...typed]: string[], flags: { rows?: boolean }, session: Session): Promise<void> {

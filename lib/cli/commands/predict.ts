@@ -39,7 +39,7 @@ export async function run(
       yield { labels: await predict(fingerprints, session.run), idOf: idsOrNumbers(fingerprints.ids) };
       return;
     }
-    const options = tableOptions(flags, session);
+    const options = tableOptions(flagsAsFitted(flags, saved), session);
     // A column's mean is known only once the whole file has been read.
     const batches =
       flags.missing === 'mean' ? [await readTable(source, options)] : readTableBatches(source, options as BatchOptions);
