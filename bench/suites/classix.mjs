@@ -34,19 +34,15 @@ async function race(name, X, options, threads) {
   compare(`${name}, radius ${options.radius}, ${threads} threads`, seconds, 'classix', theirs.seconds, ...notes);
 }
 
-async function tables(options, threads) {
-  for (const name of ['skin', 'shuttle', 'letter']) await race(name, publicTable(name), options, threads);
-  await race('1,000,000 × 10 blobs', tenBlobs(1e6), options, threads);
-}
-
 export default {
-  tables: () => tables(PAPER, cores),
-  'tables-one-thread': () => tables(PAPER, 1),
-  defaults: () => tables({ radius: 0.5 }, cores),
+  async tables() {
+    for (const name of ['skin', 'shuttle', 'letter']) await race(name, publicTable(name), PAPER, cores);
+    await race('1,000,000 × 10 blobs', tenBlobs(1e6), PAPER, cores);
+  },
 
   async embeddings() {
     const X = blobs({ rows: 50_000, cols: 384, clusters: 200, box: 1, spread: 0.3, type: Float32Array });
-    for (const radius of [0.25, 0.22]) await race('50,000 × 384', X, { radius, minPts: 5, metric: 'cosine' }, cores);
+    await race('50,000 × 384', X, { radius: 0.25, minPts: 5, metric: 'cosine' }, cores);
   },
 
   async growth() {
