@@ -1,9 +1,27 @@
 #include "tree/linear_stocks.h"
 
+#include <bit>
+
 #include "simd/distance.h"
 
 namespace coppice::trees {
 namespace {
+
+// A node's rows lie scattered, so the processor cannot guess the next. A long row needs only a start. GCC drops calls
+// of a function that does nothing but prefetch, unless it is inlined first.
+#if defined(__GNUC__) || defined(__clang__)
+template <class T>
+[[gnu::always_inline]] inline void prefetchRows(const T* values, size_t width, RowList rows, size_t first,
+                                                size_t count) {
+  for (size_t i = first; i < std::min(rows.size(), first + count); ++i) {
+    for (size_t line = 0; line < 3; ++line) {
+      __builtin_prefetch(values + rows[i] * width + std::min(width - 1, line * 64 / sizeof(T)));
+    }
+  }
+}
+#else
+void prefetchRows(const void*, size_t, RowList, size_t, size_t) {}
+#endif
 
 // The sum of term(value − point) in each column. Chunks are added in order, so threads do not change it.
 template <class Term>
@@ -17,6 +35,7 @@ std::vector<double> sumColumns(const Table& data, RowList rows, const double* po
       size_t i = begin;
       const auto at = [&](size_t ahead, size_t j) { return term(values[rows[i + ahead] * width + j] - point[j]); };
       for (; i + 4 <= end; i += 4) {
+        prefetchRows(values, width, rows, i + 32, 4);
         for (size_t j = 0; j < width; ++j) part[j] += (at(0, j) + at(1, j)) + (at(2, j) + at(3, j));
       }
       for (; i < end; ++i) {
@@ -81,35 +100,48 @@ void LinearStocks::aim(std::span<const Leaf> leaves, std::span<const double> clu
 }
 
 void LinearStocks::makeBins(Leaf& leaf) {
-  constexpr size_t kFewestBins = 32, kMostBins = 512, kCachedValues = size_t{1} << 17;
+  constexpr size_t kFewestBins = 32, kMostBins = 512, kFewestTasks = 8, kCachedValues = size_t{1} << 17;
   const Table& data = columns_.data();
   const size_t size = leaf.range.size(), stride = wholeLanes(data.cols + 2), features = leaf.features.size();
   // All the bins take at most an eighth of the room of the rows.
   const size_t count = std::min(kMostBins, size / std::max<size_t>(128, 8 * stride));
-  if (count < kFewestBins || !leaf.bins.empty()) return;
-  leaf.bins.resize(features * count * stride);
+  if (count < kFewestBins || features == 0 || !leaf.bins.empty()) return;
+  const size_t length = features * count * stride;
+  leaf.bins = Buffer<double>(length, 0);
+
+  // A task sums one piece of the rows for a group of features whose bins fit the cache. Pieces are added in order.
+  const size_t group = chunkCount(kCachedValues, count * stride), groups = chunkCount(features, group);
+  const size_t pieces = std::bit_floor(std::min(chunkCount(kFewestTasks, groups), size / (64 * count)));
+  Buffer<double> later((pieces - 1) * length, 0);
   std::vector<Binning> binnings;
-  for (const uint32_t f : leaf.features) {
+  for (size_t i = 0; i < pieces * features; ++i) {
     // The bins at the ends take the tails, so that outliers do not stretch the rest.
+    const uint32_t f = leaf.features[i % features];
     const double low = columns_.value(f, leaf.range, size / count),
                  high = columns_.value(f, leaf.range, size - size / count);
     const double scale = static_cast<double>(count) / std::max(high - low, 1e-300);
-    binnings.push_back({f, low, scale, static_cast<double>(count - 1), &leaf.bins[binnings.size() * count * stride]});
+    double* bins = i < features ? &leaf.bins[i * count * stride] : &later[(i - features) * count * stride];
+    binnings.push_back({f, low, scale, static_cast<double>(count - 1), bins});
   }
-  // A bin is summed in row order however the features are grouped, so the grouping may follow the threads.
-  const size_t group = std::min(chunkCount(features, context_.threads()), chunkCount(kCachedValues, count * stride));
-  const RowList members = rows(leaf.range);
-  context_.parallelFor(features, group, [&](size_t begin, size_t end, size_t) {
-    std::vector<double> scratch(kRowsPerBlock * stride);
+  context_.parallelFor(pieces * groups, 1, [&](size_t task, size_t, size_t) {
+    const size_t piece = task / groups, feature = task % groups * group;
+    const RowList members =
+        rows({leaf.range.begin + size / pieces * piece,
+              piece + 1 < pieces ? leaf.range.begin + size / pieces * (piece + 1) : leaf.range.end});
+    Buffer<double> scratch(kRowsPerBlock * stride, 0);
     data.visit([&]<class T>(const T* values) {
       const auto addToBins = forScalar<T>(treeKernels()).addToBins;
-      for (size_t first = 0; first < size; first += kRowsPerBlock) {
+      for (size_t first = 0; first < members.size(); first += kRowsPerBlock) {
         context_.checkpoint();
-        addToBins(values, data.cols, &members[first], std::min(kRowsPerBlock, size - first), leaf.mean.data(),
-                  &binnings[begin], end - begin, scratch.data());
+        prefetchRows(values, data.cols, members, first + kRowsPerBlock, kRowsPerBlock);
+        addToBins(values, data.cols, &members[first], std::min(kRowsPerBlock, members.size() - first), leaf.mean.data(),
+                  &binnings[piece * features + feature], std::min(group, features - feature), scratch.data());
       }
     });
   });
+  for (size_t at = 0; at < later.size(); at += length) {
+    for (size_t i = 0; i < length; ++i) leaf.bins[i] += later[at + i];
+  }
 }
 
 // Calls `visit(positions, sums, reach)` for each bin that has rows, with the sums of the bins before it.

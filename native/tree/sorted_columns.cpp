@@ -6,52 +6,96 @@
 namespace coppice::trees {
 namespace {
 
-constexpr size_t kRowsPerCheck = size_t{1} << 18;
+constexpr size_t kRowsPerCheck = size_t{1} << 18, kCachedItems = size_t{1} << 15;
 
-// An integer that sorts as the value does. Both zeros give the same one.
-uint64_t ordinal(double value) {
-  constexpr uint64_t kSign = uint64_t{1} << 63;
-  const auto bits = std::bit_cast<uint64_t>(value);
-  return bits & kSign ? kSign - (bits ^ kSign) : kSign + bits;
-}
+constexpr int kMantissaBits = 52, kMostDigitBits = 11;
+constexpr uint64_t kSign = uint64_t{1} << 63, kOctave = uint64_t{1} << kMantissaBits;
+
+uint64_t magnitude(double value) { return std::bit_cast<uint64_t>(value) & ~kSign; }
 
 // An item is a 32-bit key above a row.
 uint64_t item(uint64_t key, uint64_t row) { return key << 32 | row; }
 uint32_t keyOf(uint64_t packed) { return static_cast<uint32_t>(packed >> 32); }
 
+// One stable pass of a radix sort: deals `itemAt(0 … count − 1)` out by a digit of their keys. Sets where each pile
+// ends.
+template <class ItemAt>
+void deal(ItemAt itemAt, size_t count, int lowBits, int digitBits, uint64_t* out, uint32_t* ends,
+          const Context& context) {
+  const int shift = 32 + lowBits;
+  const uint64_t mask = (uint64_t{1} << digitBits) - 1;
+  std::fill_n(ends, mask + 1, 0);
+  for (size_t i = 0; i < count; ++i) ++ends[itemAt(i) >> shift & mask];
+  std::exclusive_scan(ends, ends + mask + 1, ends, uint32_t{0});
+  for (size_t first = 0; first < count; first += kRowsPerCheck) {
+    context.checkpoint();
+    const size_t end = std::min(count, first + kRowsPerCheck);
+    for (size_t i = first; i < end; ++i) {
+      const uint64_t each = itemAt(i);
+      out[ends[each >> shift & mask]++] = each;
+    }
+  }
+}
+
 // Sorts items, whose rows ascend, by the low `bits` of their keys. Returns whichever array ends up holding them.
 uint64_t* sortItems(uint64_t* items, uint64_t* spare, size_t count, int bits, const Context& context) {
-  constexpr int kMostDigitBits = 11;
-  if (count < 100) {
+  if (count < 100 && bits > 0) {
     std::sort(items, items + count);
     return items;
   }
-  const int passes = (bits + kMostDigitBits - 1) / kMostDigitBits;
+  const int mostBits = count < 1000 ? 8 : kMostDigitBits, passes = (bits + mostBits - 1) / mostBits;
   for (int pass = 0; pass < passes; ++pass) {
-    const int digitBits = (bits + passes - 1) / passes, shift = 32 + pass * digitBits;
-    const uint64_t mask = (uint64_t{1} << digitBits) - 1;
-    uint32_t next[1 << kMostDigitBits];
-    std::fill_n(next, mask + 1, 0);
-    for (size_t i = 0; i < count; ++i) ++next[items[i] >> shift & mask];
-    std::exclusive_scan(next, next + mask + 1, next, uint32_t{0});
-    for (size_t first = 0; first < count; first += kRowsPerCheck) {
-      context.checkpoint();
-      const size_t end = std::min(count, first + kRowsPerCheck);
-      for (size_t i = first; i < end; ++i) spare[next[items[i] >> shift & mask]++] = items[i];
-    }
+    const int digitBits = (bits + passes - 1) / passes;
+    uint32_t ends[1 << kMostDigitBits];
+    deal([items](size_t i) { return items[i]; }, count, pass * digitBits, digitBits, spare, ends, context);
     std::swap(items, spare);
   }
   return items;
 }
 
+// Keeps at the front of `column` the entries whose rows have no bit in `goesRight`, and moves the others to `spare`.
+// Each entry is written to both sides and kept by one. A mark waits for the next entry that each side keeps.
+void partition(uint32_t* column, size_t size, const uint64_t* goesRight, uint32_t* spare) {
+  constexpr uint32_t kMark = uint32_t{1} << 31;
+  uint32_t *left = column, *right = spare, asLeft = 0, asRight = 0;
+  for (size_t i = 0; i < size; ++i) {
+    const uint32_t entry = column[i], row = SortedColumns::rowOf(entry);
+    const size_t side = goesRight[row / 64] >> row % 64 & 1;
+    *left = asLeft |= entry;
+    *right = asRight |= entry;
+    left += side ^ 1;
+    right += side;
+    asLeft &= static_cast<uint32_t>(side << 31);
+    asRight &= static_cast<uint32_t>(side << 31) ^ kMark;
+  }
+}
+
 }  // namespace
 
-// The bits in which a column's values differ, cut to the top 32. That is all of them for floats and small integers.
+// The bits in which a column's values differ, cut to the top 32. That is all of them for small integers.
 struct SortedColumns::Key {
-  uint64_t least = UINT64_MAX, most = 0, differing = 0;
+  // What has been seen. One is taken from each magnitude, so that a zero is never the smallest.
+  double low = kInfinity, high = -kInfinity;
+  uint64_t belowSmallest = UINT64_MAX, usedBits = kOctave;
 
-  int width() const { return static_cast<int>(std::bit_width(most - least)); }
-  int idleBits() const { return differing ? std::countr_zero(differing) : 0; }
+  void add(double value) { add({value, value, magnitude(value) - 1, magnitude(value)}); }
+  void add(const Key& other) {
+    *this = {std::min(low, other.low), std::max(high, other.high), std::min(belowSmallest, other.belowSmallest),
+             usedBits | other.usedBits};
+  }
+
+  // An integer that sorts as the value does, and is the same for both zeros. It skips the exponents between 0 and the
+  // smallest magnitude, which would take up a third of the key.
+  uint64_t ordinal(double value) const {
+    const uint64_t unused = std::max((belowSmallest + 1) & ~(kOctave - 1), kOctave) - kOctave;
+    const uint64_t size = std::max(magnitude(value), unused) - unused;
+    const uint64_t negative = uint64_t{0} - (std::bit_cast<uint64_t>(value) >> 63);
+    return (size ^ negative) - negative;
+  }
+  uint64_t operator()(double value) const { return ordinal(value) - ordinal(low); }
+
+  int width() const { return static_cast<int>(std::bit_width((*this)(high))); }
+  int idleBits() const { return std::min(std::countr_zero(usedBits), width()); }
   int shift() const { return std::max(idleBits(), width() - 32); }
 };
 
@@ -81,27 +125,24 @@ std::vector<SortedColumns::Key> SortedColumns::writeKeys() {
     seen[worker].resize(data.cols);
     for (size_t f = 0; f < data.cols; ++f) {
       Key key = seen[worker][f];
-      const uint64_t first = ordinal(data(0, f));
-      for (size_t i = begin; i < end; ++i) {
-        const uint64_t value = ordinal(data(i, f));
-        key = {std::min(key.least, value), std::max(key.most, value), key.differing | (value ^ first)};
-      }
+      data.visit([&](const auto* values) {
+        for (size_t i = begin; i < end; ++i) key.add(values[i * data.cols + f]);
+      });
       seen[worker][f] = key;
     }
   });
   std::vector<Key> keys(data.cols);
   for (const auto& part : seen) {
-    for (size_t f = 0; f < part.size(); ++f) {
-      keys[f] = {std::min(keys[f].least, part[f].least), std::max(keys[f].most, part[f].most),
-                 keys[f].differing | part[f].differing};
-    }
+    for (size_t f = 0; f < part.size(); ++f) keys[f].add(part[f]);
   }
   context_.parallelFor(data.rows, grain, [&](size_t begin, size_t end, size_t) {
     for (size_t f = 0; f < data.cols; ++f) {
-      const uint64_t least = keys[f].least;
-      const int shift = keys[f].shift();
+      const Key key = keys[f];
+      const int shift = key.shift();
       uint32_t* column = &entries_[f * data.rows];
-      for (size_t i = begin; i < end; ++i) column[i] = static_cast<uint32_t>((ordinal(data(i, f)) - least) >> shift);
+      data.visit([&](const auto* values) {
+        for (size_t i = begin; i < end; ++i) column[i] = static_cast<uint32_t>(key(values[i * data.cols + f]) >> shift);
+      });
     }
     for (size_t i = begin; i < end; ++i) entries_[data.cols * data.rows + i] = static_cast<uint32_t>(i);
   });
@@ -118,8 +159,17 @@ void SortedColumns::sortColumn(size_t feature, const Key& key, uint64_t* items, 
       column[at + i] = static_cast<uint32_t>(sorted[i]) | (keyOf(sorted[i]) != keyOf(sorted[i - 1]) ? kStartsRun : 0);
     }
   };
-  for (size_t i = 0; i < count; ++i) items[i] = item(column[i], i);
-  writeEntries(sortItems(items, spare, count, key.width() - shift, context_), 0, count);
+  // The top digit goes first, so that the other passes work on piles that fit the cache.
+  const int bits = key.width() - shift;
+  const int lowBits = bits <= kMostDigitBits ? 0 : bits - (count < kCachedItems ? 0 : 10);
+  uint32_t ends[1 << kMostDigitBits] = {static_cast<uint32_t>(count)};
+  const auto itemAt = [column](size_t i) { return item(column[i], i); };
+  if (lowBits < bits) deal(itemAt, count, lowBits, bits - lowBits, items, ends, context_);
+  for (size_t i = 0; lowBits == bits && i < count; ++i) items[i] = itemAt(i);
+  for (size_t pile = 0, first = 0; first < count; first = ends[pile++]) {
+    const size_t size = ends[pile] - first;
+    if (size > 0) writeEntries(sortItems(items + first, spare, size, lowBits, context_), first, size);
+  }
   if (shift == key.idleBits()) return;
 
   // Rows with equal keys are sorted again by the bits that were cut off. Those are all fetched first, in a loop
@@ -132,7 +182,7 @@ void SortedColumns::sortColumn(size_t feature, const Key& key, uint64_t* items, 
   for (size_t i = 0; i < tied; ++i) {
     if (i % kRowsPerCheck == 0) context_.checkpoint();
     const uint32_t row = rowOf(column[spare[i]]);
-    items[i] = item((ordinal(data_(row, feature)) - key.least) & ((uint64_t{1} << shift) - 1), row);
+    items[i] = item(key(data_(row, feature)) & ((uint64_t{1} << shift) - 1), row);
   }
   for (size_t first = 0, size; first < tied; first += size) {
     const auto at = static_cast<size_t>(spare[first]);
@@ -175,22 +225,10 @@ void SortedColumns::split(Range node, Cut cut) {
   context_.parallelFor(data_.cols + 1, grainFor(size), [&](size_t begin, size_t end, size_t worker) {
     if (spare_[worker].empty()) spare_[worker] = Buffer<uint32_t>(data_.rows);
     uint32_t* spare = spare_[worker].data();
-    const uint64_t* sides = goesRight_.data();
     for (size_t f = begin; f < end; ++f) {
       if (f == cut.feature) continue;
       uint32_t* column = &entries_[f * data_.rows + node.begin];
-      // Each entry is written to both sides and kept by one. A mark waits for the next entry that each side keeps.
-      uint32_t leftMark = 0, rightMark = 0;
-      for (size_t i = 0, left = 0, count = size; i < count; ++i) {
-        const uint32_t entry = column[i], row = rowOf(entry);
-        const auto right = static_cast<uint32_t>(sides[row / 64] >> row % 64 & 1);
-        const uint32_t asLeft = entry | leftMark, asRight = entry | rightMark;
-        column[left] = asLeft;
-        spare[i - left] = asRight;
-        left += 1 - right;
-        leftMark = asLeft & right << 31;
-        rightMark = asRight & (1 - right) << 31;
-      }
+      partition(column, size, goesRight_.data(), spare);
       std::copy_n(spare, size - leftSize, column + leftSize);
     }
   });

@@ -23,7 +23,7 @@ struct Leaf {
   size_t depth = 0;
   std::vector<uint32_t> features = {};  // Those that it may be cut on.
   std::vector<double> mean = {};        // For the linear kernel: two padded rows that add up to it.
-  std::vector<double> bins = {};        // For the linear kernel, in a large leaf: those of each of `features` in turn.
+  Buffer<double> bins = {};             // For the linear kernel, in a large leaf: those of each of `features` in turn.
 };
 
 /// The stocks of some cuts of one leaf, and a worker's room for computing them.

@@ -117,16 +117,23 @@ describeEachSimd('kauri on larger data', () => {
     expect(model.leafCount).toBeGreaterThan(20);
   });
 
-  // Only the linear kernel sums a large leaf into bins, and the polynomial one of degree 1 can be made equal to it.
+  // A leaf gets bins only if it has hundreds of rows for each column. Columns of zeros change no gain, and rule bins out.
   it.each([
-    [{ cols: 2, type: Float32Array }, {}],
-    [{ cols: 7, seed: 2 }, { minSamplesLeaf: 60 }],
-  ])('skips no bin that has the best move (%#)', async (shape, limits) => {
-    const X = blobs({ rows: 14_000, clusters: 2, box: 1, ...shape });
-    const options = { maxClusters: 2 + (shape.cols % 2), maxLeaves: 8, ...limits };
-    const equal = { kernel: 'polynomial', degree: 1, gamma: 1, coef0: 0, maxMemory: 1e8 };
-    const full = await once(shape, () => kauri(X, { ...options, ...equal }));
-    expectSameGrowth(await kauri(X, options), { ...full, splits: full.splits() });
+    ['float32', { cols: 2, type: Float32Array }, { maxClusters: 2 }, (value) => value],
+    ['large leaves', { cols: 7, seed: 2 }, { minSamplesLeaf: 60 }, (value) => value],
+    ['equal values', { cols: 3, seed: 3 }, {}, (value) => Math.round(20 * value)],
+    ['long tails', { cols: 4, seed: 4 }, {}, (value) => value ** 3],
+  ])('skips no bin that has the best move: %s', async (name, shape, limits, change) => {
+    const X = mapValues(blobs({ rows: 20_000, clusters: 2, box: 1, ...shape }), change);
+    const options = { maxClusters: 3, maxLeaves: 10, ...limits };
+    const full = await once(name, () => {
+      const data = new Float64Array(X.rows * 100);
+      for (let i = 0; i < X.rows; i++) data.set(X.data.subarray(i * X.cols, (i + 1) * X.cols), i * 100);
+      return kauri({ data, rows: X.rows, cols: 100 }, options);
+    });
+    const model = await kauri(X, options);
+    expect(model.toText()).toBe(full.toText());
+    expect(model.splits().map(({ move }) => move)).toContain('switch');
   });
 
   it('grows the same tree from tiles as from the matrix, on any number of threads', async () => {
@@ -188,6 +195,27 @@ describe('kauri', () => {
       },
     );
     return fc.assert(property, { seed: 1, numRuns: 25 });
+  });
+
+  // Many rows are sorted in piles, and the key's length follows the values.
+  it.each([
+    ['both signs', (rng) => rng.normal()],
+    ['small integers', (rng) => Math.floor(40 * rng()) - 20],
+    ['large integers', (rng) => Math.floor(2 ** 20 * rng())],
+    ['every scale', (rng) => (rng() < 0.1 ? 0 : rng.normal() * 10 ** (100 * rng() - 50))],
+    ['last digits', (rng) => (rng() < 0.5 ? -7 : 1) * (1 + rng() * 2 ** -40)],
+  ])('sorts a long column of %s', async (_, draw) => {
+    const rng = random(1);
+    const values = range(300).map(() => draw(rng));
+    const picks = range(40_000).map(() => values[Math.floor(300 * rng())]);
+    const X = { data: Float64Array.from(picks), rows: picks.length, cols: 1 };
+    const model = await kauri(X, { maxClusters: 300 });
+    expect(model.leafCount).toBe(new Set(values).size);
+    expect(model.labels.join()).toBe((await model.predict(X)).join());
+  });
+
+  it('leaves a large leaf alone at maxDepth', async () => {
+    expect((await kauri(cloud(20_000, 2, 1), { maxClusters: 4, maxDepth: 1 })).leafCount).toBe(2);
   });
 
   it('draws maxFeatures columns by the seed, among those that vary', async () => {
