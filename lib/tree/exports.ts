@@ -60,8 +60,9 @@ export function toText(tree: Tree): string {
 
 /** @internal */
 export function toDot(tree: Tree): string {
-  // Graphviz reads backslash escapes and HTML entities in a label.
-  const label = (words: string) => `label="${words.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
+  // Graphviz reads backslash escapes and HTML entities in a label, and no more than 16,384 bytes in one string.
+  const quoted = ([part]: string[]) => `"${part.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
+  const label = (words: string) => `label=${Array.from(words.matchAll(/.{1,3000}/gsu), quoted).join(' + ')}`;
   const lines = Array.from(tree.nodes.left, (left, node) =>
     left
       ? `  ${node} [${label(tree.words(tree.conditionInto(left)))}];\n` +

@@ -210,6 +210,14 @@ describe('the exports of a tree', () => {
     }
   });
 
+  itWith('dot', '-V', 'keep a very long name whole in Graphviz', async () => {
+    const name = 'x'.repeat(20_000);
+    const tree = await kauri({ data: Float64Array.of(0, 2), rows: 2, cols: 1, columns: [name] }, { maxClusters: 2 });
+    expect(String(execFileSync('dot', ['-Tcanon'], { input: tree.toDot() })).replaceAll('\\\n', '')).toContain(
+      `${name} <= 1`,
+    );
+  });
+
   itWith('dot', '-V', 'draw every test and edge in Graphviz', () => {
     const { objects, edges } = JSON.parse(String(execFileSync('dot', ['-Tjson'], { input: model.toDot() })));
     const drawn = (item) => item._ldraw_.flatMap(({ text }) => text ?? []).join('\n');
