@@ -42,10 +42,10 @@ const againstGemClus =
     }
   };
 
-/** Runs in a fresh process, so that the peak is this fit's. */
-export async function fitBlobs({ rows, maxLeaves }) {
+/** Runs in a fresh process. Only with one repeat is the peak that of a fit, without the results of earlier ones. */
+export async function fitBlobs({ rows, maxLeaves, repeats }) {
   const X = blobs({ rows, cols: 10, clusters: 10, spread: 3 });
-  const { seconds, result } = await time(() => kauri(X, { maxClusters: 10, maxLeaves }), { repeats: 9, budget: 1.5 });
+  const { seconds, result } = await time(() => kauri(X, { maxClusters: 10, maxLeaves }), { repeats, budget: 10 });
   return { seconds, leaves: result.leafCount };
 }
 
@@ -73,10 +73,11 @@ export default {
   kauriUnlimited: againstGemClus(() => undefined, ['digits'], ['linear']),
 
   async kauriScale() {
-    for (const maxLeaves of [10, 40]) {
-      const [small, large] = [1e5, 1e6].map((rows) => inFreshProcess(import.meta.url, 'fitBlobs', { rows, maxLeaves }));
+    for (const maxLeaves of [10, 40, undefined]) {
+      const fit = (rows, repeats) => inFreshProcess(import.meta.url, 'fitBlobs', { rows, maxLeaves, repeats });
+      const [small, large, { peakBytes }] = [fit(1e5, 7), fit(1e6, 7), fit(1e6, 1)];
       const times = [small, large].map(({ result }) => duration(result.seconds));
-      const peak = `peak ${megabytes(large.peakBytes)}, ${ratio(large.peakBytes, 8e7)} the data`;
+      const peak = `peak ${megabytes(peakBytes)}, ${ratio(peakBytes, 8e7)} the data`;
       report(
         `100,000 and 1,000,000 × 10, ${large.result.leaves} leaves`,
         ...times,
