@@ -42,7 +42,6 @@ void Transport::buildGreedyBasis(const Context& context) {
     for (size_t j = 0; j < sinks_; ++j) guess[j] += share * row[j];
   }
   order_.clear();
-  Index root = kNone;
   for (size_t i = 0, open = sinks_; i < sources_;) {
     context.checkpoint();
     const size_t j = cheapestArc(costs_.data(), width_, i, i + 1, prices_.data(), &sinkPrice(0)).sink;
@@ -58,10 +57,11 @@ void Transport::buildGreedyBasis(const Context& context) {
       sinkPrice(j) = kClosed;
       --open;
     } else {
-      root = sink;
       ++i;
     }
   }
+  // The last source hangs from the one sink that is still open.
+  const Index root = nodes_[sources_ - 1].parent;
   nodes_[root] = {0, 0, kNone, 0, root, root};
   prices_[root] = 0;
   // A parent was used up after its children.
