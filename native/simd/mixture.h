@@ -49,8 +49,8 @@ struct MixtureKernels {
   /// Lists the rows whose share is above 0, and returns their number.
   size_t (*listMembers)(const double* shares, size_t rows, uint32_t* out);
   /// With v = row − pivot, adds w v to `first`, and to `second` either w v² or the lower triangle of w v vᵀ. All is
-  /// padded, and `scratch` holds 2 × `kBlockRows` rows.
-  void (*addMoments)(const double* block, size_t width, Members members, const double* pivot, bool full,
+  /// padded, and `scratch` holds `kBlockRows` rows.
+  void (*addMoments)(const double* block, size_t dimensions, Members members, const double* pivot, bool full,
                      double* scratch, double* first, double* second);
 };
 COPPICE_DECLARE_KERNELS(MixtureKernels, mixtureKernels)

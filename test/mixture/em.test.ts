@@ -41,7 +41,18 @@ for (const spread of SHAPES) {
   }
 }
 
+// Wider than two tiles of the factorisation.
+const wide = correlated({ rows: 400, cols: 140, clusters: 1 });
+
 describeEachSimd('gaussianMixture', () => {
+  it('factorises a wide covariance', async () => {
+    const model = await gaussianMixture(wide, { k: 1 });
+    const covariance = toRows({ data: model.covariances, rows: wide.cols, cols: wide.cols });
+    const first = slice(wide, 0, 1);
+    const { logDensity } = expectation(toRows(first)[0], [{ weight: 1, mean: [...model.means.data], covariance }]);
+    expectClose(await model.scoreSamples(first), [logDensity]);
+  });
+
   it.each(rowCases)('fits and scores $cols columns with $covariance covariances', async ({ X, options, wanted }) => {
     const model = await gaussianMixture(X, options);
     expectClose(parametersOf(model), flatten(wanted, options.covariance));

@@ -22,7 +22,7 @@ struct Block {
         width(paddedWidth(columnCount)),
         rows(kBlockRows * width, 0),
         columns(kBlockRows * dimensions, 0),
-        scratch(2 * kBlockRows * width),
+        scratch(kBlockRows * width),
         scores(kBlockRows * k, 0),
         logDensities(kBlockRows) {}
 

@@ -37,7 +37,8 @@ Gaussians startFromCenters(const Observations& data, std::span<const double> cen
     std::fill(block.logDensities.begin(), block.logDensities.end(), 0.0);
     for (size_t i = 0; i < block.count; ++i) block.scoresOf(static_cast<size_t>(labels[block.first + i]))[i] = 1;
   };
-  Gaussians start = stableMoments(data, options.shape, centers, assign, context).maximize(options.regularization);
+  Gaussians start =
+      stableMoments(data, options.shape, centers, assign, context).maximize(options.regularization, context);
   start.factorize(context);
   return start;
 }
@@ -50,7 +51,7 @@ MixtureFit fitMixture(const Observations& data, Gaussians start, const EMOptions
   double previous = -std::numeric_limits<double>::infinity();
   for (; !fit.converged && fit.iterations < options.maxIterations; ++fit.iterations, context.advance()) {
     const Moments moments = stableMoments(data, options.shape, gaussians.means, expect, context);
-    gaussians = moments.maximize(options.regularization);
+    gaussians = moments.maximize(options.regularization, context);
     fit.widened = gaussians.factorize(context);
     fit.converged = std::abs(moments.logLikelihood() - previous) < options.tolerance;
     previous = moments.logLikelihood();

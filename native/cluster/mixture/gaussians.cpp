@@ -3,6 +3,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 
+#include "core/buffer.h"
+#include "simd/linalg.h"
+
 namespace coppice {
 namespace {
 
@@ -15,6 +18,30 @@ constexpr double kLeastVariance = 1e-290;
 // A column that the others explain to within this share of its variance holds only rounding errors.
 constexpr double kLeastPivot = 1e-13;
 
+// Turns a lower triangle into its Cholesky factor, or fails. It goes tile by tile, so that an abort need not wait.
+bool cholesky(Square a, Context& context) {
+  constexpr Eigen::Index kSide = 64;
+  const Eigen::Index size = a.rows();
+  const auto count = [](Eigen::Index index) { return static_cast<size_t>(index); };
+  for (Eigen::Index j = 0; j < size; j += kSide) {
+    const Eigen::Index width = std::min(kSide, size - j);
+    for (Eigen::Index i = j; i < size; i += kSide) {
+      context.checkpoint();
+      Eigen::Ref<Eigen::MatrixXd> tile = a.block(i, j, std::min(kSide, size - i), width);
+      if (j > 0) {
+        denseKernels<double>().addProduct(count(width), count(tile.rows()), count(j), -1, {&a(j, 0), count(size), true},
+                                          {&a(i, 0), count(size)}, tile.data(), count(size));
+      }
+      if (i > j) {
+        a.block(j, j, width, width).transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(tile);
+      } else if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(tile).info() != Eigen::Success) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
 // Writes the inverse of the Cholesky factor, or fails if the covariance is singular.
 bool whiten(const double* covariance, Spread shape, size_t d, double* whitener, Context& context) {
   if (shape != Spread::full) {
@@ -26,21 +53,24 @@ bool whiten(const double* covariance, Spread shape, size_t d, double* whitener, 
     return true;
   }
   const auto size = static_cast<Eigen::Index>(d);
-  const Eigen::LLT<Eigen::MatrixXd> cholesky(ConstSquare(covariance, size, size));
-  if (cholesky.info() != Eigen::Success) return false;
-  const Eigen::MatrixXd& lower = cholesky.matrixLLT();
+  Buffer<double> factor(d * d);
+  inSlices(d * d, context,
+           [&](size_t begin, size_t end) { std::copy(covariance + begin, covariance + end, &factor[begin]); });
+  const Square lower(factor.data(), size, size);
+  if (!cholesky(lower, context)) return false;
   Square inverse(whitener, size, size);
-  inverse.setZero();
   for (Eigen::Index i = 0; i < size; ++i) {
     context.checkpoint();
     if (!(lower(i, i) * lower(i, i) >= std::max(kLeastVariance, kLeastPivot * covariance[i * (size + 1)])))
       return false;
     // Forward substitution, one row of the inverse at a time.
+    inverse.col(i).setZero();
     inverse(i, i) = 1;
     for (Eigen::Index j = 0; j < i; ++j) inverse.col(i).head(j + 1) -= lower(i, j) * inverse.col(j).head(j + 1);
     inverse.col(i).head(i + 1) /= lower(i, i);
+    if (!inverse.col(i).head(i + 1).allFinite()) return false;
   }
-  return inverse.allFinite();
+  return true;
 }
 
 // Each variance grows by a share of itself, so that columns on different scales keep theirs. One of 0 grows by a
@@ -59,7 +89,7 @@ void widen(double* covariance, Spread shape, size_t d, double share) {
 
 bool Gaussians::factorize(Context& context) {
   const size_t d = dimensions, width = whitenerWidth(shape, d);
-  whiteners.resize(size() * width);
+  assignZeros(whiteners, size() * width, context);
   logPeaks.resize(size());
   std::atomic<bool> widened = false;
   context.parallelFor(size(), 1 + (size_t{1} << 18) / (width * d), [&](size_t begin, size_t end, size_t) {
@@ -77,7 +107,7 @@ bool Gaussians::factorize(Context& context) {
   return widened;
 }
 
-double Gaussians::whitenedTrace(size_t c, const double* scatter) const {
+double Gaussians::whitenedTrace(size_t c, const double* scatter, Context& context) const {
   const size_t d = dimensions;
   const double* whitener = densities()[c].whitener;
   double trace = 0;
@@ -86,6 +116,7 @@ double Gaussians::whitenedTrace(size_t c, const double* scatter) const {
       trace += whitener[i] * scatter[shape == Spread::diagonal ? i : 0] * whitener[i];
       continue;
     }
+    context.checkpoint();
     const Eigen::Map<const Eigen::VectorXd> row(whitener + i * d, static_cast<Eigen::Index>(i + 1));
     const ConstSquare square(scatter, static_cast<Eigen::Index>(d), static_cast<Eigen::Index>(d));
     for (Eigen::Index j = 0; j < row.size(); ++j) trace += row[j] * square.col(j).head(row.size()).dot(row);
@@ -115,19 +146,22 @@ void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t le
   const size_t d = gaussians.dimensions, width = covarianceWidth(gaussians.shape, d);
   const auto size = static_cast<Eigen::Index>(d);
   const Feature feature = leaves[leaf];
-  std::vector<double> own(width), sum(width), delta(d);
+  std::vector<double> own, delta(d);
+  assignZeros(own, width, context);
+  Buffer<double> sum(width);
   addScatter(leaves.spread, feature.deviation, leaves.spreadOf(leaf), 1, gaussians.shape, d, own.data());
   for (double& value : own) value /= feature.weight;
-  Eigen::LLT<Eigen::MatrixXd> cholesky;
 
   for (size_t c = 0; c < gaussians.size(); ++c) {
-    context.checkpoint();
-    for (size_t j = 0; j < width; ++j) sum[j] = gaussians.covariance(c)[j] + own[j];
+    const double* covariance = gaussians.covariance(c);
+    inSlices(width, context, [&](size_t begin, size_t end) {
+      for (size_t j = begin; j < end; ++j) sum[j] = covariance[j] + own[j];
+    });
     for (size_t j = 0; j < d; ++j) delta[j] = feature.mean[j] - gaussians.means[c * d + j];
     double penalty = kLogTwoPi * static_cast<double>(d);
     if (gaussians.shape == Spread::full) {
-      const Eigen::MatrixXd& lower = cholesky.compute(ConstSquare(sum.data(), size, size)).matrixLLT();
-      if (cholesky.info() != Eigen::Success) penalty = std::numeric_limits<double>::infinity();
+      const Square lower(sum.data(), size, size);
+      if (!cholesky(lower, context)) penalty = std::numeric_limits<double>::infinity();
       for (Eigen::Index i = 0; i < size; ++i) {
         const double y = delta[i] / lower(i, i);
         for (Eigen::Index j = i + 1; j < size; ++j) delta[j] -= lower(j, i) * y;

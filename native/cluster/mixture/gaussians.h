@@ -20,6 +20,23 @@ inline size_t whitenerWidth(Spread shape, size_t dimensions) {
   return shape == Spread::full ? dimensions * dimensions : dimensions;
 }
 
+/// Runs `body(begin, end)` over [0, count) with checkpoints: even to clear wide covariances takes longer than an abort
+/// may.
+template <class Body>
+void inSlices(size_t count, const Context& context, Body body) {
+  constexpr size_t kSlice = size_t{1} << 16;
+  for (size_t begin = 0; begin < count; begin += kSlice) {
+    context.checkpoint();
+    body(begin, std::min(count, begin + kSlice));
+  }
+}
+
+inline void assignZeros(std::vector<double>& values, size_t count, const Context& context) {
+  values.clear();
+  values.reserve(count);
+  inSlices(count, context, [&](size_t, size_t end) { values.resize(end); });
+}
+
 /// A view of all that scoring needs. See `Component`.
 struct Densities {
   Spread shape;
@@ -46,7 +63,7 @@ struct Gaussians {
   bool factorize(Context& context);
 
   /// The trace of component c's inverse covariance times `scatter`, which is shaped like the covariance.
-  double whitenedTrace(size_t c, const double* scatter) const;
+  double whitenedTrace(size_t c, const double* scatter, Context& context) const;
 };
 
 /// Adds `scale` times the squared deviations of features, given in their own form, to a covariance of any shape.

@@ -10,8 +10,8 @@ Moments::Moments(const Observations& data, Spread shape, std::span<const double>
       width_(paddedWidth(dimensions_)),
       k_(pivots.size() / dimensions_),
       stride_(spreads() + paddedWidth(spreadWidth(spread_, dimensions_))),
-      pivots_(k_ * width_),
-      sums_(k_ * stride_ + 1) {
+      pivots_(k_ * width_) {
+  assignZeros(sums_, k_ * stride_ + 1, context);
   for (size_t c = 0; c < k_; ++c) std::copy_n(&pivots[c * dimensions_], dimensions_, &pivots_[c * width_]);
 
   // Each chunk has sums of its own, so there are few of them: at most 32 MiB, unless four already take more.
@@ -20,13 +20,18 @@ Moments::Moments(const Observations& data, Spread shape, std::span<const double>
   const size_t grain = std::max(leastBlocks, chunkCount(rows, most * kBlockRows)) * kBlockRows;
   std::vector<Buffer<double>> partial(chunkCount(rows, grain));
   forEachBlock(data.rows, k_, grain, context, [&](Block& block, size_t chunk) {
-    if (partial[chunk].empty()) partial[chunk] = Buffer<double>(sums_.size(), 0);
+    Buffer<double>& sums = partial[chunk];
+    if (sums.empty()) {
+      sums = Buffer<double>(sums_.size());
+      inSlices(sums.size(), context, [&](size_t begin, size_t end) { std::fill_n(&sums[begin], end - begin, 0.0); });
+    }
     expect(block);
-    add(block, data, partial[chunk].data(), context);
+    add(block, data, sums.data(), context);
   });
   for (const Buffer<double>& part : partial) {
-    context.checkpoint();
-    for (size_t i = 0; i < sums_.size(); ++i) sums_[i] += part[i];
+    inSlices(sums_.size(), context, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) sums_[i] += part[i];
+    });
   }
 }
 
@@ -47,7 +52,7 @@ void Moments::add(Block& block, const Observations& data, double* sums, Context&
     double weight = 0;
     for (size_t m = 0; m < count; ++m) weight += weights[m] = shares[rows[m]] * weightOf(rows[m]);
     sums[kWeight] += weight;
-    block.kernels.addMoments(block.rows.data(), width_, {count, rows, weights}, &pivots_[c * width_],
+    block.kernels.addMoments(block.rows.data(), dimensions_, {count, rows, weights}, &pivots_[c * width_],
                              shape_ == Spread::full, block.scratch.data(), sums + kFirst, sums + second());
     for (size_t m = 0; data.leaves && m < count; ++m) {
       const size_t leaf = block.first + rows[m];
@@ -90,19 +95,19 @@ bool Moments::cancelled() const {
   return false;
 }
 
-Gaussians Moments::maximize(double regularization) const {
+Gaussians Moments::maximize(double regularization, Context& context) const {
   const size_t d = dimensions_, size = covarianceWidth(shape_, d);
   const double total = weight();
   const std::vector<double> allMeans = means();
   Gaussians next;
   next.shape = shape_;
   next.dimensions = d;
+  assignZeros(next.covariances, k_ * size, context);
   for (size_t c = 0; c < k_; ++c) {
     const double *sums = of(c), *first = sums + kFirst, weight = sums[kWeight];
     if (!(weight / total > 0)) continue;
     next.weights.push_back(weight / total);
     next.means.insert(next.means.end(), allMeans.data() + c * d, allMeans.data() + (c + 1) * d);
-    next.covariances.resize(next.size() * size);
     double* covariance = &next.covariances[(next.size() - 1) * size];
 
     const auto central = [&](size_t at, size_t i, size_t j) {
@@ -112,6 +117,7 @@ Gaussians Moments::maximize(double regularization) const {
       if (shape_ == Spread::spherical) covariance[0] += std::max(0.0, central(i, i, i)) / static_cast<double>(d);
       if (shape_ == Spread::diagonal) covariance[i] = std::max(0.0, central(i, i, i));
       if (shape_ != Spread::full) continue;
+      context.checkpoint();
       for (size_t j = 0; j < i; ++j) covariance[i * d + j] = covariance[j * d + i] = central(i * width_ + j, i, j);
       covariance[i * (d + 1)] = std::max(0.0, central(i * (width_ + 1), i, i));
     }
@@ -119,16 +125,17 @@ Gaussians Moments::maximize(double regularization) const {
     for (size_t j = 0; j < size; ++j) covariance[j] /= weight;
     for (size_t j = 0; j < size; j += shape_ == Spread::full ? d + 1 : 1) covariance[j] += regularization;
   }
+  next.covariances.resize(next.size() * size);
   return next;
 }
 
 double Moments::lossWithinLeaves(const Gaussians& gaussians, Context& context) const {
   double trace = 0;
   for (size_t c = 0; c < k_; ++c) {
-    context.checkpoint();
-    std::vector<double> scatter(covarianceWidth(shape_, dimensions_));
+    std::vector<double> scatter;
+    assignZeros(scatter, covarianceWidth(shape_, dimensions_), context);
     addScatter(spread_, of(c)[kDeviation], of(c) + spreads(), 1, shape_, dimensions_, scatter.data());
-    trace += gaussians.whitenedTrace(c, scatter.data());
+    trace += gaussians.whitenedTrace(c, scatter.data(), context);
   }
   return 0.5 * trace / weight();
 }

@@ -30,7 +30,7 @@ class Moments {
   /// Whether some mean lies so far from its pivot that the covariance has lost digits.
   bool cancelled() const;
   /// The components that have any weight, not yet factorised.
-  Gaussians maximize(double regularization) const;
+  Gaussians maximize(double regularization, Context& context) const;
   /// What the mean log density of the leaves' rows falls short of that of their means, for these responsibilities.
   double lossWithinLeaves(const Gaussians& gaussians, Context& context) const;
 

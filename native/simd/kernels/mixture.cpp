@@ -109,50 +109,69 @@ size_t listMembers(const double* shares, size_t rows, uint32_t* out) {
   return count;
 }
 
-// Adds the product of the panel `left`, transposed, and one register's columns from each of `panels` panels.
-template <size_t panels>
+// Adds the product of `rows` columns of the panel `left`, transposed, and one register's columns from each of `panels`
+// panels.
+template <size_t rows, size_t panels>
 COPPICE_INLINE void addTile(const double* left, const double* right, size_t count, double* out, size_t width) {
-  V sums[kTile * panels];
-  for (size_t r = 0; r < kTile * panels; ++r) sums[r] = V::load(out + r / panels * width + r % panels * kTile);
+  V sums[rows * panels];
+  for (size_t r = 0; r < rows * panels; ++r) sums[r] = V::load(out + r / panels * width + r % panels * kTile);
   for (size_t m = 0; m < count; ++m) {
-    for (size_t r = 0; r < kTile * panels; ++r) {
+    for (size_t r = 0; r < rows * panels; ++r) {
       sums[r] = fma(V::all(left[m * kTile + r / panels]), V::load(right + (r % panels * count + m) * kTile), sums[r]);
     }
   }
-  for (size_t r = 0; r < kTile * panels; ++r) sums[r].store(out + r / panels * width + r % panels * kTile);
+  for (size_t r = 0; r < rows * panels; ++r) sums[r].store(out + r / panels * width + r % panels * kTile);
 }
 
-void addMoments(const double* block, size_t width, Members members, const double* pivot, bool full, double* scratch,
-                double* first, double* second) {
-  // The differences are packed in panels of kTile columns, so that a tile of the product reads memory in order.
-  const auto panel = [&](size_t j) { return (j - j % kTile) * members.count + j % kTile; };
-  double *deltas = scratch, *weighted = scratch + kBlockRows * width;
+// The differences are packed in panels of kTile columns, so that a tile of the product reads memory in order.
+COPPICE_INLINE size_t panelOffset(size_t column, size_t count) {
+  return (column - column % kTile) * count + column % kTile;
+}
+
+// Adds `rows` rows of the lower triangle, from the i-th on.
+template <size_t rows>
+COPPICE_INLINE void addBand(const double* packed, size_t count, size_t i, double* second, size_t width) {
+  const double* left = packed + panelOffset(i, count);
+  double* out = second + i * width;
+  size_t j = 0;
+  if constexpr (V::size == kTile) {
+    // Only AVX-512 has the registers for two panels at once.
+    for (; j < i; j += 2 * kTile) addTile<rows, 2>(left, packed + j * count, count, out + j, width);
+  }
+  for (; j < i + rows; j += V::size) addTile<rows, 1>(left, packed + panelOffset(j, count), count, out + j, width);
+}
+
+void addMoments(const double* block, size_t dimensions, Members members, const double* pivot, bool full,
+                double* scratch, double* first, double* second) {
+  // Scaled by the root of its weight, one copy of a difference serves on both sides of the product.
+  const size_t width = (dimensions + kTile - 1) / kTile * kTile;
+  alignas(64) double roots[kBlockRows];
+  for (size_t m = 0; full && m < members.count; m += V::size) {
+    const size_t rest = members.count - m;
+    sqrt(rest < V::size ? V::loadFirst(members.weights + m, rest) : V::load(members.weights + m)).store(roots + m);
+  }
   for (size_t j = 0; j < width; j += V::size) {
     const V origin = V::load(pivot + j);
+    double* packed = scratch + panelOffset(j, members.count);
     V sums = V::zero(), squares = V::zero();
     for (size_t m = 0; m < members.count; ++m) {
       const V delta = V::load(block + members.rows[m] * width + j) - origin;
       const V scaled = delta * V::all(members.weights[m]);
       sums = sums + scaled;
-      squares = fma(scaled, delta, squares);
-      if (!full) continue;
-      delta.store(deltas + panel(j) + m * kTile);
-      scaled.store(weighted + panel(j) + m * kTile);
+      if (full) {
+        (delta * V::all(roots[m])).store(packed + m * kTile);
+      } else {
+        squares = fma(scaled, delta, squares);
+      }
     }
     (V::load(first + j) + sums).store(first + j);
     if (!full) (V::load(second + j) + squares).store(second + j);
   }
 
-  for (size_t i = 0; full && i < width; i += kTile) {
-    // Only AVX-512 has the registers for two panels at once.
-    const double* left = weighted + panel(i);
-    size_t j = 0;
-    for (; V::size == kTile && j < i; j += 2 * kTile) {
-      addTile<2>(left, deltas + panel(j), members.count, second + i * width + j, width);
-    }
-    for (; j < i + kTile; j += V::size)
-      addTile<1>(left, deltas + panel(j), members.count, second + i * width + j, width);
-  }
+  if (!full) return;
+  size_t i = 0;
+  for (; i + kTile / 2 < dimensions; i += kTile) addBand<kTile>(scratch, members.count, i, second, width);
+  if (i < dimensions) addBand<kTile / 2>(scratch, members.count, i, second, width);
 }
 
 }  // namespace
