@@ -142,6 +142,23 @@ describe('CFTree', () => {
     await fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
+  // One thread inserts row by row. Several take blocks, which a drift spoils now and then with a split or a rebuild.
+  it.each([
+    { maxLeaves: 40, branchingFactor: 3 },
+    { maxLeaves: 300, branchingFactor: 30, spread: 'diagonal', distance: 'D2', absorption: 'radius' },
+    { maxLeaves: 200, branchingFactor: 8, threshold: 12, type: Float32Array },
+    { maxLeaves: 5000, branchingFactor: 20, threshold: 1, absorption: 'D0', spread: 'spherical' },
+    { maxLeaves: 120, threshold: 4, absorption: 'D0' },
+  ])('is the same on any number of threads with %o', async ({ type, ...options }) => {
+    const X = blobs({ rows: 120_000, cols: 2, type });
+    for (let i = 0; i < X.rows; i++) X.data[2 * i] += i / 1000;
+    const weights = Float64Array.from({ length: X.rows }, (_, i) => (i % 5) / 2);
+    const [plain, blocked] = [0, 1].map(() => new CFTree({ dimensions: 2, ...options }));
+    await plain.add(X, { weights, threads: 1 });
+    await blocked.add(X, { weights, threads: 3 });
+    await expectSameTree(blocked, plain);
+  });
+
   it('counts a weight as that many rows, and skips a weight of 0', async () => {
     const tree = new CFTree({ dimensions: 1, threshold: 100 });
     await tree.add([[1], [50], [4]], { weights: [2, 0, 1] });

@@ -58,15 +58,7 @@ COPPICE_FUNCTION(cfTreeAdd) {
     if (rows.cols != object->tree.settings().dimensions) fail(code::invalidInput, "X has the wrong width");
     const auto weights = args.has("weights") ? args.array<double>("weights", rows.rows) : std::span<const double>();
     requireModerate(rows, weights, "X", context);
-    context.beginPhase("inserting", rows.rows);
-    constexpr size_t kRowsPerReport = 256;
-    std::vector<double> row(rows.cols);
-    for (size_t i = 0; i < rows.rows; ++i, ++object->rows) {
-      const double weight = weights.empty() ? 1 : weights[i];
-      std::copy_n(rows.row(i), rows.cols, row.data());
-      if (weight > 0) object->tree.insert({weight, row.data(), 0}, nullptr, context);
-      if ((i + 1) % kRowsPerReport == 0) context.advance(kRowsPerReport);
-    }
+    object->tree.insertRows(rows, weights, object->rows, context);
   };
   std::visit(add, args.matrix("X"));
   return {};

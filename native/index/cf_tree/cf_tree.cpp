@@ -4,22 +4,7 @@
 
 #include "core/random.h"
 
-#if defined(_MSC_VER) && defined(COPPICE_X64)
-#include <xmmintrin.h>
-#endif
-
 namespace coppice {
-namespace {
-
-COPPICE_INLINE void prefetch([[maybe_unused]] const double* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address, 1);
-#elif defined(_MSC_VER) && defined(COPPICE_X64)
-  _mm_prefetch(reinterpret_cast<const char*>(address), _MM_HINT_T0);
-#endif
-}
-
-}  // namespace
 
 CFTree::CFTree(const CFSettings& settings, double squaredThreshold)
     : settings_(settings), squaredThreshold_(squaredThreshold), path_(1), scratch_(settings.dimensions) {
@@ -83,8 +68,8 @@ void CFTree::addSpread(CFNode& node, size_t entry, const Feature& feature, const
   constexpr size_t kLine = 8, kMostPrefetched = 32 * kLine;
   const size_t dimensions = settings_.dimensions, width = spreadWidth(settings_.spread, dimensions);
   double* sums = node.spread(entry);
-  for (size_t j = 0; j < std::min(width, kMostPrefetched); j += kLine) prefetch(sums + j);
-  prefetch(sums + width - 1);
+  for (size_t j = 0; j < std::min(width, kMostPrefetched); j += kLine) prefetchLine(sums + j);
+  prefetchLine(sums + width - 1);
   settle();
   const Feature leaf = node.strided(entry);
   for (size_t j = 0; j < dimensions; ++j) owed_.delta[j] = feature.mean[j] - leaf.mean[j * kFeatureLanes];
@@ -115,6 +100,7 @@ void CFTree::splitUpwards() {
       --level;
       nodes_[path_[level].node].write(path_[level].entry, nodes_[index].total(scratch_.data()));
     }
+    if (level == 0) calmRows_ = 0;
     CFNode& parent = nodes_[path_[level].node];
     parent.append(nodes_[sibling].total(scratch_.data()));
     parent.children.push_back(sibling);

@@ -61,6 +61,9 @@ class CFTree {
   /// If this is cancelled, the tree is as it was.
   void insert(const Feature& feature, const double* spread, Context& context);
   void insertAll(const Features& features, Context& context);
+  /// Gives the tree that `insert` would, on several threads where that pays. `weights` may be empty, and a row of
+  /// weight 0 is skipped. `taken` rises by the rows that are in, which are the first ones if this is cancelled.
+  void insertRows(const AnyMatrix& X, std::span<const double> weights, size_t& taken, Context& context);
   FlatCFTree flatten(Context& context);
 
   const CFSettings& settings() const { return settings_; }
@@ -70,6 +73,7 @@ class CFTree {
   size_t bytes() const;
 
  private:
+  class RowInserter;
   struct Step {
     uint32_t node, entry;
   };
@@ -89,6 +93,7 @@ class CFTree {
   std::vector<CFNode> nodes_;
   uint32_t root_ = 0;
   size_t leafCount_ = 0;
+  size_t calmRows_ = 0;          // Since the root last gained an entry. It steers only the speed.
   std::vector<Step> path_;       // Of the insertion under way, one step for each level.
   std::vector<double> scratch_;  // One mean.
 

@@ -10,16 +10,38 @@
 #include "core/context.h"
 #include "index/cf_tree/feature.h"
 
+#if defined(_MSC_VER) && defined(COPPICE_X64)
+#include <xmmintrin.h>
+#endif
+
 namespace coppice {
+
+COPPICE_INLINE void prefetchLine([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
+#elif defined(_MSC_VER) && defined(COPPICE_X64)
+  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+#endif
+}
 
 class CFNode {
  public:
   /// `spreadWidth` is 0 above the bottom level.
   CFNode(size_t capacity, size_t dimensions, size_t spreadWidth)
-      : dimensions_(dimensions),
+      : capacity_(capacity),
+        dimensions_(dimensions),
         spreadWidth_(spreadWidth),
         groups_(chunkCount(capacity, kFeatureLanes) * kFeatureLanes * (dimensions + 2)),
         spreads_(capacity * spreadWidth) {}
+
+  CFNode copy() const {
+    CFNode twin(capacity_, dimensions_, spreadWidth_);
+    twin.size_ = size_;
+    twin.children = children;
+    std::copy_n(groups(), offset(chunkCount(size_, kFeatureLanes) * kFeatureLanes), twin.groups_.data());
+    std::copy_n(spread(0), size_ * spreadWidth_, twin.spread(0));
+    return twin;
+  }
 
   size_t size() const { return size_; }
   size_t bytes() const { return sizeof(CFNode) + (groups_.size() + spreads_.size()) * sizeof(double); }
@@ -83,7 +105,7 @@ class CFNode {
  private:
   size_t offset(size_t i) const { return (i - i % kFeatureLanes) * (dimensions_ + 2) + i % kFeatureLanes; }
 
-  size_t size_ = 0, dimensions_, spreadWidth_;
+  size_t size_ = 0, capacity_, dimensions_, spreadWidth_;
   Buffer<double> groups_, spreads_;
 };
 
