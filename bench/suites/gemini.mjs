@@ -70,9 +70,9 @@ export async function reportQuality(table, settings, theirs) {
   report(work, summary(ours, known), `GemClus ${summary(peerRuns, known)}`, `ours at its size: ARI ${spread(matched)}`);
 }
 
-async function quality(table, objective) {
-  const seeds = Array.from({ length: 10 }, (_, seed) => seed);
-  for (const model of MODELS) {
+async function quality(table, objective, { models = MODELS, count = 10 } = {}) {
+  const seeds = Array.from({ length: count }, (_, seed) => seed);
+  for (const model of models) {
     const settings = settingsOf(table, objective, model);
     const { runs } = peer('gemini', 'path', { X: publicTable(table), settings, seeds }, { threads: 1 });
     await reportQuality(table, settings, runs);
@@ -92,6 +92,7 @@ export default {
   'quality-congress-mmd': () => quality('congress', 'mmd'),
   'quality-celeux5-wasserstein': () => quality('celeux5', 'wasserstein'),
   'quality-congress-wasserstein': () => quality('congress', 'wasserstein'),
+  'thirty-seeds': () => quality('celeux5', 'wasserstein', { models: ['linear'], count: 30 }),
 
   async celeux() {
     for (const [scenario, noise] of Object.entries({ 4: 20, 5: 95 })) {

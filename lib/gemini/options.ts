@@ -62,7 +62,7 @@ export interface SparseGeminiOptions extends GeminiOptions {
    * scores do not compare, so there the last step is taken. Default `'static'`.
    */
   regime?: 'static' | 'dynamic';
-  /** The static regime takes the fewest columns whose score is at least this share of the best. Default 0.9. */
+  /** The static regime takes the fewest columns whose score is at least this share of the best with all columns. Default 0.9. */
   keepScore?: number;
   /** Columns, by index or name, that stay or go together. A column in no group is on its own. */
   groups?: readonly (readonly (number | string)[])[];

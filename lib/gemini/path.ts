@@ -124,10 +124,14 @@ export class Path {
     };
   }
 
-  /** The step with the fewest features whose score is at least `share` of the best; of several, the highest scoring. */
+  /**
+   * The step with the fewest features whose score is at least `share` of the best with all features; of several, the
+   * highest scoring. That reference is the one in the authors' package, GemClus.
+   */
   sparsestWithin(share: number): number {
     const { steps } = this;
-    const best = steps.reduce((most, { score }) => Math.max(most, score), -Infinity);
+    const dense = steps.filter(({ featureCount }) => featureCount === steps[0].featureCount);
+    const best = dense.reduce((most, { score }) => Math.max(most, score), -Infinity);
     let chosen = steps.findIndex(({ score }) => score === best);
     for (const [step, { score, featureCount }] of steps.entries()) {
       const order = featureCount - steps[chosen].featureCount || steps[chosen].score - score;

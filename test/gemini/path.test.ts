@@ -62,11 +62,19 @@ describe('the path', () => {
     expect(await epochs({ tolerance: 0, patience: 4, batchSize: 300 })).toBe(30);
   });
 
-  it.each([0, 0.9, 0.99, 1])('takes the fewest columns within %d of the best score', async (keepScore) => {
+  it.each([0, 0.9, 0.99, 1])('takes the fewest columns within %d of the best score with all', async (keepScore) => {
     const model = await sparseGemini(X, { k: 3, keepScore: keepScore === 0.9 ? undefined : keepScore, minFeatures: 1 });
-    const good = model.path.filter(({ score }) => score >= keepScore * Math.max(...model.path.map((s) => s.score)));
+    const dense = model.path.filter(({ featureCount }) => featureCount === X.cols);
+    const good = model.path.filter(({ score }) => score >= keepScore * Math.max(...dense.map((s) => s.score)));
     expect(good).toContain(model.path[model.step]);
     expect(model.selectedFeatures).toHaveLength(Math.min(...good.map(({ featureCount }) => featureCount)));
+  });
+
+  it('does not raise the bar for a step that scores higher after columns have fallen', async () => {
+    const model = await sparseGemini(X, { k: 3, keepScore: 1, maxEpochs: 20, lambda: 2, lambdaGrowth: 1.3 });
+    expect(model.path[1].featureCount).toBeLessThan(X.cols);
+    expect(model.score).toBeGreaterThanOrEqual(model.path[0].score);
+    expect(model.score).toBeLessThan(Math.max(...model.path.map(({ score }) => score)));
   });
 
   it('takes the last step in the dynamic regime, though its score is far lower', async () => {
