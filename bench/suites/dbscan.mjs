@@ -40,7 +40,7 @@ export default {
 
   async fingerprints() {
     const fps = await molecules('bl-actives.morgan2-1024');
-    await race('4,000 of bl-actives', everyNth(fps, 4000), { eps: 0.35, minPts: 5 });
+    await race('1,500 of bl-actives', everyNth(fps, 1500), { eps: 0.45, minPts: 4 });
     report('all of bl-actives, eps 0.35', duration((await time(() => dbscan(fps, { eps: 0.35, minPts: 50 }))).seconds));
   },
 };

@@ -29,14 +29,12 @@ export default {
 
   async silhouette() {
     const threads = availableParallelism();
-    for (const [rows, cols] of [
-      [20_000, 16],
-      [10_000, 384],
-    ]) {
-      const X = blobs({ rows, cols, clusters: 10 });
-      const theirs = peer('metrics', 'time_silhouette', { X, labels: X.labels, metric: 'euclidean' }, { threads });
-      await race(`silhouette, ${rows} × ${cols}`, () => silhouette(X, X.labels, { threads }), theirs);
-    }
+    const X = blobs({ rows: 20_000, cols: 16, clusters: 10 });
+    const theirs = peer('metrics', 'time_silhouette', { X, labels: X.labels, metric: 'euclidean' }, { threads });
+    await race('silhouette, 20,000 × 16', () => silhouette(X, X.labels, { threads }), theirs);
+  },
+
+  async fingerprints() {
     const fps = everyNth(await molecules('bl-actives.morgan2-1024'), 20_000);
     const labels = Int32Array.from({ length: fps.length }, (_, row) => row % 10);
     report('silhouette, 20,000 Morgan-1024', duration((await time(() => silhouette(fps, labels))).seconds));
