@@ -16,7 +16,9 @@ export interface ButinaOptions extends RunOptions {
   maxMemory?: number;
 }
 
-const schema = { ...runSchema, threshold: number(0, 1), reorder: withDefault(boolean, false), maxMemory };
+/** @internal */
+export const butinaSchema = { threshold: number(0, 1), reorder: withDefault(boolean, false), maxMemory };
+const schema = { ...runSchema, ...butinaSchema };
 
 const BYTES_PER_EDGE = 16;
 

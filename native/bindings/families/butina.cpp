@@ -1,20 +1,12 @@
-#include "cluster/butina/butina.h"
+#include "bindings/families/butina.h"
 
 #include "bindings/registry.h"
 #include "bindings/tanimoto_object.h"
 
 namespace coppice {
 
-// `index` is freshly built, so it has one segment whose rows count from 0.
-COPPICE_FUNCTION(butinaFit) {
-  const auto index = tanimotoIndexOf(args);
-  if (index->parts().size() != 1 || index->parts()[0].segment->size() != index->length()) {
-    fail(code::invalidInput, "Expected an index that was never changed");
-  }
-  const tanimoto::Segment& segment = *index->parts()[0].segment;
-  const auto cutoff = tanimoto::Cutoff::similarity(args.number("threshold"));
-  auto neighbours = butina::findNeighbours(segment, cutoff, args.count("mostEdges"), context);
-  butina::Clusters clusters = butina::cluster(*neighbours, args.flag("reorder"), context);
+Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbours> neighbours, bool reorder, Context& context) {
+  butina::Clusters clusters = butina::cluster(*neighbours, reorder, context);
   Record result;
   result.set("neighbourCounts", neighbours->counts());
   neighbours.reset();
@@ -26,6 +18,18 @@ COPPICE_FUNCTION(butinaFit) {
   result.set("labels", std::move(clusters.labels)).set("centroids", std::move(clusters.centroids));
   result.set("similarities", std::move(summary.similarities));
   return result;
+}
+
+// `index` is freshly built, so it has one segment whose rows count from 0.
+COPPICE_FUNCTION(butinaFit) {
+  const auto index = tanimotoIndexOf(args);
+  if (index->parts().size() != 1 || index->parts()[0].segment->size() != index->length()) {
+    fail(code::invalidInput, "Expected an index that was never changed");
+  }
+  const tanimoto::Segment& segment = *index->parts()[0].segment;
+  const auto cutoff = tanimoto::Cutoff::similarity(args.number("threshold"));
+  auto neighbours = butina::findNeighbours(segment, cutoff, args.count("mostEdges"), context);
+  return butinaRecord(segment, std::move(neighbours), args.flag("reorder"), context);
 }
 
 COPPICE_FUNCTION(butinaPredict) {

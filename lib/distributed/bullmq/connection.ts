@@ -1,0 +1,70 @@
+// Loads BullMQ, which is optional, and opens connections to Redis.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Redis, RedisOptions } from 'ioredis';
+import { CoppiceError } from '../../core/errors.js';
+import { unlessAborted } from '../../index/cf-tree/turns.js';
+
+const CONNECT_TIMEOUT_MS = 5000;
+const RECONNECT_MS = 200;
+
+function loadPeer<Module>(name: string): Module {
+  try {
+    require.resolve(name);
+  } catch (cause) {
+    const message = `Working through Redis needs the package ${name}. Install it: npm install bullmq ioredis`;
+    throw new CoppiceError('UNAVAILABLE', message, { cause });
+  }
+  return require(name);
+}
+
+export const loadBullMQ = () => loadPeer<typeof import('bullmq')>('bullmq');
+
+/** A URL for a message, without its password. */
+export function placeOf(url: string): string {
+  const { protocol, host, pathname } = new URL(url);
+  return `${protocol}//${host}${pathname}`;
+}
+
+/** Redis answers, but refuses what is needed: it is too old, or the user lacks a permission. */
+export const unusable = (url: string, cause: unknown): CoppiceError =>
+  new CoppiceError('UNAVAILABLE', `Cannot use Redis at ${placeOf(url)}: ${(cause as Error).message}`, { cause });
+
+/** Fails if Redis does not answer now. Once connected, it connects again whenever the connection is lost. */
+export async function connect(url: string, options: RedisOptions, signal?: AbortSignal): Promise<Redis> {
+  const { Redis } = loadPeer<typeof import('ioredis')>('ioredis');
+  const client = new Redis(url, { ...options, lazyConnect: true, retryStrategy: () => RECONNECT_MS, disconnectTimeout: 100 });
+  let reason: Error | undefined;
+  client.on('error', (error) => (reason ??= error));
+  const silence = async () => {
+    await sleep(CONNECT_TIMEOUT_MS, undefined, { ref: false });
+    throw new Error('it does not answer');
+  };
+  try {
+    await unlessAborted(Promise.race([client.connect().then(() => client.ping()), silence()]), signal);
+    // A database that cannot be selected is only reported, and the connection goes on in another.
+    if (reason) throw reason;
+    return client as Redis;
+  } catch (error) {
+    client.disconnect();
+    if (error instanceof CoppiceError) throw error;
+    const cause = (reason ?? error) as NodeJS.ErrnoException;
+    throw new CoppiceError('UNAVAILABLE', `Cannot reach Redis at ${placeOf(url)}: ${cause.message || cause.code}`, { cause });
+  }
+}
+
+/**
+ * Subscribers vanish with their processes, so counting them tells who is there. Workers listen on the first channel
+ * for the names of cancelled jobs, and a job's coordinators on the second for nothing. Channels span databases.
+ * A frozen or cut-off machine stays subscribed for minutes, so workers also keep renewing the key `pulse`.
+ */
+export function channels(client: Redis, queue: string) {
+  const prefix = `coppice:${client.options.db ?? 0}:${queue}`;
+  return { workers: `${prefix}:workers`, pulse: `${prefix}:pulse`, coordinators: (job: string) => `${prefix}:${job}` };
+}
+
+/** Waits for tidying up, but not for long, and not for its success: Redis may be gone. */
+export async function briefly(work: Promise<unknown>, ms = 300): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  await Promise.race([work.catch(() => {}), new Promise((done) => (timer = setTimeout(done, ms)))]);
+  clearTimeout(timer);
+}

@@ -1,0 +1,136 @@
+// BullMQ as an engine: the side that takes tasks and does them.
+import { resolve } from 'node:path';
+import type { Redis } from 'ioredis';
+import { CoppiceError } from '../../core/errors.js';
+import { makeFolder } from '../folder.js';
+import type { Working } from '../options.js';
+import { Performer, type TaskDescription } from '../tasks/performer.js';
+import { briefly, channels, connect, loadBullMQ, placeOf, unusable } from './connection.js';
+import { toReason } from './failures.js';
+
+/** A task whose workers die this often is more likely the cause than the victim. */
+const MOST_DEATHS = 5;
+/** A job's files are let go after this long without a task, so that their space is freed once they are removed. */
+const IDLE_MS = 2000;
+const PULSE_MS = 1000;
+const PULSE_LASTS_MS = 5000;
+
+/** Does one task at a time, and can stop it. */
+class Desk {
+  readonly #performer: Performer;
+  #current: { job: unknown; controller: AbortController } | undefined;
+  #idle: NodeJS.Timeout | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+  #closed = false;
+
+  constructor(private readonly options: Working) {
+    this.#performer = new Performer(resolve(options.folder));
+  }
+
+  /** A task that is stopped ends with no result and no error. If it is still wanted, its coordinator posts it again. */
+  work(description: TaskDescription): Promise<void> {
+    const done = this.#last.then(() => (this.#closed ? undefined : this.#work(description)));
+    this.#last = done.catch(() => {});
+    return done;
+  }
+
+  cancel(job: string): void {
+    if (this.#current?.job === job) this.#current.controller.abort();
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#current?.controller.abort();
+    await this.#last;
+    clearTimeout(this.#idle);
+    this.#performer.release();
+  }
+
+  async #work(description: TaskDescription): Promise<void> {
+    const { threads, onTask, onWarning } = this.options;
+    const [controller, start] = [new AbortController(), performance.now()];
+    clearTimeout(this.#idle);
+    this.#current = { job: description?.job, controller };
+    try {
+      const run = { signal: controller.signal, threads, onProgress: undefined };
+      if (!(await this.#performer.perform(description, run))) return;
+      onTask?.({ job: description.job, task: description.task, seconds: (performance.now() - start) / 1000 });
+    } catch (error) {
+      if (controller.signal.aborted) return;
+      onWarning?.(`A task failed: ${(error as Error).message}`);
+      throw new Error(toReason(error));
+    } finally {
+      this.#current = undefined;
+      this.#idle = setTimeout(() => this.#performer.release(), IDLE_MS).unref();
+    }
+  }
+}
+
+function reportOutages(client: Redis, { redis, onWarning }: Working): void {
+  let lost = false;
+  client.on('reconnecting', () => {
+    if (!lost) onWarning?.(`Lost Redis at ${placeOf(redis)}. Trying again until it is back`);
+    lost = true;
+  });
+  client.on('ready', () => {
+    if (lost) onWarning?.(`Redis at ${placeOf(redis)} is back`);
+    lost = false;
+  });
+}
+
+export interface RunningWorker {
+  stop(): Promise<void>;
+  /** Rejects if the worker cannot go on. It has then stopped. */
+  ended: Promise<void>;
+}
+
+/** Resolves once the worker takes tasks. */
+export async function startBullMQWorker(options: Working): Promise<RunningWorker> {
+  const { redis, queue, lease } = options;
+  const { Worker } = loadBullMQ();
+  const patient = { maxRetriesPerRequest: null };
+  const client = await connect(redis, patient);
+  const desk = new Desk(options);
+  const worker = new Worker<TaskDescription>(queue, (job) => desk.work(job.data), {
+    connection: client,
+    autorun: false,
+    lockDuration: lease,
+    stalledInterval: Math.ceil(lease / 4),
+    maxStalledCount: MOST_DEATHS,
+    runRetryDelay: 500,
+  });
+  // A lost connection is reported once, below. A lost lock only means that the task may be done twice.
+  worker.on('error', () => {});
+  let listener: Redis | undefined;
+
+  const names = channels(client, queue);
+  const beat = () => client.set(names.pulse, 1, 'PX', PULSE_LASTS_MS);
+  const pulse = setInterval(() => client.status === 'ready' && beat().catch(() => {}), PULSE_MS);
+
+  const stop = async () => {
+    clearInterval(pulse);
+    listener?.disconnect();
+    const closed = worker.close(client.status !== 'ready');
+    await desk.close();
+    await briefly(closed);
+    await briefly(worker.disconnect());
+    client.disconnect();
+  };
+
+  try {
+    await makeFolder(options.folder);
+    listener = await connect(redis, patient);
+    listener.on('message', (_channel, job) => desk.cancel(job));
+    await Promise.all([worker.waitUntilReady(), listener.subscribe(names.workers), beat()]);
+  } catch (cause) {
+    await stop();
+    throw cause instanceof CoppiceError ? cause : unusable(redis, cause);
+  }
+  reportOutages(client, options);
+  const ended = worker.run().catch(async (cause) => {
+    // Coordinators must not wait for a worker that no longer works.
+    await stop();
+    throw unusable(redis, cause);
+  });
+  return { stop, ended };
+}

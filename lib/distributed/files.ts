@@ -1,0 +1,68 @@
+// The files of a job. They have the saved format, so each is whole or absent, and checksums cover it. `load` does not
+// know their kinds: they are read only by the version of the tasks that wrote them.
+import { addon, type Handle } from '../core/addon.js';
+import { CoppiceError } from '../core/errors.js';
+import { type Run, runJob } from '../core/jobs.js';
+import { Saved, type Snapshot } from '../core/persistence.js';
+
+/** Raise it when a task's files or meaning change. It goes into every job's name. */
+export const TASKS_VERSION = 1;
+
+export type FileKind = 'job' | 'stripe' | 'rows' | 'result' | 'part';
+
+/** For one of many calls, whose caller reports the progress of them all. */
+export const silently = ({ signal, threads }: Run): Run => ({ signal, threads, onProgress: undefined });
+
+export async function writeFile(path: string, kind: FileKind, { meta, arrays, object }: Snapshot, run: Run) {
+  const sections = { ...arrays, meta: Buffer.from(JSON.stringify(meta)) };
+  await runJob('archiveSave', { path, kind: `distributed-${kind}`, arrays: sections, object }, silently(run));
+}
+
+/** Opens a file, which the caller must `close`. Only stripes are mapped: nothing replaces or changes a sound one. */
+export async function openFile(path: string, kind: FileKind, run: Run, verify = kind !== 'stripe'): Promise<Saved> {
+  const args = { source: path, mmap: kind === 'stripe', verify };
+  const opened = await runJob<ConstructorParameters<typeof Saved>[0]>('archiveOpen', args, silently(run));
+  if (opened.kind === `distributed-${kind}`) return new Saved(opened, path);
+  addon.dispose(opened.archive);
+  throw new CoppiceError('INCOMPATIBLE', `${path} holds a ${opened.kind}, not a ${kind}`);
+}
+
+export const close = (saved: Saved): void => addon.dispose(saved.archive);
+
+/** Runs `read`, whose complaints about a file's contents mean that the file is damaged. */
+export async function reading<T>(saved: Saved, read: () => T | Promise<T>): Promise<T> {
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof CoppiceError && !error.code.startsWith('INVALID_')) throw error;
+    throw saved.damaged((error as Error).message, error);
+  }
+}
+
+export async function withFile<T>(path: string, kind: FileKind, run: Run, read: (saved: Saved) => T | Promise<T>) {
+  const saved = await openFile(path, kind, run);
+  try {
+    return await reading(saved, () => read(saved));
+  } finally {
+    close(saved);
+  }
+}
+
+/** Native state that is freed together, at the end of `using`. */
+export class Holder {
+  readonly #handles: Handle[] = [];
+
+  hold(handle: Handle): Handle {
+    this.#handles.push(handle);
+    return handle;
+  }
+
+  static async using<T>(use: (holder: Holder) => Promise<T>): Promise<T> {
+    const holder = new Holder();
+    try {
+      return await use(holder);
+    } finally {
+      for (const handle of holder.#handles) addon.dispose(handle);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+// A job that finds similar pairs: a search, or the neighbours that feed Butina and DBSCAN.
+import { addon, type Handle, type NumberArray } from '../../core/addon.js';
+import { expected } from '../../core/errors.js';
+import { fingerprintsArg } from '../../core/fingerprint-args.js';
+import { Fingerprints } from '../../core/fingerprints.js';
+import { type Run, runJob } from '../../core/jobs.js';
+import { type NativeIndex, TanimotoIndex } from '../../index/tanimoto/tanimoto-index.js';
+import type { Engine, Job } from '../engine.js';
+import { Holder, silently } from '../files.js';
+import { hashOf, type JobFolder, jobName, resultName } from '../folder.js';
+import type { Question } from './question.js';
+import { Plan, type Side, stripeName, stripesOf, TileRunner } from './tiles.js';
+
+/** Fingerprints in the order of their popcounts. */
+export interface Sorted {
+  sorted: Handle;
+  checksums: Uint8Array;
+  bits: number;
+  /** The rows that are there, and the row numbers given out. */
+  size: number;
+  length: number;
+}
+
+export async function sortRows(rows: Fingerprints | TanimotoIndex, holder: Holder, run: Run): Promise<Sorted> {
+  const sorted = await Holder.using(async (passing) => {
+    let index: Handle;
+    if (rows instanceof TanimotoIndex) index = (await rows.snapshot()).object as Handle;
+    else if (rows instanceof Fingerprints) {
+      const args = { fingerprints: fingerprintsArg(rows, 'fps'), layout: 'auto' };
+      ({ index } = await runJob<NativeIndex>('tanimotoBuild', args, run));
+    } else throw expected('Fingerprints or a TanimotoIndex', 'targets', rows);
+    return runJob<Sorted>('tilesSort', { index: passing.hold(index) }, silently(run));
+  });
+  holder.hold(sorted.sorted);
+  return sorted;
+}
+
+export interface Division {
+  /** The most tasks. By default their number follows from the work. */
+  tasks?: number | undefined;
+  /** Lets tests cut a small library into many stripes. */
+  stripeRows?: number | undefined;
+}
+
+// A query is prepared anew for each stripe of targets, which must be long for that to cost little. Past 67 million
+// rows the stripes grow instead of multiplying, and so the plan stays small.
+const LEAST_STRIPE_ROWS = 1 << 18;
+const MOST_STRIPES = 256;
+
+export class PairsJob implements Job {
+  readonly name: string;
+  readonly tasks: number;
+
+  private constructor(
+    readonly sides: Record<Side, Sorted>,
+    readonly question: Question,
+    private readonly stripeRows: number,
+    private readonly plan: Plan,
+  ) {
+    const { queries, targets } = sides;
+    const shapes = [queries, targets].map(({ bits, size, length }) => [bits, size, length]);
+    const hash = hashOf({ question, stripeRows, shapes });
+    this.name = jobName(hash.update(plan.fields).update(queries.checksums).update(targets.checksums));
+    this.tasks = plan.tasks;
+  }
+
+  /** In a search of a set against itself, both sides are that set. */
+  static async plan(sides: Record<Side, Sorted>, question: Question, division: Division, run: Run): Promise<PairsJob> {
+    const { queries, targets } = sides;
+    const longest = Math.max(queries.size, targets.size);
+    const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, Math.ceil(longest / MOST_STRIPES)) } = division;
+    const args = { queries: queries.sorted, targets: targets.sorted, question, stripeRows, tasks };
+    const { tiles } = await runJob<{ tiles: Uint32Array }>('tilesPlan', args, silently(run));
+    return new PairsJob(sides, question, stripeRows, new Plan(tiles));
+  }
+
+  async stage(folder: JobFolder, run: Run): Promise<void> {
+    const needed = new Map<string, [Side, number]>();
+    for (const tile of this.plan.tiles()) {
+      for (const stripe of stripesOf(tile, this.question)) needed.set(stripeName(...stripe), stripe);
+    }
+    let done = 0;
+    for (const [name, [side, stripe]] of needed) {
+      run.onProgress?.({ phase: 'sharing the input', done: done++, total: needed.size });
+      if (await folder.holds(name, 'stripe', run)) continue;
+      const object = await this.#cut(side, stripe, run);
+      await folder.write(name, 'stripe', { meta: {}, object }, run).finally(() => addon.dispose(object));
+    }
+    if (await folder.holds('job', 'job', run)) return;
+    const meta = { ...this.question, type: 'pairs', tasks: this.tasks };
+    await folder.write('job', 'job', { meta, arrays: { tiles: this.plan.fields } }, run);
+  }
+
+  /** Runs one task here, with no folder. A task past the last has no tiles. */
+  async perform(task: number, run: Run): Promise<Record<string, NumberArray>> {
+    const runner = new TileRunner(this.plan, this.question, (side, stripe) => this.#cut(side, stripe, run));
+    return runner.perform(task, run).finally(() => runner.dispose());
+  }
+
+  /** Runs all tasks on an engine, and hands their results to `gather`. */
+  async complete<T>(engine: Engine, run: Run, gather: (results: Handle[]) => Promise<T>): Promise<T> {
+    const folder = await engine.complete(this, run);
+    return Holder.using(async (holder) => {
+      const results: Handle[] = [];
+      for (let task = 0; task < this.tasks; task++) {
+        results.push(holder.hold((await folder.open(resultName(task), 'result', run)).archive));
+        run.onProgress?.({ phase: 'reading results', done: task + 1, total: this.tasks });
+      }
+      return gather(results);
+    });
+  }
+
+  async #cut(side: Side, stripe: number, run: Run): Promise<Handle> {
+    const { sorted, size } = this.sides[side];
+    const begin = stripe * this.stripeRows;
+    const args = { sorted, begin, end: Math.min(size, begin + this.stripeRows) };
+    return (await runJob<{ stripe: Handle }>('stripeCut', args, silently(run))).stripe;
+  }
+}

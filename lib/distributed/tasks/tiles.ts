@@ -1,0 +1,100 @@
+// Runs the tiles of one task, on stripes from a shared folder or from memory.
+import { addon, type Handle, type NumberArray } from '../../core/addon.js';
+import { type Run, runJob } from '../../core/jobs.js';
+import { maxMemory } from '../../core/options.js';
+import { silently } from '../files.js';
+import type { Question } from './question.js';
+
+export type Side = 'queries' | 'targets';
+export const stripeName = (side: Side, stripe: number): string => `${side}-${stripe}`;
+
+/** The slots [begin, end) of a stripe of queries, against the stripes of targets [firstTarget, endTarget). */
+interface Tile {
+  task: number;
+  stripe: number;
+  begin: number;
+  end: number;
+  firstTarget: number;
+  endTarget: number;
+}
+
+const FIELDS = 6;
+
+/** The tiles of a job, in the order of their tasks. */
+export class Plan {
+  constructor(readonly fields: Uint32Array) {}
+
+  get tasks(): number {
+    return this.fields.length < FIELDS ? 0 : this.fields[this.fields.length - FIELDS] + 1;
+  }
+
+  *tiles(only?: number): Generator<Tile> {
+    for (let at = 0; at + FIELDS <= this.fields.length; at += FIELDS) {
+      if (only !== undefined && this.fields[at] !== only) continue;
+      const [task, stripe, begin, end, firstTarget, endTarget] = this.fields.subarray(at, at + FIELDS);
+      yield { task, stripe, begin, end, firstTarget, endTarget };
+    }
+  }
+}
+
+/** The stripes that a tile reads: that of its queries, and then those of its targets. */
+export function* stripesOf(tile: Tile, { self }: Question): Generator<[Side, number]> {
+  yield [self ? 'targets' : 'queries', tile.stripe];
+  for (let stripe = tile.firstTarget; stripe < tile.endTarget; stripe++) yield ['targets', stripe];
+}
+
+/** Holds the stripes of one tile at a time. Those that the next tile shares are not fetched again. */
+export class TileRunner {
+  readonly #held = new Map<string, Handle>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly question: Question,
+    private readonly fetch: (side: Side, stripe: number, run: Run) => Promise<Handle>,
+  ) {}
+
+  /** Resolves to the sections of the task's result, which only the addon reads. */
+  async perform(task: number, run: Run): Promise<Record<string, NumberArray>> {
+    const sections: Record<string, NumberArray> = {};
+    const tiles = [...this.plan.tiles(task)];
+    const total = tiles.reduce((sum, { begin, end }) => sum + end - begin, 0);
+    let [before, room] = [0, maxMemory(undefined, 'maxMemory')];
+    for (const [i, tile] of tiles.entries()) {
+      const [queries, ...targets] = await this.#stripes(tile, silently(run));
+      const { begin, end } = tile;
+      const { pairs, scores } = await runJob<{ pairs: Uint32Array; scores: Float64Array }>(
+        'tileSearch',
+        { queries, begin, end, targets: targets.map((stripe) => ({ stripe })), question: this.question, maxMemory: room },
+        { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },
+      );
+      sections[`native.pairs.${i}`] = pairs;
+      sections[`native.scores.${i}`] = scores;
+      before += end - begin;
+      room -= 2 * (pairs.byteLength + scores.byteLength);
+    }
+    return sections;
+  }
+
+  dispose(): void {
+    this.#keepOnly(new Set());
+  }
+
+  async #stripes(tile: Tile, run: Run): Promise<Handle[]> {
+    const names: string[] = [];
+    for (const [side, stripe] of stripesOf(tile, this.question)) {
+      const name = stripeName(side, stripe);
+      if (!this.#held.has(name)) this.#held.set(name, await this.fetch(side, stripe, run));
+      names.push(name);
+    }
+    this.#keepOnly(new Set(names));
+    return names.map((name) => this.#held.get(name) as Handle);
+  }
+
+  #keepOnly(names: Set<string>): void {
+    for (const [name, stripe] of this.#held) {
+      if (names.has(name)) continue;
+      addon.dispose(stripe);
+      this.#held.delete(name);
+    }
+  }
+}

@@ -1,0 +1,31 @@
+// A library sorted by popcount and cut into stripes. A stripe is searched like any segment, and is small enough for
+// any machine, so a task needs only the few that it names.
+#pragma once
+
+#include "index/tanimoto/index.h"
+
+namespace coppice::distributed {
+
+/// The rows that remain in an index, as one segment. An index that was never changed already has it.
+std::shared_ptr<const tanimoto::Segment> sortedRows(const tanimoto::Index& index, Context& context);
+
+/// Checksums that cover a segment's fingerprints and row numbers, 16 bytes for each block.
+Buffer<uint8_t> checksums(const tanimoto::Segment& segment, Context& context);
+
+class Stripe {
+ public:
+  /// Copies the slots [begin, end) of a segment.
+  Stripe(const tanimoto::Segment& sorted, size_t begin, size_t end, Context& context);
+  explicit Stripe(const std::shared_ptr<const Archive>& archive);
+  void store(Sections& sections) const;
+
+  const tanimoto::Segment& segment() const { return *segment_; }
+  /// The row that a slot has in the whole library.
+  uint32_t row(size_t slot) const { return rows_.as<uint32_t>()[slot]; }
+
+ private:
+  std::unique_ptr<const tanimoto::Segment> segment_;
+  Array rows_;
+};
+
+}  // namespace coppice::distributed
