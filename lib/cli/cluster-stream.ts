@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { RunOptions } from '../core/jobs.js';
 import type { ClusterModel } from '../core/model.js';
-import { CFTree } from '../index/cf-tree/index.js';
+import { type CFBatch, CFTree, type CFTreeOptions } from '../index/cf-tree/index.js';
 import { type BatchOptions, readTableBatches, type Source, type Table } from '../io/index.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
@@ -18,6 +18,16 @@ import { Reservoir } from './reservoir.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
 import { saveModel } from './saved.js';
 import { applyScaling, Moments, type Scaling } from './scaling.js';
+import type { Session } from './session.js';
+
+/** A table that can be read again and again. Its rows come scaled. */
+export interface Stream {
+  pass(phase: string): AsyncGenerator<Table>;
+  scaling: Scaling | undefined;
+}
+
+/** Summarises the rows of a stream. */
+export type TreeGrower = (batches: AsyncIterable<Table>, options: CFTreeOptions, session: Session) => Promise<CFTree>;
 
 type Predictor = ClusterModel & { predict(rows: Table, options: RunOptions): Promise<Int32Array> };
 
@@ -33,7 +43,7 @@ async function rereadable(source: Source, { session }: ClusterJob): Promise<stri
 }
 
 /** Returns a function that reads the file once more. Only the first pass warns. */
-function passesOver(path: string, { flags, session }: ClusterJob) {
+export function passesOver(path: string, { flags, session }: ClusterJob) {
   let passes = 0;
   return async function* pass(phase: string, scaling?: Scaling): AsyncGenerator<Table> {
     const options = tableOptions(flags, session) as BatchOptions;
@@ -93,42 +103,53 @@ class Tally {
   }
 }
 
-export async function clusterStream(job: ClusterJob, source: Source, fit: Fitter): Promise<void> {
-  const { flags, settings, session } = job;
-  if (flags.missing === 'mean')
-    throw usageError('--max-leaves streams the file, so it takes --missing drop, but not mean');
+export async function openStream(job: ClusterJob, source: Source): Promise<Stream> {
+  const { missing, standardize } = job.flags;
+  if (missing === 'mean') throw usageError('--max-leaves streams the file, so it takes --missing drop, but not mean');
   const pass = passesOver(await rereadable(source, job), job);
-  const scaling = flags.standardize ? await measure(pass('measuring columns')) : undefined;
+  const scaling = standardize ? await measure(pass('measuring columns')) : undefined;
+  return { pass: (phase) => pass(phase, scaling), scaling };
+}
 
-  let tree: CFTree | undefined;
-  let columns: readonly string[] | undefined;
-  const sample = wantsPictures(flags) ? new Reservoir() : undefined;
-  for await (const batch of pass('building the CF-tree', scaling)) {
-    const { maxLeaves, maxMemory, covariance } = settings as {
-      maxLeaves: number;
-      maxMemory?: number;
-      covariance?: string;
-    };
-    tree ??= new CFTree({
-      dimensions: batch.cols,
-      maxLeaves,
-      maxMemory,
-      spread: covariance === 'full' ? 'full' : undefined,
-    });
-    columns = batch.columns;
-    sample?.add(batch);
-    await tree.add(batch, session.runSilently);
-  }
+export async function growLocally(batches: AsyncIterable<CFBatch>, options: CFTreeOptions, session: Session) {
+  const tree = new CFTree(options);
+  await tree.add(batches, session.runSilently);
+  return tree;
+}
+
+export async function growTree({ settings, session }: ClusterJob, stream: Stream, grow: TreeGrower) {
+  const rest = stream.pass('building the CF-tree');
   // The reader refuses a file without rows.
-  const model = (await fit(tree as CFTree, job)) as Predictor;
+  const first = (await rest.next()).value as Table;
+  async function* batches() {
+    yield first;
+    yield* rest;
+  }
+  const { maxLeaves, maxMemory, covariance } = settings as CFTreeOptions & { covariance?: string };
+  const spread = covariance === 'full' ? 'full' : undefined;
+  const tree = await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
+  return { tree, columns: first.columns };
+}
+
+/** Clusters the leaves of a stream's tree, and then labels its rows. */
+export async function labelStream(
+  job: ClusterJob,
+  { pass, scaling }: Stream,
+  { tree, columns }: { tree: CFTree; columns: readonly string[] },
+  fit: Fitter,
+): Promise<void> {
+  const { flags, settings, session } = job;
+  const model = (await fit(tree, job)) as Predictor;
   for (const warning of model.warnings) session.warn(warning);
   const notes = { method: flags.method, settings, streamed: true, columns, scaling };
   if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
 
+  const sample = wantsPictures(flags) ? new Reservoir() : undefined;
   const tally = new Tally(model.clusterCount);
   async function* labelled(): AsyncGenerator<LabelBatch> {
     let first = 0;
-    for await (const batch of pass('labelling', scaling)) {
+    for await (const batch of pass('labelling')) {
+      sample?.add(batch);
       const labels = await model.predict(batch, session.runSilently);
       tally.add(labels, batch.labels);
       yield { labels, idOf: idsOrNumbers(batch.ids, first) };

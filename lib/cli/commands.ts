@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { type CommandSpec, declareCommand } from './declare.js';
 import {
+  bytes,
   decimal,
   fileFlags,
   flag,
@@ -16,9 +17,20 @@ import {
 } from './flags.js';
 import { methodFlags, methodsHelp } from './method-flags.js';
 import { METHODS } from './methods.js';
+import { meetingFlags, milliseconds, spreadFlags } from './spread/flags.js';
 
 const MOLECULES = 'FPS, SMILES, CSV, TSV or SDF, gzipped or not; - is standard input';
 const DATA = 'molecules (FPS, SMILES, CSV, SDF) or a table (CSV, TSV, .npy, Arrow, Parquet); - is standard input';
+
+const memoryFlag = (what: string) =>
+  flag('--max-memory <size>', `the most for ${what}, such as 4G (default: half of the memory)`, bytes);
+
+const modelFlags = () => [
+  flag('--save <model>', 'save the model, for predict, explain, evaluate and info'),
+  flag('--report <page.html>', 'write a page of figures and pictures that works offline'),
+  flag('--plots <folder>', "write each of that page's plots as an SVG file"),
+  flag('--map <kind>', "the page's map (default: auto)", ['auto', 'pca', 'neighbors']),
+];
 
 const fingerprint: CommandSpec = {
   name: 'fingerprint',
@@ -61,6 +73,7 @@ const search: CommandSpec = {
       flag('--metric <name>', 'tanimoto (default), dice or tversky'),
       flag('--alpha <weight>', "Tversky's weight on bits that only the query has", decimal),
       flag('--beta <weight>', "Tversky's weight on bits that only the target has", decimal),
+      memoryFlag('the hits that are held at once'),
     ],
     'Output:': [outFlag('the hits'), guardFlag()],
     'Molecules (queries follow the type of the targets):': moleculeFlags(),
@@ -69,11 +82,14 @@ const search: CommandSpec = {
       flag('--query-id-column <column>', "the queries' column or SDF field of ids"),
       flag('--query-smiles-column <column>', "the queries' column of SMILES"),
     ],
+    'Many machines:': spreadFlags(),
   },
   examples: [
     'library.coppice --query "CC(=O)Oc1ccccc1C(=O)O aspirin" --k 10',
     'library.fps.gz --queries hits.sdf --threshold 0.7 --out neighbours.csv',
     'library.fps.gz --self --threshold 0.9',
+    'library.coppice --self --threshold 0.7 --redis redis://HOST:6379 --folder /shared/coppice',
+    'library.coppice --self --threshold 0.7 --shard 3/8 --out 3.part',
   ],
   load: () => require('./commands/search.js'),
 };
@@ -85,17 +101,11 @@ const cluster: CommandSpec = {
   args: { '<file>': DATA },
   flags: {
     'Method:': [flag('-m, --method <name>', 'see below', Object.keys(METHODS)).makeOptionMandatory(), ...methodFlags()],
-    'Output:': [
-      outFlag('the labels'),
-      flag('--save <model>', 'save the model, for predict, explain, evaluate and info'),
-      flag('--report <page.html>', 'write a page of figures and pictures that works offline'),
-      flag('--plots <folder>', "write each of that page's plots as an SVG file"),
-      flag('--map <kind>', "the page's map (default: auto)", ['auto', 'pca', 'neighbors']),
-      guardFlag(),
-    ],
+    'Output:': [outFlag('the labels'), ...modelFlags(), guardFlag()],
     'Molecules:': moleculeFlags(),
     'Tables:': [standardizeFlag(), ...tableFlags()],
     'Reading:': [labelFlag(), ...fileFlags()],
+    'Many machines (butina and dbscan on molecules, or with a CF-tree):': spreadFlags(),
   },
   appendix: methodsHelp,
   examples: [
@@ -103,6 +113,8 @@ const cluster: CommandSpec = {
     'library.fps.gz --method butina --threshold 0.65 --out clusters.csv',
     'iris.csv --method kmeans --k 3 --label species --save iris.coppice',
     'huge.csv.gz --method gmm --k 20 --max-leaves 10000 --out clusters.csv',
+    'library.fps.gz --method dbscan --eps 0.3 --redis redis://HOST:6379 --folder /shared/coppice',
+    'library.fps.gz --method butina --threshold 0.65 --shard 3/8 --out 3.part',
   ],
   load: () => require('./commands/cluster.js'),
 };
@@ -160,7 +172,44 @@ const info: CommandSpec = {
   load: () => require('./commands/info.js'),
 };
 
+const worker: CommandSpec = {
+  name: 'worker',
+  summary: 'do the tasks of "search --redis" and "cluster --redis"',
+  details:
+    'It runs until it is stopped, and touches no file outside its folder. It needs the packages bullmq and ioredis.',
+  args: {},
+  flags: {
+    'Connection:': [
+      flag('--redis <url>', 'a redis:// or rediss:// URL').makeOptionMandatory(),
+      ...meetingFlags(),
+      flag(
+        '--lease <seconds>',
+        'how long after it dies its task goes to another (default: 10)',
+        milliseconds(0.1, 86_400),
+      ),
+    ],
+  },
+  examples: ['--redis redis://HOST:6379 --folder /shared/coppice'],
+  load: () => require('./commands/worker.js'),
+};
+
+const merge: CommandSpec = {
+  name: 'merge',
+  summary: 'join the parts of "search --shard" or "cluster --shard"',
+  details: 'Writes what the command would have written without --shard.',
+  args: { '<parts...>': 'the part of every shard, in any order' },
+  flags: {
+    'Output:': [outFlag('the hits or labels'), guardFlag(), memoryFlag('the hits or neighbours')],
+    'For the parts of cluster:': [
+      ...modelFlags(),
+      flag('--input <file>', 'with --max-leaves, the table to label (default: where the shards read it)'),
+    ],
+  },
+  examples: ['*.part --out hits.csv', 'parts/* --out clusters.csv --save library.coppice'],
+  load: () => require('./commands/merge.js'),
+};
+
 export function declareCommands(program: Command): void {
-  for (const spec of [fingerprint, index, search, cluster, predict, explain, evaluate, info])
+  for (const spec of [fingerprint, index, search, cluster, predict, explain, evaluate, info, worker, merge])
     declareCommand(program, spec);
 }

@@ -1,5 +1,7 @@
 // Searches a batch of queries at a time, so that the hits in memory are few however many there are in all.
-import type { HitBatch } from './results.js';
+import { counted } from '../report/words.js';
+import type { OutputFlags } from './records.js';
+import { type HitBatch, type IdOf, writeHits } from './results.js';
 import type { Session } from './session.js';
 
 const HITS_PER_BATCH = 1 << 21;
@@ -36,4 +38,19 @@ export async function* hitBatches(
     session.progress({ phase: 'searching', done: end, total: queries });
     first = end;
   }
+}
+
+/** Writes the hits, and then says how many there were. */
+export async function reportHits(
+  batches: AsyncIterable<HitBatch>,
+  ids: { queryId: IdOf; targetId: IdOf },
+  { queries, targets }: { queries: number; targets: number },
+  flags: OutputFlags,
+  session: Session,
+): Promise<void> {
+  const hits = await writeHits(batches, ids, flags, session);
+  // Hits on standard output speak for themselves.
+  if (hits === undefined || (hits > 0 && flags.out === undefined)) return;
+  const words = `${counted(hits, 'hit')} for ${counted(queries, 'query', 'queries')} among ${counted(targets, 'target')}`;
+  session.summarize(words, { hits, queries, targets });
 }

@@ -18,9 +18,9 @@ export async function writeFile(path: string, kind: FileKind, { meta, arrays, ob
   await runJob('archiveSave', { path, kind: `distributed-${kind}`, arrays: sections, object }, silently(run));
 }
 
-/** Opens a file, which the caller must `close`. Only stripes are mapped: nothing replaces or changes a sound one. */
+/** Opens a file, which the caller must `close`. The large kinds are mapped, and a stripe is checked as it is read. */
 export async function openFile(path: string, kind: FileKind, run: Run, verify = kind !== 'stripe'): Promise<Saved> {
-  const args = { source: path, mmap: kind === 'stripe', verify };
+  const args = { source: path, mmap: kind === 'stripe' || kind === 'part', verify };
   const opened = await runJob<ConstructorParameters<typeof Saved>[0]>('archiveOpen', args, silently(run));
   if (opened.kind === `distributed-${kind}`) return new Saved(opened, path);
   addon.dispose(opened.archive);

@@ -52,16 +52,25 @@ export interface WorkerOptions extends ConnectionOptions {
 const redisUrl: Check<string> = (value, name) => {
   const url = typeof value === 'string' && URL.canParse(value) ? new URL(value) : undefined;
   if (url?.hostname && /^rediss?:$/.test(url.protocol) && /^(\/\d*)?$/.test(url.pathname)) return url.href;
-  throw new CoppiceError('INVALID_OPTION', `Expected a URL such as redis://host:6379 for ${name} but received something else`);
+  throw new CoppiceError(
+    'INVALID_OPTION',
+    `Expected a URL such as redis://host:6379 for ${name} but received something else`,
+  );
 };
 
-const isPath = check<string | URL>('a path', (value) => value instanceof URL || (typeof value === 'string' && value !== ''));
+const isPath = check<string | URL>(
+  'a path',
+  (value) => value instanceof URL || (typeof value === 'string' && value !== ''),
+);
 
 const connectionSchema = {
   redis: redisUrl,
   folder: (value: unknown, name: string) => toPath(isPath(value, name)),
   queue: withDefault(
-    check<string>('a name of letters, digits, ".", "_" and "-"', (name) => typeof name === 'string' && /^[\w.-]+$/.test(name)),
+    check<string>(
+      'a name of letters, digits, ".", "_" and "-"',
+      (name) => typeof name === 'string' && /^[\w.-]+$/.test(name),
+    ),
     'coppice',
   ),
   onWarning: optional(callback<(message: string) => void>()),

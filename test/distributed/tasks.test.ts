@@ -1,5 +1,14 @@
 // The tasks, with no Redis: however the work is divided, the answers are those of one machine.
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { butina, CFTree, dbscan, Fingerprints, TanimotoIndex } from 'coppice';
 import { describe, expect, it } from 'vitest';
@@ -97,7 +106,9 @@ describe('a search in tiles', () => {
     const [options, none] = [{ k: 2 }, fps.slice(0, 0)];
     same(await searched({ targets: index }, options, { tasks: 3, stripeRows: 400 }), await index.searchSelf(options));
     same(await searched({ targets: index, queries: none }, options, {}), await index.searchMany(none, options));
-    expect((await searched({ targets: none, queries: fps.slice(0, 2) }, options, {})).offsets).toEqual(new Uint32Array(3));
+    expect((await searched({ targets: none, queries: fps.slice(0, 2) }, options, {})).offsets).toEqual(
+      new Uint32Array(3),
+    );
   });
 
   it('refuses hits past maxMemory', async () => {
@@ -109,7 +120,8 @@ describe('a search in tiles', () => {
 describe('a plan', () => {
   const withPopcounts = (counts) =>
     Fingerprints.fromBitStrings(counts.map((count) => '1'.repeat(count).padEnd(256, '0')));
-  const tilesOf = (targets, options, division) => planned({ targets }, options, division, (job) => [...job.plan.tiles()]);
+  const tilesOf = (targets, options, division) =>
+    planned({ targets }, options, division, (job) => [...job.plan.tiles()]);
 
   it('has no tile that the Baldi bound rules out', async () => {
     const popcounts = [10, 14, 40, 200];

@@ -9,20 +9,21 @@ import {
   wantsPictures,
   writePictures,
 } from '../cluster-output.js';
-import { clusterStream } from '../cluster-stream.js';
-import { usageError } from '../failure.js';
-import { type Dataset, identify, nameOf, readDataset } from '../input.js';
+import { growLocally, growTree, labelStream, openStream, type TreeGrower } from '../cluster-stream.js';
+import { flagOf, usageError } from '../failure.js';
+import { type Dataset, identify, nameOf, pick, readDataset } from '../input.js';
 import { methodSettings } from '../method-flags.js';
 import { METHODS } from '../methods.js';
 import { checkOutputs } from '../output.js';
 import { idsOrNumbers, writeLabels } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
 import { standardize } from '../scaling.js';
+import { asShard, checkSpreadFlags, onWorkers, type SpreadFlags } from '../spread/flags.js';
 
 /** Clusters rows that are in memory, or a CF-tree. */
 export type Fitter = (data: Dataset['data'] | library.CFTree, job: ClusterJob) => Promise<library.ClusterModel>;
 
-const fitLocally: Fitter = async (data, { flags, settings, session }) => {
+export const fitLocally: Fitter = async (data, { flags, settings, session }) => {
   const method = METHODS[flags.method];
   const { maxLeaves, ...others } = settings;
   const options = { ...(method.streams ? others : settings), ...session.run };
@@ -36,7 +37,7 @@ async function checkSettings(job: ClusterJob): Promise<void> {
   });
 }
 
-async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fitter): Promise<void> {
+export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fitter): Promise<void> {
   const { path, flags, settings, session } = job;
   const { data, ids, classes } = dataset;
   let notes: Notes = { method: flags.method, settings, streamed: false, ids };
@@ -55,23 +56,64 @@ async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fitter): 
   if (wantsPictures(flags)) await writePictures(job, model, dataset);
 }
 
-export async function run([path]: string[], flags: ClusterFlags, session: ClusterJob['session'], fit = fitLocally) {
-  const { only, streams } = METHODS[flags.method];
-  const job = { path, flags, settings: methodSettings(flags.method, flags), session };
-  if (flags.map !== undefined && !wantsPictures(flags)) throw usageError('--map needs --report or --plots');
-  await checkSettings(job);
-  checkOutputs({ '--out': flags.out, '--save': flags.save, '--report': flags.report }, [path]);
+/** The flags that ask for more than the labels. */
+export const MODEL_OUTPUTS = ['save', 'report', 'plots', 'map'] as const;
 
-  const input = await identify(path, flags, session);
-  const streamed = streams && flags.maxLeaves !== undefined;
-  const needed = streamed ? 'table' : only;
-  if (needed && input.kind !== needed) {
-    const problem =
-      needed === 'table'
-        ? `needs a table of numbers, but ${nameOf(path)} holds molecules`
-        : `needs molecules, but ${nameOf(path)} is read as a table. If it has SMILES, name them with --smiles-column`;
-    throw usageError(`${streamed ? '--max-leaves' : `--method ${flags.method}`} ${problem}`);
+export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs: readonly string[]): void {
+  if (flags.map !== undefined && !wantsPictures(flags as ClusterFlags)) {
+    throw usageError('--map needs --report or --plots');
   }
-  if (streamed) await clusterStream(job, input.source, fit);
-  else await clusterInMemory(job, await readDataset(input, flags, session, wantsPictures(flags)), fit);
+  checkOutputs({ '--out': flags.out, '--save': flags.save, '--report': flags.report }, inputs);
+}
+
+const isStreamed = ({ method, maxLeaves }: ClusterFlags) => METHODS[method].streams && maxLeaves !== undefined;
+const spreadBy = ({ shard, redis }: SpreadFlags) => (shard ? '--shard' : redis === undefined ? undefined : '--redis');
+
+function checkSpreading(flags: ClusterFlags & SpreadFlags): void {
+  checkSpreadFlags(flags);
+  if (!spreadBy(flags)) return;
+  if (!isStreamed(flags) && flags.method !== 'butina' && flags.method !== 'dbscan') {
+    throw usageError(
+      `${spreadBy(flags)} works with butina and dbscan on molecules, and with kmeans, hierarchical and gmm given --max-leaves`,
+    );
+  }
+  if (isStreamed(flags) && flags.tasks !== undefined) throw usageError('--tasks is for molecules');
+  const [early] = Object.keys(pick(flags, MODEL_OUTPUTS));
+  if (flags.shard && early) throw usageError(`A shard has no model yet. Give ${flagOf(early)} to "coppice merge"`);
+}
+
+/** Finds out what the file holds, and refuses it if the flags need the other kind. */
+async function openInput(path: string, flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
+  const input = await identify(path, flags, session);
+  const [asker, needed] = isStreamed(flags)
+    ? ['--max-leaves', 'table']
+    : spreadBy(flags)
+      ? [`--method ${flags.method} with ${spreadBy(flags)}`, 'molecules']
+      : [`--method ${flags.method}`, METHODS[flags.method].only];
+  if (!needed || input.kind === needed) return input;
+  const problem =
+    needed === 'table'
+      ? `needs a table of numbers, but ${nameOf(path)} holds molecules`
+      : `needs molecules, but ${nameOf(path)} is read as a table. If it has SMILES, name them with --smiles-column`;
+  throw usageError(`${asker} ${problem}`);
+}
+
+export async function run([path]: string[], flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
+  const job = { path, flags, settings: methodSettings(flags.method, flags), session };
+  checkSpreading(flags);
+  await checkSettings(job);
+  checkClusterOutputs(flags, [path]);
+  const input = await openInput(path, flags, session);
+
+  const answer = async (fit: Fitter, grow: TreeGrower) => {
+    if (!isStreamed(flags))
+      return clusterInMemory(job, await readDataset(input, flags, session, wantsPictures(flags)), fit);
+    const stream = await openStream(job, input.source);
+    await labelStream(job, stream, await growTree(job, stream, grow), fit);
+  };
+  if (flags.shard && isStreamed(flags)) await asShard().tree(job, input.source);
+  // The merge may be asked for a report, which draws the structures.
+  else if (flags.shard) await asShard().neighbours(job, await readDataset(input, flags, session, true));
+  else if (flags.redis !== undefined) await onWorkers().cluster(flags, session, answer);
+  else await answer(fitLocally, growLocally);
 }

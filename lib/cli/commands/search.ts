@@ -1,21 +1,28 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { SimilaritySearchOptions, TanimotoIndex } from '../../index/tanimoto/index.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
-import { counted } from '../../report/words.js';
 import { usageError } from '../failure.js';
-import { hitBatches } from '../hit-batches.js';
+import { hitBatches, reportHits } from '../hit-batches.js';
 import { pick } from '../input.js';
 import { checkOutputs } from '../output.js';
 import type { OutputFlags } from '../records.js';
-import { type HitBatch, type IdOf, idsOrNumbers, writeHits } from '../results.js';
+import { type HitBatch, type IdOf, idsOrNumbers } from '../results.js';
 import { checkQueryFlags, type QueryFlags, readSearchInput, type SearchInput } from '../search-input.js';
 import type { Session } from '../session.js';
+import { asShard, checkSpreadFlags, onWorkers, type SpreadFlags } from '../spread/flags.js';
 
-export type SearchSettings = Pick<SimilaritySearchOptions, 'threshold' | 'k' | 'metric' | 'alpha' | 'beta'>;
-export type SearchFlags = QueryFlags & OutputFlags & SearchSettings;
+export type SearchSettings = Pick<
+  SimilaritySearchOptions,
+  'threshold' | 'k' | 'metric' | 'alpha' | 'beta' | 'maxMemory'
+>;
+export type SearchFlags = QueryFlags & OutputFlags & SearchSettings & SpreadFlags;
 
 /** Computes the hits of every query, in order. */
-export type HitFinder = (input: SearchInput, settings: SearchSettings, session: Session) => AsyncIterable<HitBatch>;
+export type HitFinder = (
+  input: SearchInput,
+  settings: SearchSettings,
+  session: Session,
+) => Promise<AsyncIterable<HitBatch>>;
 
 /** The hits of some of the index's own rows, each without itself. A removed row has none. */
 async function searchRows(index: TanimotoIndex, first: number, end: number, options: SimilaritySearchOptions) {
@@ -40,29 +47,31 @@ async function searchRows(index: TanimotoIndex, first: number, end: number, opti
   return { offsets, indices, scores };
 }
 
-const findLocally: HitFinder = ({ index, queries }, settings, session) => {
+const findLocally: HitFinder = async ({ index, queries }, settings, session) => {
   const options = { ...settings, ...session.runSilently };
   const search = (first: number, end: number) =>
     queries ? index.searchMany(queries.slice(first, end), options) : searchRows(index, first, end, options);
   return hitBatches((queries ?? index).length, Math.min(settings.k ?? Infinity, index.size), search, session);
 };
 
-export async function run([path]: string[], flags: SearchFlags, session: Session, find = findLocally): Promise<void> {
-  const settings = pick(flags, ['threshold', 'k', 'metric', 'alpha', 'beta']);
+export async function run([path]: string[], flags: SearchFlags, session: Session): Promise<void> {
+  const settings = pick(flags, ['threshold', 'k', 'metric', 'alpha', 'beta', 'maxMemory']);
+  checkSpreadFlags(flags);
   checkQueryFlags(path, flags);
   if (settings.threshold === undefined && settings.k === undefined) throw usageError('Give --threshold, --k or both');
   parseSearch('search', settings);
   checkOutputs({ '--out': flags.out }, [path, flags.queries]);
 
-  const input = await readSearchInput(path, flags, session);
-  const { index, queries } = input;
-  const targetId: IdOf = (row) => index.idAt(row);
-  const queryId = queries ? idsOrNumbers(queries.ids) : targetId;
-  const hits = await writeHits(find(input, settings, session), { queryId, targetId }, flags, session);
-
-  // Hits on standard output speak for themselves.
-  if (hits === undefined || (hits > 0 && flags.out === undefined)) return;
-  const summary = { hits, queries: queries?.length ?? index.size, targets: index.size };
-  const words = `${counted(hits, 'hit')} for ${counted(summary.queries, 'query', 'queries')} among ${counted(index.size, 'target')}`;
-  session.summarize(words, summary);
+  const read = () => readSearchInput(path, flags, session);
+  const answer = async (find: HitFinder) => {
+    const input = await read();
+    const { index, queries } = input;
+    const targetId: IdOf = (row) => index.idAt(row);
+    const queryId = queries ? idsOrNumbers(queries.ids) : targetId;
+    const counts = { queries: queries?.length ?? index.size, targets: index.size };
+    await reportHits(await find(input, settings, session), { queryId, targetId }, counts, flags, session);
+  };
+  if (flags.shard) await asShard().search(await read(), settings, flags, session);
+  else if (flags.redis !== undefined) await onWorkers().search(flags, session, answer);
+  else await answer(findLocally);
 }

@@ -32,7 +32,12 @@ export const unusable = (url: string, cause: unknown): CoppiceError =>
 /** Fails if Redis does not answer now. Once connected, it connects again whenever the connection is lost. */
 export async function connect(url: string, options: RedisOptions, signal?: AbortSignal): Promise<Redis> {
   const { Redis } = loadPeer<typeof import('ioredis')>('ioredis');
-  const client = new Redis(url, { ...options, lazyConnect: true, retryStrategy: () => RECONNECT_MS, disconnectTimeout: 100 });
+  const client = new Redis(url, {
+    ...options,
+    lazyConnect: true,
+    retryStrategy: () => RECONNECT_MS,
+    disconnectTimeout: 100,
+  });
   let reason: Error | undefined;
   client.on('error', (error) => (reason ??= error));
   const silence = async () => {
@@ -48,7 +53,9 @@ export async function connect(url: string, options: RedisOptions, signal?: Abort
     client.disconnect();
     if (error instanceof CoppiceError) throw error;
     const cause = (reason ?? error) as NodeJS.ErrnoException;
-    throw new CoppiceError('UNAVAILABLE', `Cannot reach Redis at ${placeOf(url)}: ${cause.message || cause.code}`, { cause });
+    throw new CoppiceError('UNAVAILABLE', `Cannot reach Redis at ${placeOf(url)}: ${cause.message || cause.code}`, {
+      cause,
+    });
   }
 }
 

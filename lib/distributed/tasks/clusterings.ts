@@ -65,7 +65,13 @@ export function dbscanMethod(settings: Parsed<typeof dbscanSchema>): NeighbourMe
   };
 }
 
-export async function planNeighbours(fps: Fingerprints, question: Question, division: Division, holder: Holder, run: Run) {
+export async function planNeighbours(
+  fps: Fingerprints,
+  question: Question,
+  division: Division,
+  holder: Holder,
+  run: Run,
+) {
   if (fingerprintsArg(fps, 'fps').rows === 0) throw new CoppiceError('INVALID_INPUT', 'fps has no rows');
   const sorted = await sortRows(fps, holder, run);
   return PairsJob.plan({ queries: sorted, targets: sorted }, question, division, run);

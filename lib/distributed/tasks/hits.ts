@@ -16,7 +16,12 @@ export interface SearchSides {
   queries: Fingerprints | undefined;
 }
 
-export async function planSearch({ targets, queries }: SearchSides, search: Search, division: Division, holder: Holder) {
+export async function planSearch(
+  { targets, queries }: SearchSides,
+  search: Search,
+  division: Division,
+  holder: Holder,
+) {
   if (queries) fingerprintsArg(queries, 'queries', targets);
   const sorted = await sortRows(targets, holder, search);
   const sides = { targets: sorted, queries: queries ? await sortRows(queries, holder, search) : sorted };

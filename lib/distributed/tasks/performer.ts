@@ -29,10 +29,13 @@ function openJob(folder: JobFolder, saved: Saved): OpenJob {
     const settings = saved.meta(treeSchema);
     return { name, tasks, perform: (task, run) => buildShardTree(folder, task, settings, run) };
   }
-  const runner = new TileRunner(new Plan(saved.array('tiles', Uint32Array)), saved.meta(questionSchema), (side, i, run) =>
-    folder.read(stripeName(side, i), 'stripe', run, async ({ archive }) => {
-      return (await runJob<{ stripe: Handle }>('stripeRestore', { archive }, run)).stripe;
-    }),
+  const runner = new TileRunner(
+    new Plan(saved.array('tiles', Uint32Array)),
+    saved.meta(questionSchema),
+    (side, i, run) =>
+      folder.read(stripeName(side, i), 'stripe', run, async ({ archive }) => {
+        return (await runJob<{ stripe: Handle }>('stripeRestore', { archive }, run)).stripe;
+      }),
   );
   const perform = async (task: number, run: Run) => ({ meta: {}, arrays: await runner.perform(task, run) });
   return { name, tasks, perform, dispose: () => runner.dispose() };

@@ -64,7 +64,14 @@ export class TileRunner {
       const { begin, end } = tile;
       const { pairs, scores } = await runJob<{ pairs: Uint32Array; scores: Float64Array }>(
         'tileSearch',
-        { queries, begin, end, targets: targets.map((stripe) => ({ stripe })), question: this.question, maxMemory: room },
+        {
+          queries,
+          begin,
+          end,
+          targets: targets.map((stripe) => ({ stripe })),
+          question: this.question,
+          maxMemory: room,
+        },
         { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },
       );
       sections[`native.pairs.${i}`] = pairs;

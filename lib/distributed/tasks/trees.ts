@@ -24,7 +24,12 @@ const VALUES_PER_TURN = 1 << 16;
 const rowsName = (task: number) => `rows-${task}`;
 
 /** A worker's task. */
-export async function buildShardTree(folder: JobFolder, task: number, settings: TreeSettings, run: Run): Promise<Snapshot> {
+export async function buildShardTree(
+  folder: JobFolder,
+  task: number,
+  settings: TreeSettings,
+  run: Run,
+): Promise<Snapshot> {
   const cols = settings.dimensions;
   const { data, weights } = await withFile(await folder.pathOf(rowsName(task)), 'rows', run, (saved) => ({
     data: saved.array('data', Float64Array),
@@ -116,7 +121,9 @@ export async function buildTreeOn(
     const stage = async (folder: JobFolder) => {
       for (let task = 0; task < tasks; task++) {
         const path = await folder.pathOf(rowsName(task));
-        await rename(join(incoming, rowsName(task)), path).catch((error) => Promise.reject(fileError('write', path, error)));
+        await rename(join(incoming, rowsName(task)), path).catch((error) =>
+          Promise.reject(fileError('write', path, error)),
+        );
       }
       await folder.write('job', 'job', { meta: { ...settings, type: 'trees', tasks } }, run);
     };

@@ -5,7 +5,8 @@
 
 namespace coppice {
 
-Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbours> neighbours, bool reorder, Context& context) {
+Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbours> neighbours, bool reorder,
+                    Context& context) {
   butina::Clusters clusters = butina::cluster(*neighbours, reorder, context);
   Record result;
   result.set("neighbourCounts", neighbours->counts());

@@ -1,0 +1,118 @@
+import { CoppiceError } from '../../core/errors.js';
+import { type Run, runSchema } from '../../core/jobs.js';
+import { parseOptions } from '../../core/options.js';
+import { Holder, reading } from '../../distributed/files.js';
+import { openParts, type Part } from '../../distributed/parts.js';
+import { gatherHits } from '../../distributed/tasks/hits.js';
+import { hitsQuestion } from '../../distributed/tasks/question.js';
+import { mergeTrees } from '../../distributed/tasks/trees.js';
+import { parseSearch } from '../../index/tanimoto/options.js';
+import { type ClusterFlags, type ClusterJob, wantsPictures } from '../cluster-output.js';
+import { labelStream, passesOver } from '../cluster-stream.js';
+import { flagOf, usageError } from '../failure.js';
+import { hitBatches, reportHits } from '../hit-batches.js';
+import { pick } from '../input.js';
+import { idsOrNumbers } from '../results.js';
+import type { CommonFlags, Session } from '../session.js';
+import { collectFingerprints, collectText, type TextColumn } from '../spread/columns.js';
+import { neighbourMethod } from '../spread/neighbours.js';
+import { notesOf, type PartNotes } from '../spread/notes.js';
+import { RowsHash } from '../spread/rows-hash.js';
+import { checkClusterOutputs, clusterInMemory, fitLocally, MODEL_OUTPUTS } from './cluster.js';
+
+type MergeFlags = CommonFlags &
+  Pick<ClusterFlags, 'out' | 'formulaGuard' | (typeof MODEL_OUTPUTS)[number]> & { input?: string; maxMemory?: number };
+
+interface Merge {
+  parts: Part[];
+  flags: MergeFlags;
+  session: Session;
+  holder: Holder;
+  run: Run;
+}
+
+const resultsOf = (parts: Part[]) => parts.map(({ saved }) => saved.archive);
+
+async function mergeHits({ parts, flags, session, holder, run }: Merge, notes: PartNotes<'hits'>): Promise<void> {
+  const [stray] = Object.keys(pick(flags, MODEL_OUTPUTS));
+  if (stray) throw usageError(`${flagOf(stray)} is for the parts of "cluster", but these are of "search"`);
+  const { targets, liveTargets, queries = targets } = notes;
+  const self = notes.queries === undefined;
+  const search = parseSearch('search', { ...notes.settings, ...pick(flags, ['maxMemory']) });
+  const shape = { question: hitsQuestion(search, self), queries, targets, maxMemory: search.maxMemory };
+  const hitsOf = await gatherHits(resultsOf(parts), shape, holder, run);
+
+  const targetId = collectText(parts, 'ids', targets) ?? idsOrNumbers(undefined);
+  const queryId = self ? targetId : (collectText(parts, 'queryIds', queries) ?? idsOrNumbers(undefined));
+  const batches = hitBatches(queries, Math.min(search.k || Infinity, liveTargets), hitsOf, session);
+  const counts = { queries: self ? liveTargets : queries, targets: liveTargets };
+  await reportHits(batches, { queryId, targetId }, counts, flags, session);
+}
+
+function clusterJob({ flags, session }: Merge, notes: PartNotes<'neighbours' | 'tree'>, input: object): ClusterJob {
+  const { method, path, settings } = notes;
+  return { path: flags.input ?? path, flags: { ...input, ...flags, method }, settings, session };
+}
+
+async function mergeNeighbours(merge: Merge, notes: PartNotes<'neighbours'>): Promise<void> {
+  const { parts, flags, run } = merge;
+  const job = clusterJob(merge, notes, { label: notes.label });
+  const listOf = (column: TextColumn) => {
+    const textOf = collectText(parts, column, notes.rows);
+    return textOf && Array.from({ length: notes.rows }, (_, row) => textOf(row));
+  };
+  const fps = collectFingerprints(parts, notes);
+  const structures = wantsPictures(job.flags) ? listOf('structures') : undefined;
+  const method = neighbourMethod({ ...job, settings: { ...job.settings, ...pick(flags, ['maxMemory']) } });
+  await clusterInMemory(job, { data: fps, ids: listOf('ids'), classes: listOf('classes'), structures }, () =>
+    method.fit({ fps, results: resultsOf(parts) }, run),
+  );
+}
+
+/** The parts hold summaries only, so the table is read again to label its rows. */
+async function mergeTree(merge: Merge, notes: PartNotes<'tree'>): Promise<void> {
+  const { parts, flags, run } = merge;
+  const { scaling, rowsHash } = notes;
+  if (notes.path === '-' && flags.input === undefined) {
+    throw usageError('The shards read standard input, so name their table with --input');
+  }
+  const job = clusterJob(merge, notes, { ...notes.reading, standardize: scaling && true });
+  checkClusterOutputs(job.flags, [job.path]);
+  const tree = await mergeTrees(
+    parts.length,
+    (i, restore) => reading(parts[i].saved, () => restore(parts[i].saved)),
+    run,
+  );
+
+  const changed = () => new CoppiceError('INCOMPATIBLE', `${job.path} is not the table that the shards read`);
+  const pass = passesOver(job.path, job);
+  async function* checked(phase: string) {
+    const hash = new RowsHash();
+    for await (const batch of hash.over(pass(phase, scaling))) {
+      if (batch.cols !== tree.dimensions) throw changed();
+      yield batch;
+    }
+    if (hash.value !== rowsHash) throw changed();
+  }
+  await labelStream(job, { pass: checked, scaling }, { tree, columns: notes.columns }, fitLocally);
+}
+
+export async function run(paths: string[], flags: MergeFlags, session: Session): Promise<void> {
+  checkClusterOutputs(flags, paths);
+  await Holder.using(async (holder) => {
+    const run = parseOptions('merge', session.run, runSchema);
+    const parts = await openParts(paths, holder, run);
+    const notes = notesOf(parts[0]);
+    if (flags.input !== undefined && notes.kind !== 'tree') {
+      throw usageError('--input is for the parts of "cluster --max-leaves". These parts hold all that is needed');
+    }
+    // The session reads the same flags, and so writes as the command without --shard would have.
+    flags.json ||= notes.json;
+    flags.formulaGuard &&= notes.formulaGuard;
+
+    const merge = { parts, flags, session, holder, run };
+    if (notes.kind === 'hits') await mergeHits(merge, notes);
+    else if (notes.kind === 'neighbours') await mergeNeighbours(merge, notes);
+    else await mergeTree(merge, notes);
+  });
+}

@@ -1,0 +1,79 @@
+// Ids, classes, structures and fingerprints are dealt out among the parts in runs of rows, like cards. So the parts
+// hold each once between them, and `merge` needs none of the input.
+import { createHash } from 'node:crypto';
+import type { NumberArray } from '../../core/addon.js';
+import { throwIfAborted } from '../../core/errors.js';
+import { Fingerprints } from '../../core/fingerprints.js';
+import type { Part, Shard } from '../../distributed/parts.js';
+import { IdTable } from '../../index/tanimoto/ids.js';
+import type { IdOf } from '../results.js';
+
+const RUN_ROWS = 1 << 14;
+
+export type TextColumn = 'ids' | 'queryIds' | 'classes' | 'structures';
+
+function* runsOf(rows: number): Generator<{ run: number; first: number; length: number }> {
+  for (let first = 0; first < rows; first += RUN_ROWS) {
+    yield { run: first / RUN_ROWS, first, length: Math.min(RUN_ROWS, rows - first) };
+  }
+}
+
+/** One shard's share. */
+export class Hand {
+  readonly sections: Record<string, NumberArray | undefined> = {};
+  /** Of all the text, whoever holds it: parts whose ids differ must not be merged. */
+  readonly #hash = createHash('sha256');
+
+  constructor(
+    private readonly of: Shard,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  get textHash(): string {
+    return this.#hash.copy().digest('hex');
+  }
+
+  async dealText(column: TextColumn, rows: number, textOf: IdOf): Promise<void> {
+    for (const { run, first, length } of runsOf(rows)) {
+      throwIfAborted(this.signal);
+      const table = new IdTable();
+      table.append(
+        0,
+        Array.from({ length }, (_, i) => textOf(first + i)),
+      );
+      const { idText = new Uint8Array(), idEnds = new Uint32Array() } = await table.encode();
+      this.#hash.update(column).update(idEnds).update(idText);
+      this.#take(run, { [`${column}.${run}`]: idText, [`${column}.${run}.ends`]: idEnds });
+    }
+  }
+
+  dealFingerprints({ data, length: rows, bits }: Fingerprints): void {
+    const rowBytes = Math.ceil(bits / 8);
+    for (const { run, first, length } of runsOf(rows)) {
+      this.#take(run, { [`fingerprints.${run}`]: data.subarray(first * rowBytes, (first + length) * rowBytes) });
+    }
+  }
+
+  #take(run: number, sections: Record<string, NumberArray>): void {
+    if (run % this.of.shards === this.of.shard - 1) Object.assign(this.sections, sections);
+  }
+}
+
+/** Undefined if the input had no such column. The text stays encoded until it is asked for. */
+export function collectText(parts: Part[], column: TextColumn, rows: number): IdOf | undefined {
+  if (!parts[0].saved.has(`${column}.0`)) return undefined;
+  const tables = Array.from(runsOf(rows), ({ run, length }) => {
+    const { saved } = parts[run % parts.length];
+    const idEnds = saved.array(`${column}.${run}.ends`, Uint32Array, length);
+    return new IdTable({ idText: saved.array(`${column}.${run}`, Uint8Array), idEnds });
+  });
+  return (row) => tables[Math.floor(row / RUN_ROWS)].at(row % RUN_ROWS);
+}
+
+export function collectFingerprints(parts: Part[], shape: { rows: number; bits: number; type: string | undefined }) {
+  const { rows, bits, type } = shape;
+  const runs = Array.from(runsOf(rows), ({ run, length }) =>
+    parts[run % parts.length].saved.array(`fingerprints.${run}`, Uint8Array, length * Math.ceil(bits / 8)),
+  );
+  return Fingerprints.from(Buffer.concat(runs), { bits, type });
+}

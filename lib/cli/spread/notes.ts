@@ -1,0 +1,52 @@
+// What a part says of the command that made it, so that `merge` can finish that command.
+import {
+  boolean,
+  type Check,
+  check,
+  finite,
+  integer,
+  oneOf,
+  optional,
+  type Parsed,
+  parseOptions,
+  text,
+} from '../../core/options.js';
+import type { Part } from '../../distributed/parts.js';
+import { METHODS } from '../methods.js';
+import type { Scaling } from '../scaling.js';
+
+const record = check<Record<string, unknown>>('an object', (value) => typeof value === 'object' && value !== null);
+
+const listOf =
+  <T>(item: Check<T>): Check<T[]> =>
+  (value, name) =>
+    check<unknown[]>('a list', Array.isArray)(value, name).map((each) => item(each, name));
+
+const scaling: Check<Scaling> = (value, name) =>
+  parseOptions(name, record(value, name), { means: listOf(finite), deviations: listOf(finite) });
+
+// The library checks the settings again when they are used.
+const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
+const clustering = { ...common, method: oneOf(Object.keys(METHODS)), path: text };
+
+const schemas = {
+  // Rows that were removed from an index have numbers, but are not live. A self-search has no queries.
+  hits: { ...common, targets: integer(0), liveTargets: integer(0), queries: optional(integer(0)) },
+  neighbours: { ...clustering, label: optional(text), rows: integer(1), bits: integer(1), type: optional(text) },
+  // `reading` holds the flags by which the table is read, and `rowsHash` tells that it is still the same.
+  tree: { ...clustering, reading: record, columns: listOf(text), scaling: optional(scaling), rowsHash: text },
+};
+
+export type PartKind = keyof typeof schemas;
+export type PartNotes<Kind extends PartKind = PartKind> = {
+  [Each in PartKind]: Parsed<(typeof schemas)[Each]> & { kind: Each };
+}[Kind];
+
+export function notesOf({ notes, saved }: Part): PartNotes {
+  try {
+    const kind = oneOf(Object.keys(schemas) as PartKind[])((notes as PartNotes).kind, 'kind');
+    return parseOptions('a part', notes, schemas[kind]) as PartNotes;
+  } catch (error) {
+    throw saved.damaged((error as Error).message, error);
+  }
+}

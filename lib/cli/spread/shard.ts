@@ -1,0 +1,133 @@
+// `--shard i/n`: every shard reads all the input and makes the same plan of n tasks, does its own, and writes a part.
+import { resolve } from 'node:path';
+import type { Fingerprints } from '../../core/fingerprints.js';
+import { type Run, runSchema } from '../../core/jobs.js';
+import { parseOptions } from '../../core/options.js';
+import type { Snapshot } from '../../core/persistence.js';
+import { Holder } from '../../distributed/files.js';
+import { hashOf, jobName } from '../../distributed/folder.js';
+import { holdsPart, type PartLabel, type Shard, writePart } from '../../distributed/parts.js';
+import { planNeighbours } from '../../distributed/tasks/clusterings.js';
+import { planSearch } from '../../distributed/tasks/hits.js';
+import type { PairsJob } from '../../distributed/tasks/pairs.js';
+import { parseSearch } from '../../index/tanimoto/options.js';
+import type { Source, Table } from '../../io/index.js';
+import type { ClusterJob } from '../cluster-output.js';
+import { growLocally, growTree, openStream } from '../cluster-stream.js';
+import type { SearchSettings } from '../commands/search.js';
+import { type Dataset, tableOptions } from '../input.js';
+import type { OutputFlags } from '../records.js';
+import type { SearchInput } from '../search-input.js';
+import type { Session } from '../session.js';
+import { Hand } from './columns.js';
+import type { SpreadFlags } from './flags.js';
+import { neighbourMethod } from './neighbours.js';
+import type { PartNotes } from './notes.js';
+import { RowsHash } from './rows-hash.js';
+
+/** A stream's length is not known ahead, so shards take turns at blocks of this many rows. */
+const ROWS_PER_TURN = 1024;
+
+class ShardRun {
+  readonly shard: Shard;
+  readonly run: Run;
+  readonly hand: Hand;
+  /** How the command would have written its answer. */
+  readonly style: { json: boolean; formulaGuard: boolean };
+  readonly #path: string;
+
+  constructor(
+    flags: SpreadFlags & OutputFlags,
+    private readonly session: Session,
+  ) {
+    this.shard = flags.shard as Shard;
+    this.run = parseOptions('--shard', session.run, runSchema);
+    this.hand = new Hand(this.shard, session.signal);
+    this.style = { json: session.json, formulaGuard: flags.formulaGuard !== false };
+    this.#path = flags.out as string;
+  }
+
+  /** `work` names the input's numbers. The style, and where the input lay, make no difference between jobs. */
+  label(work: string, notes: PartNotes): PartLabel {
+    const incidental = { json: undefined, formulaGuard: undefined, path: undefined };
+    const hash = hashOf({ ...notes, ...incidental, work, shards: this.shard.shards, text: this.hand.textHash });
+    return { job: jobName(hash), ...this.shard, notes };
+  }
+
+  async performPairs(job: PairsJob, notes: PartNotes): Promise<void> {
+    const label = this.label(job.name, notes);
+    if (await holdsPart(this.#path, label, this.run)) return this.#say(true);
+    const found = await job.perform(this.shard.shard - 1, this.run);
+    await this.write(label, { meta: {}, arrays: { ...this.hand.sections, ...found } });
+  }
+
+  async write(label: PartLabel, contents: Snapshot): Promise<void> {
+    await writePart(this.#path, label, contents, this.run);
+    this.#say(false);
+  }
+
+  #say(reused: boolean): void {
+    const [{ shard, shards }, part] = [this.shard, this.#path];
+    const words = `Part ${shard}/${shards} ${reused ? 'was already' : 'is'} in ${part}`;
+    this.session.summarize(words, { shard, shards, part, reused });
+  }
+}
+
+export function search(
+  input: SearchInput,
+  settings: SearchSettings,
+  flags: SpreadFlags & OutputFlags,
+  session: Session,
+) {
+  const [{ index, queries }, own] = [input, new ShardRun(flags, session)];
+  return Holder.using(async (holder) => {
+    const search = parseSearch('search', { ...settings, ...session.run });
+    const job = await planSearch({ targets: index, queries }, search, { tasks: own.shard.shards }, holder);
+    await own.hand.dealText('ids', index.length, (row) => index.idAt(row));
+    const queryIds = queries?.ids;
+    if (queryIds) await own.hand.dealText('queryIds', queryIds.length, (row) => queryIds[row]);
+    const counts = { targets: index.length, liveTargets: index.size, queries: queries?.length };
+    await own.performPairs(job, { kind: 'hits', settings, ...counts, ...own.style });
+  });
+}
+
+export function neighbours(job: ClusterJob, dataset: Dataset) {
+  const { path, flags, settings, session } = job;
+  const [fps, own] = [dataset.data as Fingerprints, new ShardRun(flags, session)];
+  return Holder.using(async (holder) => {
+    const { question } = neighbourMethod(job);
+    const pairs = await planNeighbours(fps, question, { tasks: own.shard.shards }, holder, own.run);
+    own.hand.dealFingerprints(fps);
+    for (const column of ['ids', 'classes', 'structures'] as const) {
+      const texts = dataset[column];
+      if (texts) await own.hand.dealText(column, texts.length, (row) => texts[row]);
+    }
+    const about = { method: flags.method, settings, path, label: flags.label?.toString() };
+    const shape = { rows: fps.length, bits: fps.bits, type: fps.type };
+    await own.performPairs(pairs, { kind: 'neighbours', ...about, ...shape, ...own.style });
+  });
+}
+
+async function* turnsOf(batches: AsyncIterable<Table>, { shard, shards }: Shard) {
+  let seen = 0;
+  for await (const { data, rows, cols } of batches) {
+    for (let first = 0, end = 0; first < rows; first = end) {
+      const turn = Math.floor((seen + first) / ROWS_PER_TURN);
+      end = Math.min(rows, (turn + 1) * ROWS_PER_TURN - seen);
+      if (turn % shards === shard - 1) yield { data: data.subarray(first * cols, end * cols), rows: end - first, cols };
+    }
+    seen += rows;
+  }
+}
+
+export async function tree(job: ClusterJob, source: Source): Promise<void> {
+  const { path, flags, settings, session } = job;
+  const [own, hash, stream] = [new ShardRun(flags, session), new RowsHash(), await openStream(job, source)];
+  const { tree, columns } = await growTree(job, stream, (batches, options) =>
+    growLocally(turnsOf(hash.over(batches), own.shard), options, session),
+  );
+  const reading = { ...tableOptions(flags, session), signal: undefined, threads: undefined };
+  const about = { method: flags.method, settings, path: path === '-' ? path : resolve(path), reading };
+  const table = { columns: [...columns], scaling: stream.scaling, rowsHash: hash.value };
+  await own.write(own.label('', { kind: 'tree', ...about, ...table, ...own.style }), await tree.snapshot());
+}
