@@ -127,8 +127,13 @@ export async function growTree({ settings, session }: ClusterJob, stream: Stream
   }
   const { maxLeaves, maxMemory, covariance } = settings as CFTreeOptions & { covariance?: string };
   const spread = covariance === 'full' ? 'full' : undefined;
-  const tree = await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
-  return { tree, columns: first.columns };
+  try {
+    const tree = await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
+    return { tree, columns: first.columns };
+  } finally {
+    // A tree that is refused has not read on, and an open reader could keep the process alive.
+    await rest.return(undefined);
+  }
 }
 
 /** Clusters the leaves of a stream's tree, and then labels its rows. */

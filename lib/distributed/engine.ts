@@ -14,6 +14,9 @@ export interface Job {
 export interface Engine {
   /** The folder that it shares with its workers. */
   readonly folder: string;
-  /** Resolves once each task has its result in the job's folder, which lasts as long as the engine. */
-  complete(job: Job, run: Run): Promise<JobFolder>;
+  /**
+   * Resolves once each task has its result in the job's folder, which lasts as long as the engine. A caller that will
+   * hold all results at once gives `maxMemory`, and the job ends as soon as they outgrow it.
+   */
+  complete(job: Job, run: Run, maxMemory?: number): Promise<JobFolder>;
 }

@@ -70,8 +70,13 @@ export class JobFolder {
     return path;
   }
 
+  /** Undefined if there is no such file. */
+  async sizeOf(name: string): Promise<number | undefined> {
+    return (await inspect(await this.pathOf(name)))?.size;
+  }
+
   async has(name: string): Promise<boolean> {
-    return (await inspect(await this.pathOf(name))) !== undefined;
+    return (await this.sizeOf(name)) !== undefined;
   }
 
   /** Each file says whose it is, so that one which was copied or renamed is not taken for another. */

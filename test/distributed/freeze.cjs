@@ -1,5 +1,6 @@
-// Preloaded into a worker: it freezes in the middle of its fourth tile, so that a test can strike at a known moment.
-const { writeSync } = require('node:fs');
+// Preloaded into a worker: it freezes in the middle of its fourth tile, so that a test can strike at a known moment,
+// and goes on once there is a file called "thaw".
+const { existsSync, writeSync } = require('node:fs');
 const { addon } = require('../../dist/core/addon.js');
 
 const { start } = addon;
@@ -8,5 +9,5 @@ addon.start = (id, name, ...rest) => {
   start(id, name, ...rest);
   if (name !== 'tileSearch' || ++tiles !== 4) return;
   writeSync(2, 'frozen\n');
-  process.kill(process.pid, 'SIGSTOP');
+  while (!existsSync('thaw')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
 };

@@ -63,7 +63,6 @@ export async function startRedis(folder, ...settings) {
     url: `redis://127.0.0.1:${port}`,
     start,
     kill: () => server.kill(),
-    signal: (name) => server.child.kill(name),
   };
 }
 

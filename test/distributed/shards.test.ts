@@ -72,7 +72,7 @@ describe('merged parts', () => {
 });
 
 describe('merged CF-trees', () => {
-  const X = blobs({ rows: 2500, cols: 3, clusters: 4 });
+  const X = blobs({ rows: 2500, cols: 3, clusters: 4, spread: 0.2 });
   write('table.csv', tableCsv(X));
   const command = 'cluster table.csv --method kmeans --k 4 --restarts 5 --max-leaves 80 --standardize --label kind';
 

@@ -1,7 +1,9 @@
 // The library and the command line on a real Redis, with two worker processes, when nothing goes wrong.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as local from 'coppice';
 import * as distributed from 'coppice/distributed';
+import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { fpsText, labelsOf, tableCsv, workspace } from '../cli/support.js';
 import { blobs, fingerprintFamilies } from '../support/data.mjs';
@@ -87,6 +89,30 @@ describeWithRedis('on workers', () => {
       code: 'UNAVAILABLE',
       message: expect.stringMatching(/^No worker is connected to the queue "own"/),
     });
+  });
+
+  it('stops a running task when its job is cancelled', async () => {
+    const [own, reports] = [{ redis: place.redis, folder: path('own'), queue: 'cancel' }, []];
+    const worker = await distributed.startWorker({ ...own, threads: 1, onTask: (report) => reports.push(report) });
+    const [client, controller] = [new Redis(place.redis), new AbortController()];
+    const many = fingerprintFamilies({ rows: 200_000, bits: 64, density: 0.3, families: 50_000 });
+    const long = distributed.searchSelf(many, { k: 3, tasks: 1, signal: controller.signal, ...own });
+    while ((await client.llen('bull:cancel:active')) === 0) await sleep(10);
+    client.disconnect();
+    controller.abort();
+    await expect(long).rejects.toMatchObject({ code: 'ABORTED' });
+    // The worker does one task at a time, so it would have reported the long one first.
+    await distributed.searchSelf(fps, { k: 1, tasks: 1, ...own });
+    expect(reports).toHaveLength(1);
+    await worker.close();
+  });
+
+  it('ends a job as soon as its results outgrow maxMemory', async () => {
+    const seen = [];
+    const onProgress = ({ phase, done }) => phase === 'running tasks' && seen.push(done);
+    const search = distributed.searchSelf(fps, { threshold: 0, tasks: 8, maxMemory: 5e6, onProgress, ...place });
+    await expect(search).rejects.toMatchObject({ code: 'MEMORY_LIMIT' });
+    expect(seen.at(-1)).toBeLessThan(8);
   });
 
   it('meets in the home folder by default', async () => {

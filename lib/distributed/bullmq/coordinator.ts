@@ -24,14 +24,17 @@ export async function withBullMQ<T>(options: Coordination, use: (engine: Engine)
   const queue = new Queue<TaskDescription>(name, { connection: client }).on('error', () => {});
   const joined: { folder: JobFolder; board: Board; presence: Redis }[] = [];
 
-  const complete: Engine['complete'] = async (job, run) => {
+  const complete: Engine['complete'] = async (job, run, maxMemory = Infinity) => {
     const [folder, board] = [new JobFolder(shared, job.name), new Board(queue, client, job.name)];
     const presence = await connect(redis, IMPATIENT, signal);
     joined.push({ folder, board, presence });
     await presence.subscribe(board.channel).catch((cause) => Promise.reject(unusable(redis, cause)));
     await folder.create();
     await job.stage(folder, run);
-    await new Supervision(job.tasks, folder, board, run).finish({ redis: placeOf(redis), queue: name }, options);
+    await new Supervision(job.tasks, folder, board, run, maxMemory).finish(
+      { redis: placeOf(redis), queue: name },
+      options,
+    );
     return folder;
   };
 

@@ -52,12 +52,14 @@ export class Supervision {
   readonly #blanks = new Map<number, number>();
   /** Those that were in Redis when it was last asked, or were sent to it since. */
   readonly #posted = new Set<number>();
+  #resultBytes = 0;
 
   constructor(
     private readonly tasks: number,
     private readonly folder: JobFolder,
     private readonly board: Board,
     private readonly run: Run,
+    private readonly maxMemory: number,
   ) {
     this.#undone = new Set(Array(tasks).keys());
   }
@@ -111,9 +113,16 @@ export class Supervision {
     const before = this.#undone.size;
     for (const task of tasks) {
       const name = resultName(task);
-      if (!(await this.folder.has(name))) continue;
-      if (await this.folder.holds(name, 'result', this.run)) this.#undone.delete(task);
-      else this.#failed(task, new CoppiceError('CORRUPT_FILE', `${this.folder.path}/${name} is damaged each time`));
+      const bytes = await this.folder.sizeOf(name);
+      if (bytes === undefined) continue;
+      if (this.#resultBytes + bytes > this.maxMemory) {
+        const problem = `The results of the tasks need more than maxMemory (${this.maxMemory} bytes)`;
+        throw new CoppiceError('MEMORY_LIMIT', `${problem}. Raise that, or ask for fewer pairs`);
+      }
+      if (await this.folder.holds(name, 'result', this.run)) {
+        this.#undone.delete(task);
+        this.#resultBytes += bytes;
+      } else this.#failed(task, new CoppiceError('CORRUPT_FILE', `${this.folder.path}/${name} is damaged each time`));
     }
     this.run.onProgress?.({ phase: 'running tasks', done: this.tasks - this.#undone.size, total: this.tasks });
     return this.#undone.size < before;

@@ -24,6 +24,7 @@ export interface Neighbours {
 
 export interface NeighbourMethod<Model extends ClusterModel = ClusterModel> {
   question: Question;
+  maxMemory: number;
   fit(neighbours: Neighbours, run: Run): Promise<Model>;
 }
 
@@ -31,6 +32,7 @@ export function butinaMethod(settings: Parsed<typeof butinaSchema>): NeighbourMe
   const { threshold, reorder, maxMemory } = settings;
   return {
     question: neighboursQuestion({ threshold }),
+    maxMemory,
     fit: ({ fps, sorted: given, results }, run) =>
       Holder.using(async (holder) => {
         const { sorted } = given ?? (await sortRows(fps, holder, run));
@@ -49,12 +51,13 @@ export const dbscanSchema = {
 };
 
 export function dbscanMethod(settings: Parsed<typeof dbscanSchema>): NeighbourMethod<DbscanModel> {
-  const { eps, minPts, metric } = settings;
+  const { eps, minPts, metric, maxMemory } = settings;
   return {
     question: neighboursQuestion({ distance: eps }),
+    maxMemory,
     async fit({ fps, results }, run) {
       const X = fingerprintsArg(fps, 'fps');
-      const args = { eps, minPts, metric, X, maxMemory: settings.maxMemory };
+      const args = { eps, minPts, metric, X, maxMemory };
       const fit = await runJob<DbscanFit>(
         'gatherDbscan',
         { ...args, results: results.map((archive) => ({ archive })) },
@@ -86,6 +89,8 @@ export function clusterOn<Model extends ClusterModel>(
 ): Promise<Model> {
   return Holder.using(async (holder) => {
     const job = await planNeighbours(fps, method.question, division, holder, run);
-    return job.complete(engine, run, (results) => method.fit({ fps, sorted: job.sides.targets, results }, run));
+    return job.complete(engine, run, method.maxMemory, (results) =>
+      method.fit({ fps, sorted: job.sides.targets, results }, run),
+    );
   });
 }

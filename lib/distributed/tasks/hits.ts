@@ -46,5 +46,5 @@ export async function gatherHits(
 export function completeSearch(job: PairsJob, engine: Engine, search: Search, holder: Holder): Promise<HitSource> {
   const { question, sides } = job;
   const shape = { question, queries: sides.queries.length, targets: sides.targets.length, maxMemory: search.maxMemory };
-  return job.complete(engine, search, (results) => gatherHits(results, shape, holder, search));
+  return job.complete(engine, search, search.maxMemory, (results) => gatherHits(results, shape, holder, search));
 }

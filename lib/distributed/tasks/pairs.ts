@@ -98,8 +98,13 @@ export class PairsJob implements Job {
   }
 
   /** Runs all tasks on an engine, and hands their results to `gather`. */
-  async complete<T>(engine: Engine, run: Run, gather: (results: Handle[]) => Promise<T>): Promise<T> {
-    const folder = await engine.complete(this, run);
+  async complete<T>(
+    engine: Engine,
+    run: Run,
+    maxMemory: number,
+    gather: (results: Handle[]) => Promise<T>,
+  ): Promise<T> {
+    const folder = await engine.complete(this, run, maxMemory);
     return Holder.using(async (holder) => {
       const results: Handle[] = [];
       for (let task = 0; task < this.tasks; task++) {
