@@ -144,6 +144,7 @@ export async function labelStream(
   fit: Fitter,
 ): Promise<void> {
   const { flags, settings, session } = job;
+  job.scaling = scaling;
   const model = (await fit(tree, job)) as Predictor;
   for (const warning of model.warnings) session.warn(warning);
   const notes = { method: flags.method, settings, streamed: true, columns, scaling };

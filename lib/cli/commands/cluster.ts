@@ -46,6 +46,7 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
     notes = { ...notes, bits: data.bits, type: data.type };
   } else notes = { ...notes, columns: data.columns, scaling: flags.standardize ? standardize(data) : undefined };
 
+  job.scaling = notes.scaling;
   const model = await fit(data, job);
   const { labels } = model;
   for (const warning of model.warnings) session.warn(warning);

@@ -51,7 +51,7 @@ async function mergeHits({ parts, flags, session, holder, run }: Merge, notes: P
 
 function clusterJob({ flags, session }: Merge, notes: PartNotes<'neighbours' | 'tree'>, input: object): ClusterJob {
   const { method, path, settings } = notes;
-  return { path: flags.input ?? path, flags: { ...input, ...flags, method }, settings, session };
+  return { path: flags.input ?? path, flags: { ...input, ...settings, ...flags, method }, settings, session };
 }
 
 async function mergeNeighbours(merge: Merge, notes: PartNotes<'neighbours'>): Promise<void> {
