@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "index/space/bit_rows.h"
 #include "index/space/key_sort.h"
 #include "index/space/vectors.h"
 #include "simd/distance_sums.h"
@@ -17,13 +18,30 @@ constexpr size_t kBatch = 8 * kSumLanes, kBlock = 32;
 /// Adds to each query's total its distances to at most `kBlock` rows. All may be off by one common factor.
 using AddDistances = std::function<void(Rows rows, double* totals)>;
 
-AddDistances pairByPair(const space::Space& space, size_t begin, size_t end) {
-  return [&space, begin, end](Rows rows, double* totals) {
-    for (size_t query = begin; query < end; ++query) {
-      double sum = 0;
-      for (const uint32_t row : rows) sum += row == query ? 0 : space.distance(query, row);
-      totals[query - begin] += sum;
+/// The queries form one block of the search index, whose scan counts the bits that each shares with a row.
+AddDistances inBlock(const space::BitRows& fingerprints, size_t begin, size_t end) {
+  static_assert(kBatch <= kBlockRows);
+  const FingerprintView view = fingerprints.view();
+  Context alone;
+  const auto queries = std::make_shared<const tanimoto::Segment>(
+      FingerprintView{view.row(begin), end - begin, view.bits}, alone, tanimoto::Layout::scan);
+  return [&fingerprints, view, queries, begin, scan = popcountKernels().scan](Rows rows, double* totals) {
+    const size_t count = queries->size();
+    const Line all = Line::range(0, count);
+    uint64_t words[kMaxBits / 64];
+    Survivor pairs[kBlockRows];
+    double bySlot[kBatch] = {};
+    for (const uint32_t row : rows) {
+      view.copyRow(row, words);
+      const uint32_t own = fingerprints.popcount(row);
+      const size_t found = scan(queries->blocks()[0].lines, count, words, queries->words(), 0, all, pairs);
+      for (const Survivor pair : std::span(pairs, found)) {
+        // An empty fingerprint is 1 from every row, but must not count itself.
+        if (own == 0 && begin + queries->row(pair.lane) == row) continue;
+        bySlot[pair.lane] += tanimoto::Measure{}.distance(pair.common, queries->popcount(pair.lane), own);
+      }
     }
+    for (size_t slot = 0; slot < count; ++slot) totals[queries->row(slot)] += bySlot[slot];
   };
 }
 
@@ -62,7 +80,8 @@ std::vector<double> silhouettes(const space::Space& rows, Rows labels, Context& 
   std::vector<double> scores(count);
   context.beginPhase("measuring", count);
   context.parallelFor(count, kBatch, [&](size_t begin, size_t end, size_t) {
-    const AddDistances add = vectors ? inLanes(*vectors, extent, begin, end) : pairByPair(rows, begin, end);
+    const AddDistances add =
+        vectors ? inLanes(*vectors, extent, begin, end) : inBlock(static_cast<const space::BitRows&>(rows), begin, end);
     std::vector<double> own(kBatch), other(kBatch, std::numeric_limits<double>::infinity());
     for (const Rows cluster : clusters) {
       double totals[kBatch] = {};

@@ -1,4 +1,4 @@
-import { calinskiHarabaszIndex, daviesBouldinIndex, silhouette, silhouetteSamples } from 'coppice';
+import { calinskiHarabaszIndex, daviesBouldinIndex, Fingerprints, silhouette, silhouetteSamples } from 'coppice';
 import { describe, expect, it } from 'vitest';
 import { describeEachSimd, THREAD_COUNTS } from '../support/machine.js';
 import { fingerprintCase, vectorCases } from './cases.mjs';
@@ -24,6 +24,11 @@ describeEachSimd('the metrics on data equal scikit-learn', () => {
   });
 
   it('fingerprints', () => expectSilhouettes(fingerprintCase, undefined, answers.quality.tanimoto));
+
+  it('except that empty fingerprints are 1 apart', async () => {
+    const fps = Fingerprints.from(Uint8Array.of(0, 0, 6, 6), { bits: 8 });
+    expect(await silhouetteSamples(fps, [0, 0, 1, 1])).toEqual(Float64Array.of(0, 0, 1, 1));
+  });
 });
 
 describe.each([silhouette, daviesBouldinIndex, calinskiHarabaszIndex].map((metric) => [metric.name, metric]))(

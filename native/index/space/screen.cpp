@@ -51,6 +51,7 @@ void Frame::gather(const Vectors& vectors, Rows rows, float* columns) const {
   });
 }
 
+// cppcheck-suppress uninitMemberVar ; each scan writes the hits that it returns
 Packet::Packet(const Vectors& queries, const Frame& frame)
     : queries_(queries),
       frame_(frame),
