@@ -25,6 +25,12 @@ describeEachSimd('hierarchical on fingerprints', () => {
     expect(() => replay(merges, fewDistances, recurrence(linkage, new Array(150).fill(1)))).not.toThrow();
   });
 
+  it('measures rows of distances longer than one scan', async () => {
+    const fps = awkward({ rows: 601, bits: 256, families: 40, density: 0.04 });
+    const { merges } = await hierarchical(fps, { linkage: 'average' });
+    expect(() => replay(merges, distances(fps), recurrence('average', new Array(601).fill(1)))).not.toThrow();
+  });
+
   it('builds the same exact spanning tree on any number of threads', async () => {
     for (const { fps, lengths } of many) {
       const all = await Promise.all(THREAD_COUNTS.map((threads) => hierarchical(fps, { linkage: 'single', threads })));

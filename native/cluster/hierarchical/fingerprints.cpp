@@ -12,27 +12,48 @@ constexpr tanimoto::Measure kTanimoto;
 class FingerprintDistances final : public PairDistances {
  public:
   FingerprintDistances(FingerprintView fingerprints, Context& context)
-      : fingerprints_(fingerprints), popcounts_(tanimoto::popcountsOf(fingerprints, context)) {}
+      : fingerprints_(fingerprints),
+        words_(chunkCount(fingerprints.bits, 64)),
+        popcounts_(tanimoto::popcountsOf(fingerprints, context)) {}
 
-  void choose(std::span<const uint32_t> rows, Context&) override { rows_.assign(rows.begin(), rows.end()); }
+  void choose(std::span<const uint32_t> rows, Context& context) override {
+    lines_ = {};
+    lines_ = Buffer<Line>(chunkCount(rows.size(), 8) * words_, Line{});
+    columnPopcounts_.resize(rows.size());
+    uint64_t words[kMaxBits / 64];
+    for (size_t column = 0; column < rows.size(); ++column) {
+      context.checkpoint();
+      fingerprints_.copyRow(rows[column], words);
+      for (size_t w = 0; w < words_; ++w) lines_[column / 8 * words_ + w].words[column % 8] = words[w];
+      columnPopcounts_[column] = popcounts_[rows[column]];
+    }
+  }
 
   void measure(uint32_t row, size_t begin, size_t end, double* out) const override {
-    const size_t last = std::min(end, rows_.size());
-    for (size_t column = begin; column < last; ++column) {
-      const uint32_t other = rows_[column];
-      const uint32_t common = common_(fingerprints_.row(row), fingerprints_.row(other), fingerprints_.rowBytes());
-      out[column] = kTanimoto.distance(common, popcounts_[row], popcounts_[other]);
+    uint64_t query[kMaxBits / 64];
+    fingerprints_.copyRow(row, query);
+    std::fill(out + begin, out + end, 1.0);  // The scan leaves out the rows that share no bit.
+    Survivor sharing[kBlockRows];
+    const size_t last = std::min(end, columnPopcounts_.size());
+    for (size_t first = begin; first < last; first += kBlockRows) {
+      const size_t rows = std::min(kBlockRows, last - first);
+      const size_t found = scan_(&lines_[first / 8 * words_], rows, query, words_, 1, Line::range(0, rows), sharing);
+      for (const auto [lane, common] : std::span(sharing, found)) {
+        out[first + lane] = kTanimoto.distance(common, popcounts_[row], columnPopcounts_[first + lane]);
+      }
     }
-    std::fill(out + last, out + end, 1.0);
   }
 
   size_t cost() const override { return fingerprints_.rowBytes() + 128; }
 
  private:
   const FingerprintView fingerprints_;
+  const size_t words_;
   const Buffer<uint16_t> popcounts_;
-  const decltype(PopcountKernels::common) common_ = popcountKernels().common;
-  std::vector<uint32_t> rows_;
+  const decltype(PopcountKernels::scan) scan_ = popcountKernels().scan;
+  /// The chosen rows, interleaved for the scan.
+  Buffer<Line> lines_;
+  std::vector<uint16_t> columnPopcounts_;
 };
 
 // Rows are the segment's slots here, so that the queries of a batch have like popcounts.
