@@ -28,7 +28,7 @@ def morgan(path):
         with open(path) as lines:
             return [generator.GetFingerprint(Chem.MolFromSmiles(line.split()[0])) for line in lines]
 
-    seconds, fps = timed(work, repeats=1)
+    seconds, fps = timed(work, repeats=3, budget=10)
     packed = b"".join(DataStructs.BitVectToBinaryText(fp) for fp in fps)
     return {"seconds": seconds, "data": np.frombuffer(packed, np.uint8)}
 

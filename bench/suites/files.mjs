@@ -127,19 +127,25 @@ export default {
   }),
 
   smiles: inFolder(async (at) => {
-    const path = writeSmiles(at('chembl.smi'), 10_000);
+    const path = writeSmiles(at('chembl.smi'), 5000);
     const start = performance.now();
     await fingerprintSmiles('CCO');
     report('first SMILES of a process', duration((performance.now() - start) / 1000));
     await readFingerprints(writeSmiles(at('warm.smi'), 3000), { threads: 2 });
-    const [one, two] = [
-      await time(() => readFingerprints(path, { threads: 1 }), { repeats: 1 }),
-      await time(() => readFingerprints(path, { threads: 2 }), { repeats: 1 }),
-    ];
+    // The two take turns, so that a drift of the machine falls on both alike.
+    const best = [];
+    for (const threads of [1, 2, 1, 2, 1, 2]) {
+      const before = process.cpuUsage();
+      const timed = await time(() => readFingerprints(path, { threads }), { repeats: 1 });
+      const { user, system } = process.cpuUsage(before);
+      timed.busy = (user + system) / 1e6 / timed.seconds;
+      if (!best[threads] || timed.seconds < best[threads].seconds) best[threads] = timed;
+    }
+    const [, one, two] = best;
     const theirs = peer('files', 'morgan', { path }, { threads: 1 });
     for (const { result } of [one, two]) assert.equal(Buffer.compare(result.data, theirs.data), 0);
-    compare('10,000 SMILES to Morgan-2048, 1 thread', one.seconds, 'RDKit in Python', theirs.seconds);
-    compare('the same, 2 threads', two.seconds, '1 thread', one.seconds);
+    compare('5,000 SMILES to Morgan-2048, 1 thread, best of 3', one.seconds, 'RDKit in Python', theirs.seconds);
+    compare('the same, 2 threads', two.seconds, '1 thread', one.seconds, `${two.busy.toFixed(2)} cores busy`);
   }),
 
   delay: inFolder(async (at) => {

@@ -18,7 +18,7 @@ function compact(value: number): string {
 
 /** `total` is 0 when it is not known, and `rate` is NaN until it is. */
 export function progressLine({ phase, done, total }: Progress, rate: number): string {
-  const speed = rate > 0 ? `  ${compact(rate)}/s` : '';
+  const speed = rate > 0 ? `  ${compact(rate)}${phase === 'reading' ? 'B' : ''}/s` : '';
   if (!(total > 0 && total < Infinity)) return `${phase}  ${count(done)}${speed}`;
   const bar = '█'.repeat(Math.round((BAR_WIDTH * Math.min(done, total)) / total)).padEnd(BAR_WIDTH, '░');
   const left = rate > 0 ? `  ${clock((total - done) / rate)} left` : '';

@@ -145,10 +145,14 @@ describe('a saved model', () => {
 
   it("states its rules in the file's own units", async () => {
     write('sizes.csv', 'mass\n1000\n1010\n1020\n3000\n3010\n3020\n');
-    await run('cluster sizes.csv --method kauri --k 2 --standardize --save rules.coppice');
+    const flags = '--method kauri --k 2 --standardize --save rules.coppice --report rules.html';
+    const { stderr } = await run(`cluster sizes.csv ${flags}`);
     const threshold = Number(/mass <= ([\d.]+) \(3 rows/.exec((await run('explain rules.coppice')).stdout)[1]);
     expect(threshold).toBeGreaterThanOrEqual(1020);
     expect(threshold).toBeLessThan(3000);
+    expect(stderr).toContain(`mass <= ${threshold} (3 rows)`);
+    const page = readFileSync(path('rules.html'), 'utf8');
+    for (const text of [`mass ≤ ${threshold}<`, '>1,010</td>', '>3,010</td>']) expect(page).toContain(text);
   });
 
   it('predicts fingerprints', async () => {

@@ -113,5 +113,6 @@ it('shows progress with its rate and the time left', () => {
   expect(progressLine({ phase: 'searching', done: 250_000, total: 1e6 }, 10_000)).toBe(
     'searching █████░░░░░░░░░░░░░░░ 25%  10k/s  1m15s left',
   );
+  expect(progressLine({ phase: 'reading', done: 1234, total: 0 }, 25_000)).toBe('reading  1,234  25kB/s');
   expect(progressLine({ phase: 'reading', done: 1234, total: 0 }, Number.NaN)).toBe('reading  1,234');
 });
