@@ -3,25 +3,47 @@
 import { checkRow, type Matrix } from '../../core/matrix.js';
 import { createKernel, GROUP, HEAP_LENGTH, type Kernel } from './wasm-kernel.js';
 
+/** Gives -1 for a row that may be faulty. `checkRow` has the last word on those, but is too slow to see every row. */
+type Search = (row: ArrayLike<number>, cols: number, groups: Float64Array) => number;
+
+// As constants of a closure that is made once, the heap and the kernel are compiled into the search.
+function searchBy({ heap, nearest }: Kernel): Search {
+  let resident: Float64Array | undefined;
+  return (row, cols, groups) => {
+    if (!(ArrayBuffer.isView(row) || Array.isArray(row)) || row.length !== cols) return -1;
+    if (resident !== groups) {
+      heap.set(groups, cols);
+      resident = groups;
+    }
+    for (let j = 0; j < cols; j++) {
+      const value = row[j];
+      if (typeof value !== 'number') return -1;
+      heap[j] = value;
+    }
+    return nearest(cols << 3, (cols + groups.length) << 3);
+  };
+}
+
 // All models share one kernel, since each would reserve gigabytes of address space. It holds the last centres used.
-let shared: Kernel | null | undefined;
-let resident: Float64Array | undefined;
+let search: Search | null | undefined;
 
 /** @internal */
 export class NearestCenter {
   readonly #centers: Matrix<Float64Array>;
-  readonly #kernel: Kernel | null;
-  /** The centres as the kernel reads them. Spare places hold infinity. */
-  readonly #groups: Float64Array;
+  /** The centres as the kernel reads them, if it can. Spare places hold infinity. */
+  readonly #groups: Float64Array | undefined;
 
   constructor(centers: Matrix<Float64Array>) {
     const { data, rows, cols } = centers;
     const padded = Math.ceil(rows / GROUP) * GROUP;
-    if (shared === undefined) shared = createKernel();
     this.#centers = centers;
-    this.#kernel = cols + padded * (cols + 1) <= HEAP_LENGTH ? shared : null;
-    this.#groups = new Float64Array(this.#kernel ? padded * cols : 0).fill(Infinity);
-    for (let c = 0; this.#kernel && c < rows; c++) {
+    if (search === undefined) {
+      const kernel = createKernel();
+      search = kernel && searchBy(kernel);
+    }
+    if (!search || cols * (1 + padded) > HEAP_LENGTH) return;
+    this.#groups = new Float64Array(padded * cols).fill(Infinity);
+    for (let c = 0; c < rows; c++) {
       const start = (c - (c % GROUP)) * cols + (c % GROUP);
       for (let j = 0; j < cols; j++) this.#groups[start + j * GROUP] = data[c * cols + j];
     }
@@ -29,27 +51,11 @@ export class NearestCenter {
 
   /** The lowest of the nearest centres. */
   find(row: ArrayLike<number>): number {
-    const { data, rows, cols } = this.#centers;
-    const kernel = this.#kernel;
-    if (kernel === null) return nearestCenter(checkRow(row, cols), data, rows, cols);
-    // `checkRow` has the last word, but is too slow to see every row.
-    if (!(Array.isArray(row) || ArrayBuffer.isView(row)) || row.length !== cols) checkRow(row, cols);
-    const { heap } = kernel;
     const groups = this.#groups;
-    if (resident !== groups) {
-      heap.set(groups, cols);
-      resident = groups;
-    }
-    for (let j = 0; j < cols; j++) {
-      const value = row[j];
-      if (!Number.isFinite(value)) checkRow(row, cols);
-      heap[j] = value;
-    }
-    const out = cols + groups.length;
-    const least = kernel.measure(8 * cols, 8 * out);
-    let best = 0;
-    while (heap[out + best] > least) best++;
-    return best;
+    const found = groups === undefined ? -1 : (search as Search)(row, this.#centers.cols, groups);
+    if (found >= 0) return found;
+    const { data, rows, cols } = this.#centers;
+    return nearestCenter(checkRow(row, cols), data, rows, cols);
   }
 }
 
