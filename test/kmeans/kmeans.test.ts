@@ -94,6 +94,17 @@ describe('iterations', () => {
   });
 });
 
+it.each([
+  [2000, 2, 64, 'hamerly'],
+  [2000, 2, 100, 'exponion'],
+  [1000, 2, 100, 'hamerly'],
+  [2000, 9, 100, 'shallot'],
+  [2000, 16, 100, 'hamerly'],
+  [200, 96, 32, 'elkan'],
+])('auto on %d × %d rows with k = %d is %s', async (rows, cols, k, algorithm) => {
+  expect(await kmeans(blobs({ rows, cols }), { k, maxIterations: 1 })).toMatchObject({ algorithm });
+});
+
 describe('bad input', () => {
   it.each(['k-means++', 'random'])('ends cleanly with fewer distinct rows than k, from %s', async (init) => {
     const rows = Array.from({ length: 300 }, (_, i) => [0.1 * (i % 3), 0.7]);

@@ -13,10 +13,14 @@ namespace {
 
 using Algorithm = KMeansAlgorithm;
 
+// SIMD makes a distance so cheap that Elkan's bounds pay only on wide rows, and balls only if they leave out many
+// centres and their rows fill the lanes. The tree spares the most distances, but never the time that it takes to build.
 Algorithm chooseAlgorithm(const Rows& rows, const KMeansOptions& options) {
   if (options.algorithm != Algorithm::automatic) return options.algorithm;
-  if (rows.cols >= 24 && elkanBytes(rows.count, options.k) <= options.maxMemory) return Algorithm::elkan;
-  return Algorithm::exponion;
+  const size_t k = options.k;
+  if (rows.cols >= 96 && k >= 32 && elkanBytes(rows.count, k) <= options.maxMemory) return Algorithm::elkan;
+  if (k <= (rows.cols < 12 ? 64u : 128u) || rows.count < 16 * k) return Algorithm::hamerly;
+  return rows.cols <= 3 ? Algorithm::exponion : Algorithm::shallot;
 }
 
 void requireModerate(const Rows& rows, const char* name) {

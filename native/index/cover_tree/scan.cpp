@@ -50,7 +50,7 @@ class Sieve {
 
   void offerPanel(size_t panel) {
     const size_t first = panel * kPanelRows, count = std::min(kPanelRows, tree_.size() - first);
-    double factors[kPanelRows] = {}, norms[kPanelRows], keys[kPanelRows];
+    double factors[kPanelRows] = {}, norms[kPanelRows] = {}, keys[kPanelRows];
     for (size_t i = 0; i < count; ++i) factors[i] = factor(cosine_ ? tree_.points.squares[first + i] : 0);
     const auto narrow = [&](const auto& folds, auto values) {
       folds.narrow(&values[first * cols_], cols_, factors, shifts_.data(), !manhattan_, panel_.data(), norms);

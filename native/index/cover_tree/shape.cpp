@@ -16,6 +16,8 @@ constexpr size_t kLeafRows = 64;
 // In many dimensions almost every row would be a child, at quadratic cost. So after this many children the rest form
 // one more, and if that holds nearly all the rows, splitting has failed and it is only cut into slices.
 constexpr size_t kMostChildren = 24, kSliceRows = 256;
+// If this many children have taken next to nothing, the failure is plain already.
+constexpr size_t kTrialChildren = 6;
 // A chain of nested scales sheds a few rows on each level, which would be quadratic too.
 constexpr size_t kMostLevels = 256;
 
@@ -94,7 +96,8 @@ class Builder {
     while (begin < parent.end) {
       context_.checkpoint();
       const double parentDistance = toRouter_[begin];
-      const bool last = children.size() == kMostChildren;
+      const bool hopeless = children.size() == kTrialChildren && begin - parent.begin < parent.size() / 64;
+      const bool last = hopeless || children.size() == kMostChildren;
       // The first child keeps its parent's routing row, whose distances are known.
       const double* distances = children.empty() ? toRouter_.data() : measure(begin, parent.end, measured_.data());
       const auto [end, clearance] = takeCovered(begin, parent.end, distances, last ? -1 : cover);
