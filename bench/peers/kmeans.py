@@ -1,19 +1,34 @@
 """scikit-learn's and Faiss's k-means, from given centres."""
 
+import signal
+
 import numpy as np
 from peer_host import timed
 
 
+def give_up(*_) -> None:
+    raise TimeoutError
+
+
 def scikit_learn(X: np.ndarray, init: np.ndarray, algorithms: list[str], iterations: int) -> dict:
+    """The fastest of the algorithms. One is stopped as soon as it has taken longer than an earlier one."""
     from sklearn.cluster import KMeans
 
-    runs = []
+    best: dict = {}
+    signal.signal(signal.SIGALRM, give_up)
     for algorithm in algorithms:
         model = KMeans(len(init), init=init.astype(X.dtype), n_init=1, tol=0, max_iter=iterations, algorithm=algorithm)
-        seconds, _ = timed(lambda: model.fit(X), repeats=3, budget=0.6)
-        name = f"scikit-learn {algorithm}"
-        runs.append({"name": name, "seconds": seconds, "inertia": model.inertia_, "iterations": model.n_iter_})
-    return {"runs": runs}
+        try:
+            # The extra second leaves a short fit the time for its repeats.
+            signal.setitimer(signal.ITIMER_REAL, best["seconds"] + 1 if best else 0)
+            seconds, _ = timed(lambda: model.fit(X), repeats=3, budget=0.6)
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        except TimeoutError:
+            continue
+        if not best or seconds < best["seconds"]:
+            name = f"scikit-learn {algorithm}"
+            best = {"name": name, "seconds": seconds, "inertia": model.inertia_, "iterations": model.n_iter_}
+    return best
 
 
 def faiss(X: np.ndarray, init: np.ndarray, iterations: int) -> dict:

@@ -23,12 +23,12 @@ async function race(name, every, tolerance, runPeers) {
   }
 }
 
-const scikitLearn = (args) =>
-  peer('cover-tree', 'scikit_learn', { ...args, algorithms: ['kd_tree', 'ball_tree', 'brute'], threads }, { threads })
-    .runs;
+const scikitLearn = (algorithms) => (args) =>
+  peer('cover-tree', 'scikit_learn', { ...args, algorithms, threads }, { threads }).runs;
 
 export default {
-  skin: () => race('skin', 20, 1e-9, scikitLearn),
-  letter: () => race('letter', 5, 1e-9, scikitLearn),
+  // On three columns brute force is far behind both trees.
+  skin: () => race('skin', 20, 1e-9, scikitLearn(['kd_tree', 'ball_tree'])),
+  letter: () => race('letter', 5, 1e-9, scikitLearn(['kd_tree', 'ball_tree', 'brute'])),
   embeddings: () => race('embeddings', 50, 1e-4, (args) => [peer('cover-tree', 'faiss', args, { threads })]),
 };

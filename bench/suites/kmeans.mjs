@@ -36,13 +36,19 @@ async function problem(name) {
 
 async function race(name) {
   const { X, k, init, fit } = await problem(name);
-  const { seconds, result } = await time(fit);
-  assert(result.converged);
-  const algorithms = X.rows * k > MOST_BOUNDS ? ['lloyd'] : ['lloyd', 'elkan'];
-  const { runs } = peer('kmeans', 'scikit_learn', { X, init, algorithms, iterations: maxIterations }, { threads });
+  const whole = await time(fit);
+  assert(whole.result.converged);
+  // On the largest work scikit-learn needs minutes to converge, so both sides stop early.
+  const large = X.rows * k > MOST_BOUNDS;
+  if (large) report(name, duration(whole.seconds), `to convergence, ${whole.result.iterations} iterations`);
+  const iterations = large ? 20 : maxIterations;
+  const { seconds, result } = large ? await time(() => fit({ maxIterations: iterations })) : whole;
+  const algorithms = large ? ['lloyd'] : X.cols < 32 ? ['lloyd', 'elkan'] : ['elkan', 'lloyd'];
+  const peers = { scikit_learn: { algorithms, iterations } };
   const single = X.data instanceof Float32Array;
-  if (single) runs.push(peer('kmeans', 'faiss', { X, init, iterations: result.iterations }, { threads }));
-  for (const theirs of runs) {
+  if (single) peers.faiss = { iterations: result.iterations };
+  for (const [tool, args] of Object.entries(peers)) {
+    const theirs = peer('kmeans', tool, { X, init, ...args }, { threads });
     const gap = Math.abs(theirs.inertia / result.inertia - 1);
     const notes = [
       `${result.iterations} and ${theirs.iterations} iterations`,
@@ -54,26 +60,31 @@ async function race(name) {
   }
 }
 
-/** Each algorithm's time, and its distance computations as a share of Lloyd's. */
-async function algorithms() {
+/** Each algorithm's time, and its distance computations as a share of Lloyd's. One that has clearly lost is stopped. */
+async function algorithms(names) {
   report('work', ...FIXED, 'auto', 'auto against the best');
-  for (const name of Object.keys(WORK)) {
+  for (const name of names) {
     const { X, k, fit } = await problem(name);
-    const auto = await time(fit, { budget: 0.6 });
-    const cells = [];
-    let best = Infinity;
-    for (const algorithm of FIXED) {
-      if (algorithm === 'elkan' && X.rows * k > MOST_BOUNDS) {
-        cells.push('too large');
-        continue;
+    const auto = await time(fit, { budget: 0.4 });
+    const patience = Math.max(1.5, 1.1 * auto.seconds);
+    let best = auto.seconds;
+    const cell = async (algorithm) => {
+      if (algorithm === 'elkan' && X.rows * k > MOST_BOUNDS) return 'too large';
+      const limited = () => fit({ algorithm, signal: AbortSignal.timeout(Math.ceil(1000 * patience)) });
+      try {
+        const { seconds, result } = algorithm === auto.result.algorithm ? auto : await time(limited, { budget: 0.4 });
+        assert.deepEqual(result.centers, auto.result.centers);
+        best = Math.min(best, seconds);
+        const share = result.distanceComputations / (result.iterations * X.rows * k);
+        return `${duration(seconds)}, ${Number((100 * share).toPrecision(2))}%`;
+      } catch (error) {
+        if (error.code !== 'ABORTED') throw error;
+        return `over ${duration(patience)}`;
       }
-      const { seconds, result } = await time(() => fit({ algorithm }), { budget: 0.6 });
-      assert.deepEqual(result.centers, auto.result.centers);
-      const share = result.distanceComputations / (result.iterations * X.rows * k);
-      cells.push(`${duration(seconds)}, ${(100 * share).toPrecision(2)}%`);
-      best = Math.min(best, seconds);
-    }
-    report(name, ...cells, `${duration(auto.seconds)}, ${auto.result.algorithm}`, ratio(auto.seconds, best));
+    };
+    const cells = [];
+    for (const algorithm of FIXED) cells.push(await cell(algorithm));
+    report(name, ...cells, auto.result.algorithm, ratio(auto.seconds, best));
   }
 }
 
@@ -96,30 +107,34 @@ async function javascript() {
 
 async function predictOne() {
   const X = blobs({ rows: 1024, cols: 8, clusters: 16 });
-  const [model, empty, calls] = [await kmeans(X, { k: 16 }), emptyNativeFunction(), 2000 * X.rows];
-  const nanoseconds = (seconds) => `${((1e9 * seconds) / calls).toFixed(1)} ns`;
-  const floor = await time(() => {
+  const [model, empty, calls] = [await kmeans(X, { k: 16 }), emptyNativeFunction(), 200 * X.rows];
+  const callEmpty = () => {
     for (let i = 0; i < calls; i++) empty();
-  });
+  };
+  const predictAll = (rows) => {
+    let total = 0;
+    for (let i = 0; i < calls; i++) total += model.predictOne(rows[i & 1023]);
+    return total;
+  };
+  const nanoseconds = (seconds) => `${((1e9 * seconds) / calls).toFixed(1)} ns`;
   const plain = toRows(X);
-  for (const [kind, rows] of Object.entries({
-    Float64Array: plain.map((row) => Float64Array.from(row)),
-    Array: plain,
-  })) {
-    const { seconds, result } = await time(() => {
-      let total = 0;
-      for (let i = 0; i < calls; i++) total += model.predictOne(rows[i & 1023]);
-      return total;
-    });
-    assert.equal(result, 2000 * model.labels.reduce((sum, label) => sum + label));
-    const against = `an empty N-API call ${nanoseconds(floor.seconds)}`;
-    report(`k = 16, 8 columns, ${kind}`, nanoseconds(seconds), against, ratio(seconds, floor.seconds));
+  for (const rows of [plain.map((row) => Float64Array.from(row)), plain]) {
+    assert.equal(predictAll(rows), 200 * model.labels.reduce((sum, label) => sum + label));
+    // In turns, so that both meet the same machine.
+    let [ours, floor] = [Infinity, Infinity];
+    for (let round = 0; round < 20; round++) {
+      floor = Math.min(floor, (await time(callEmpty)).seconds);
+      ours = Math.min(ours, (await time(() => predictAll(rows), { repeats: 1 })).seconds);
+    }
+    const work = `k = 16, 8 columns, ${rows[0].constructor.name}`;
+    report(work, nanoseconds(ours), `an empty N-API call ${nanoseconds(floor)}`, ratio(ours, floor));
   }
 }
 
 export default {
   ...Object.fromEntries(Object.keys(WORK).map((name) => [name, () => race(name)])),
-  algorithms,
+  algorithms: () => algorithms(Object.keys(WORK).slice(0, -1)),
+  'algorithms-embeddings': () => algorithms(['embeddings']),
   starts,
   'ml-kmeans': javascript,
   'predict-one': predictOne,
