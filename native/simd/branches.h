@@ -1,4 +1,4 @@
-// Weighs up all children of a branch of a cover tree at once.
+// Weighs up all children of a branch of a cover tree, or the rows of a leaf, at once.
 #pragma once
 
 #include <cstddef>
@@ -33,6 +33,8 @@ struct BranchKernels {
   void (*weigh)(const Family& family, const double* keys, double rootFactor, double rounding, double* bounds);
   /// The child with the least bound, which then becomes infinite; or `kBranchWidth` if none is within `limit`.
   size_t (*takeLeast)(double* bounds, double limit);
+  /// Lists the set bits of `chosen` in the order of their keys, the lower of equals first, and returns their number.
+  size_t (*sortChosen)(const double* keys, uint64_t chosen, uint8_t* out);
 };
 COPPICE_DECLARE_KERNELS(BranchKernels, branchKernels)
 

@@ -86,6 +86,23 @@ describe('CoverTree', () => {
     for (const bytes of saved) expect(Buffer.compare(bytes, saved[0])).toBe(0);
   });
 
+  it.each(METRICS)('answers many queries in their own order, repeated ones too, %s', async (metric) => {
+    const grid = toRows(rounded(blobs({ rows: 900, cols: 3 }))).map((row) => [...row, 7]);
+    const [stored, queries] = [grid.slice(0, 300), grid.slice(300)];
+    const [tree, ranked] = [await CoverTree.build(stored, { metric }), rankAll(stored, queries, metric)];
+    for (const request of [{ k: 3 }, { k: 33 }, { radius: ranked[0][4][0] }]) {
+      await expectExact(tree, queries, ranked, request);
+    }
+  });
+
+  it('answers more queries than are sorted at once, at any scale', async () => {
+    const points = [-1e308, -1, 0, 1e-320, 1e308].map((value) => [value]);
+    const wanted = Array.from({ length: 70_000 }, (_, i) => (i * i) % points.length);
+    const tree = await CoverTree.build(points, { metric: 'manhattan' });
+    const { indices } = await tree.searchMany(flat(wanted.map((row) => points[row])), { k: 1 });
+    expect(indices.join()).toBe(wanted.join());
+  });
+
   it('takes a great many duplicates', async () => {
     const data = new Float64Array(400_000).fill(7);
     data[2 * 1234] = 8;

@@ -35,7 +35,7 @@ class Collector {
   /// Returns whether the row was taken.
   bool offer(const Neighbor& hit) {
     if (!(hit < worst_)) return false;
-    if (request_.k <= kMostInserted) {
+    if (keepsOrder()) {
       if (hits_.size() < request_.k) hits_.push_back(hit);
       size_t at = hits_.size() - 1;
       for (; at > 0 && hit < hits_[at - 1]; --at) hits_[at] = hits_[at - 1];
@@ -48,11 +48,12 @@ class Collector {
     return true;
   }
 
+  bool keepsOrder() const { return request_.k <= kMostInserted; }
   double bound() const { return worst_.distance; }
   size_t size() const { return hits_.size(); }
   /// The hits, nearest first.
   std::span<const Neighbor> finish(const Context& context) {
-    if (request_.k <= kMostInserted) return hits_;
+    if (keepsOrder()) return hits_;
     if (hits_.size() > request_.k) trim();
     std::sort(hits_.begin(), hits_.end(), [&](const Neighbor& a, const Neighbor& b) {
       context.checkpoint();

@@ -43,6 +43,15 @@ class Probe {
       pointKeys(first / kPanelRows, panelCount(count), found);
       uint64_t near = kernels_.atMost(found, panelCount(count), collector.keyLimit) & (UINT64_MAX >> (64 - count));
       if (first < begin) near &= UINT64_MAX << (begin - first);
+      if (collector.keepsOrder() && std::popcount(near) > 4) {
+        // Offered nearest first, a row is seldom taken only to be pushed out by the next.
+        uint8_t lanes[kPanels * kPanelRows];
+        for (const uint8_t lane : std::span(lanes, branchKernels_.sortChosen(found, near, lanes))) {
+          if (found[lane] > collector.keyLimit) break;
+          offer(found[lane], first + lane);
+        }
+        continue;
+      }
       for (; near; near &= near - 1) offer(found[std::countr_zero(near)], first + std::countr_zero(near));
     }
   }
@@ -61,6 +70,7 @@ class Probe {
 
   const CoverTree& tree_;
   const PanelKernels& kernels_ = panelKernels();
+  const BranchKernels& branchKernels_ = branchKernels();
   PanelReader points_, routers_;
 };
 

@@ -57,7 +57,7 @@ class Sieve {
     };
     const Array& panels = tree_.points.panels;
     panels.holds<float>() ? narrow(kernels_.f32, panels.as<float>()) : narrow(kernels_.f64, panels.as<double>());
-    float biases[kPanelRows];
+    float biases[kPanelRows] = {};
     for (size_t i = 0; i < kPanelRows; ++i) biases[i] = static_cast<float>(share(norms[i]));
 
     const size_t found = (manhattan_ ? kernels_.sieveManhattan : kernels_.sieveDot)(

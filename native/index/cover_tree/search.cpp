@@ -2,13 +2,16 @@
 // reaches nearly every row, and the blocked scan does that several times faster. A trial on a few queries decides.
 #include "index/cover_tree/search.h"
 
+#include <numeric>
+
+#include "index/cover_tree/curve.h"
 #include "index/cover_tree/scan.h"
 #include "index/cover_tree/walker.h"
 
 namespace coppice {
 namespace {
 
-constexpr size_t kTrialQueries = 8, kWalkGrain = 64, kMostScanQueries = 384;
+constexpr size_t kTrialQueries = 8, kWalkGrain = 64, kMostScanQueries = 384, kLeastSortedQueries = 512;
 
 /// The sorted hits of a run of queries.
 struct Answers {
@@ -51,14 +54,18 @@ class Search {
   }
 
   std::vector<Answers> byTree() {
+    // Near queries, one after another, find their path in the cache and in the branch predictor.
+    if (queries_.count >= kLeastSortedQueries) order_ = curveOrder(queries_, context_);
     const size_t grain = std::clamp<size_t>(queries_.count / (8 * context_.threads()), 8, kWalkGrain);
     std::vector<Answers> answers(chunkCount(queries_.count, grain));
     context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
       Walker walker(tree_, request_);
       Answers own;
       for (size_t q = begin; q < end; ++q) {
-        walker.aim(queries_, q);
-        walker.walk(context_);
+        if (q == begin || !queries_.same(queryAt(q), queryAt(q - 1))) {
+          walker.aim(queries_, queryAt(q));
+          walker.walk(context_);
+        }
         own.add(walker.collector, context_);
         if (own.counts.back() > kWalkGrain) budget_.spend(own.counts.back());
       }
@@ -103,7 +110,39 @@ class Search {
     return answers;
   }
 
+  NeighborTable tabulate(const std::vector<Answers>& answers) const {
+    NeighborTable table{Buffer<uint32_t>(queries_.count + 1, 0), {}, {}};
+    std::vector<size_t> firsts;
+    size_t total = 0, turn = 0;
+    for (const Answers& part : answers) {
+      context_.checkpoint();
+      firsts.push_back(turn);
+      total += part.hits.size();
+      for (const size_t count : part.counts) table.offsets[queryAt(turn++) + 1] = static_cast<uint32_t>(count);
+    }
+    if (total > UINT32_MAX) fail(code::memoryLimit, "There are ", total, " hits. Send fewer queries at a time.");
+    std::partial_sum(table.offsets.begin(), table.offsets.end(), table.offsets.begin());
+    table.indices = Buffer<uint32_t>(total);
+    table.distances = Buffer<double>(total);
+    const size_t grain = grainFor(1 + total / (1 + answers.size()));
+    context_.parallelFor(answers.size(), grain, [&](size_t begin, size_t end, size_t) {
+      for (size_t part = begin; part < end; ++part) {
+        const Neighbor* hit = answers[part].hits.data();
+        for (size_t i = 0; i < answers[part].counts.size(); ++i) {
+          const size_t query = queryAt(firsts[part] + i);
+          for (size_t at = table.offsets[query]; at < table.offsets[query + 1]; ++at, ++hit) {
+            table.indices[at] = hit->row;
+            table.distances[at] = hit->distance;
+          }
+        }
+      }
+    });
+    return table;
+  }
+
  private:
+  size_t queryAt(size_t turn) const { return order_.empty() ? turn : order_[turn]; }
+
   /// A short walk finds k good rows, and with their distance as its radius a scan lets far fewer through its sieve.
   std::vector<NeighborRequest> narrowedRequests(size_t begin, size_t end) const {
     std::vector<NeighborRequest> requests(end - begin, request_);
@@ -121,44 +160,18 @@ class Search {
   const NeighborRequest& request_;
   Context& context_;
   HitBudget budget_;
+  Buffer<size_t> order_;  // In which the queries are answered, if not their own.
 };
-
-NeighborTable tabulate(const std::vector<Answers>& answers, size_t queries, Context& context) {
-  NeighborTable table{Buffer<uint32_t>(queries + 1), {}, {}};
-  std::vector<size_t> starts;
-  size_t total = 0, query = 0;
-  for (const Answers& part : answers) {
-    starts.push_back(total);
-    for (const size_t count : part.counts) {
-      table.offsets[query++] = static_cast<uint32_t>(total);
-      total += count;
-    }
-  }
-  if (total > UINT32_MAX) fail(code::memoryLimit, "There are ", total, " hits. Send fewer queries at a time.");
-  table.offsets[queries] = static_cast<uint32_t>(total);
-  table.indices = Buffer<uint32_t>(total);
-  table.distances = Buffer<double>(total);
-  context.parallelFor(answers.size(), grainFor(1 + total / (1 + answers.size())),
-                      [&](size_t begin, size_t end, size_t) {
-                        for (size_t part = begin, at = starts[begin]; part < end; ++part) {
-                          for (const Neighbor& hit : answers[part].hits) {
-                            table.indices[at] = hit.row;
-                            table.distances[at++] = hit.distance;
-                          }
-                        }
-                      });
-  return table;
-}
 
 }  // namespace
 
 NeighborTable searchCoverTree(const CoverTree& tree, const Rows& queries, const NeighborRequest& request,
                               SearchRoute route, Context& context) {
   context.beginPhase("searching", queries.count);
-  if (queries.count == 0) return tabulate({}, 0, context);
   Search search(tree, queries, request, context);
-  if (route == SearchRoute::automatic) return tabulate(search.byTrial(), queries.count, context);
-  return tabulate(route == SearchRoute::tree ? search.byTree() : search.byScan(), queries.count, context);
+  if (queries.count == 0) return search.tabulate({});
+  if (route == SearchRoute::automatic) return search.tabulate(search.byTrial());
+  return search.tabulate(route == SearchRoute::tree ? search.byTree() : search.byScan());
 }
 
 }  // namespace coppice

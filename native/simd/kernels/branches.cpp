@@ -65,8 +65,30 @@ size_t takeLeast(double* bounds, double limit) {
   return child;
 }
 
+// A key's place is the number of smaller keys. That is quadratic, but has no branch to mispredict.
+size_t sortChosen(const double* keys, uint64_t chosen, uint8_t* out) {
+  double values[64], places[64];
+  uint8_t lanes[64], equals[64] = {};
+  size_t count = 0;
+  for (; chosen; chosen &= chosen - 1, ++count) {
+    lanes[count] = static_cast<uint8_t>(std::countr_zero(chosen));
+    values[count] = keys[lanes[count]];
+  }
+  for (size_t at = 0; at < count; at += V::size) {
+    const V own = at + V::size <= count ? V::load(values + at) : V::loadFirst(values + at, count - at);
+    V smaller = V::zero();
+    for (size_t i = 0; i < count; ++i) smaller = select(less(V::all(values[i]), own), smaller + V::all(1), smaller);
+    smaller.store(places + at);
+  }
+  for (size_t i = 0; i < count; ++i) {
+    const int place = static_cast<int>(places[i]);
+    out[place + equals[place]++] = lanes[i];
+  }
+  return count;
+}
+
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(branchKernels, {weigh, takeLeast})
+COPPICE_DEFINE_KERNELS(branchKernels, {weigh, takeLeast, sortChosen})
 
 }  // namespace coppice::COPPICE_ISA
