@@ -11,7 +11,8 @@
 namespace coppice {
 namespace {
 
-constexpr size_t kTrialQueries = 8, kWalkGrain = 64, kMostScanQueries = 384, kLeastSortedQueries = 512;
+constexpr size_t kTrialQueries = 8, kWalkGrain = 256, kSmallAnswer = 64, kMostScanQueries = 384,
+                 kLeastSortedQueries = 512;
 
 /// The sorted hits of a run of queries.
 struct Answers {
@@ -61,17 +62,19 @@ class Search {
     context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
       Walker walker(tree_, request_);
       Answers own;
+      own.counts.reserve(end - begin);
+      if (request_.k <= kSmallAnswer) own.hits.reserve(request_.k * (end - begin));
       for (size_t q = begin; q < end; ++q) {
         if (q == begin || !queries_.same(queryAt(q), queryAt(q - 1))) {
           walker.aim(queries_, queryAt(q));
           walker.walk(context_);
         }
         own.add(walker.collector, context_);
-        if (own.counts.back() > kWalkGrain) budget_.spend(own.counts.back());
+        if (own.counts.back() > kSmallAnswer) budget_.spend(own.counts.back());
       }
       // Small answers are counted together, so that threads seldom meet at the counter.
       size_t rest = 0;
-      for (const size_t count : own.counts) rest += count > kWalkGrain ? 0 : count;
+      for (const size_t count : own.counts) rest += count > kSmallAnswer ? 0 : count;
       budget_.spend(rest);
       answers[begin / grain] = std::move(own);
       context_.advance(end - begin);
