@@ -10,7 +10,7 @@
 namespace coppice {
 
 /// The rows of a block, and the stride of every array with one value for each of them.
-inline constexpr size_t kBlockRows = 128;
+inline constexpr size_t kMixtureRows = 128;
 /// The scoring kernels work on a whole number of these.
 inline constexpr size_t kTileRows = 32;
 
@@ -49,7 +49,7 @@ struct MixtureKernels {
   /// Lists the rows whose share is above 0, and returns their number.
   size_t (*listMembers)(const double* shares, size_t rows, uint32_t* out);
   /// With v = row − pivot, adds w v to `first`, and to `second` either w v² or the lower triangle of w v vᵀ. All is
-  /// padded, and `scratch` holds `kBlockRows` rows.
+  /// padded, and `scratch` holds `kMixtureRows` rows.
   void (*addMoments)(const double* block, size_t dimensions, Members members, const double* pivot, bool full,
                      double* scratch, double* first, double* second);
 };

@@ -2,6 +2,7 @@
 // three threads. Each result must be that of the recording, which the TypeScript tests check against definitions.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <map>

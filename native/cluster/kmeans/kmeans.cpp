@@ -26,8 +26,8 @@ Algorithm chooseAlgorithm(const Rows& rows, const KMeansOptions& options) {
 void requireModerate(const Rows& rows, const char* name) {
   for (size_t i = 0; i < rows.count; ++i) {
     for (size_t j = 0; j < rows.cols; ++j) {
-      if (std::abs(rows.at(i, j)) <= kLargestValue) continue;
-      fail(code::invalidInput, "Expected sizes up to ", kLargestValue, " in ", name,
+      if (std::abs(rows.at(i, j)) <= kLargestCoordinate) continue;
+      fail(code::invalidInput, "Expected sizes up to ", kLargestCoordinate, " in ", name,
            ", so that squared distances can be added up, but found ", rows.at(i, j), " at row ", i, ", column ", j);
     }
   }
@@ -179,7 +179,7 @@ KMeansResult kmeans(const AnyMatrix& X, const KMeansOptions& options, Context& c
   const Rows rows(X);
   const std::vector<double> sizes = columnSizes(rows, context);
   const double largest = std::max(largestSize(sizes), largestSize(options.starts));
-  if (largest > kLargestValue) {
+  if (largest > kLargestCoordinate) {
     requireModerate(rows, "X");
     requireModerate(Rows(MatrixView<double>{options.starts.data(), options.starts.size() / rows.cols, rows.cols}),
                     "init");

@@ -58,7 +58,7 @@ Space::Space(const Rows& source, double largest, Context& context)
   int exponent = 0;
   std::frexp(largest, &exponent);
   // Where squares may overflow, the copy shrinks to a point, so that every call goes to the definition.
-  scale_ = largest > kLargestValue ? 0 : std::ldexp(1, std::min(kScaledExponent - exponent, kMostMagnification));
+  scale_ = largest > kLargestCoordinate ? 0 : std::ldexp(1, std::min(kScaledExponent - exponent, kMostMagnification));
   for (double& value : origin_) value *= scale_;
   context.parallelFor(rows.count, grainFor(rows.cols), [&](size_t begin, size_t end, size_t) {
     rows.with([&](auto view) {

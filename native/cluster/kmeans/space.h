@@ -15,7 +15,7 @@ namespace coppice {
 
 inline constexpr float kNoBound = std::numeric_limits<float>::infinity();
 /// Past this size, sums of squares could overflow.
-inline constexpr double kLargestValue = 1e140;
+inline constexpr double kLargestCoordinate = 1e140;
 
 inline float roundUp(float bound) { return bound * kRoundUp; }
 inline float roundDown(float bound) { return bound * kRoundDown; }

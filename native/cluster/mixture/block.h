@@ -20,16 +20,16 @@ struct Block {
   Block(size_t columnCount, size_t k)
       : dimensions(columnCount),
         width(paddedWidth(columnCount)),
-        rows(kBlockRows * width, 0),
-        columns(kBlockRows * dimensions, 0),
-        scratch(kBlockRows * width),
-        scores(kBlockRows * k, 0),
-        logDensities(kBlockRows) {}
+        rows(kMixtureRows * width, 0),
+        columns(kMixtureRows * dimensions, 0),
+        scratch(kMixtureRows * width),
+        scores(kMixtureRows * k, 0),
+        logDensities(kMixtureRows) {}
 
   /// Takes the rows from `begin`, as many as fit before `end`.
   void load(const AnyMatrix& X, size_t begin, size_t end) {
     first = begin;
-    count = std::min(kBlockRows, end - begin);
+    count = std::min(kMixtureRows, end - begin);
     const auto copy = [this](auto view) {
       for (size_t i = 0; i < count; ++i) std::copy_n(view.row(first + i), dimensions, &rows[i * width]);
     };
@@ -60,7 +60,7 @@ struct Block {
   /// Turns the scores of k components into responsibilities, and sets `logDensities`.
   void normalize(size_t k) { kernels.normalize(scores.data(), k, count, logDensities.data()); }
 
-  double* scoresOf(size_t c) { return scores.data() + c * kBlockRows; }
+  double* scoresOf(size_t c) { return scores.data() + c * kMixtureRows; }
 
   const MixtureKernels& kernels = mixtureKernels();
   const size_t dimensions, width;
@@ -74,7 +74,7 @@ inline void forEachBlock(const AnyMatrix& X, size_t k, size_t grain, Context& co
   std::vector<std::unique_ptr<Block>> blocks(context.threads());
   context.parallelFor(rowCount(X), grain, [&](size_t begin, size_t end, size_t worker) {
     if (!blocks[worker]) blocks[worker] = std::make_unique<Block>(columnCount(X), k);
-    for (size_t first = begin; first < end; first += kBlockRows) {
+    for (size_t first = begin; first < end; first += kMixtureRows) {
       context.checkpoint();
       blocks[worker]->load(X, first, end);
       body(*blocks[worker], begin / grain);

@@ -173,7 +173,7 @@ void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t le
       for (size_t j = 0; j < d; ++j) penalty += delta[j] * delta[j] / sum[0];
       penalty += static_cast<double>(d) * std::log(sum[0]);
     }
-    out[c * kBlockRows] = std::log(gaussians.weights[c]) - 0.5 * (penalty < 1e300 ? penalty : 1e300);
+    out[c * kMixtureRows] = std::log(gaussians.weights[c]) - 0.5 * (penalty < 1e300 ? penalty : 1e300);
   }
 }
 

@@ -71,7 +71,7 @@ struct Gaussians {
 void addScatter(Spread spread, double deviation, const double* spreads, double scale, Spread shape, size_t dimensions,
                 double* covariance);
 
-/// Writes, `kBlockRows` apart, the logarithm of each component's weight times the integral of its density times that
+/// Writes, `kMixtureRows` apart, the logarithm of each component's weight times the integral of its density times that
 /// of a Gaussian with the leaf's mean and covariance (equation 6.1 of Lang's thesis). It is always finite.
 void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t leaf, double* out, Context& context);
 

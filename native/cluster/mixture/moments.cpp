@@ -17,7 +17,7 @@ Moments::Moments(const Observations& data, Spread shape, std::span<const double>
   // Each chunk has sums of its own, so there are few of them: at most 32 MiB, unless four already take more.
   const size_t rows = rowCount(data.rows), most = std::clamp<size_t>((size_t{1} << 22) / sums_.size(), 4, 64);
   const size_t leastBlocks = std::clamp<size_t>(stride_ / 512, 4, 16);
-  const size_t grain = std::max(leastBlocks, chunkCount(rows, most * kBlockRows)) * kBlockRows;
+  const size_t grain = std::max(leastBlocks, chunkCount(rows, most * kMixtureRows)) * kMixtureRows;
   std::vector<Buffer<double>> partial(chunkCount(rows, grain));
   forEachBlock(data.rows, k_, grain, context, [&](Block& block, size_t chunk) {
     Buffer<double>& sums = partial[chunk];
@@ -42,8 +42,8 @@ void Moments::add(Block& block, const Observations& data, double* sums, Context&
   sums[k_ * stride_] += logLikelihood;
 
   const size_t spreadCount = spreadWidth(spread_, dimensions_);
-  uint32_t rows[kBlockRows];
-  double weights[kBlockRows];
+  uint32_t rows[kMixtureRows];
+  double weights[kMixtureRows];
   for (size_t c = 0; c < k_; ++c, sums += stride_) {
     context.checkpoint();
     const double* shares = block.scoresOf(c);

@@ -6,7 +6,7 @@ namespace {
 void forEachScored(const AnyMatrix& X, const Densities& densities, Context& context,
                    const std::function<void(Block&)>& body) {
   context.beginPhase("scoring", rowCount(X));
-  forEachBlock(X, densities.size(), 16 * kBlockRows, context, [&](Block& block, size_t) {
+  forEachBlock(X, densities.size(), 16 * kMixtureRows, context, [&](Block& block, size_t) {
     block.score(densities, context);
     body(block);
     context.advance(block.count);

@@ -72,25 +72,25 @@ void normalize(double* scores, size_t k, size_t rows, double* logDensities) {
   const V lowest = V::all(-41), negligible = V::all(4.2e-18);
   const DenseKernels<double>& dense = linalgKernelsTable.f64;
   rows = (rows + kTileRows - 1) / kTileRows * kTileRows;
-  alignas(64) double peaks[kBlockRows];
+  alignas(64) double peaks[kMixtureRows];
   for (size_t i = 0; i < rows; i += V::size) {
     V peak = V::load(scores + i);
-    for (size_t c = 1; c < k; ++c) peak = max(peak, V::load(scores + c * kBlockRows + i));
+    for (size_t c = 1; c < k; ++c) peak = max(peak, V::load(scores + c * kMixtureRows + i));
     peak.store(peaks + i);
   }
   for (size_t c = 0; c < k; ++c) {
-    double* row = scores + c * kBlockRows;
+    double* row = scores + c * kMixtureRows;
     for (size_t i = 0; i < rows; i += V::size) max(V::load(row + i) - V::load(peaks + i), lowest).store(row + i);
     dense.exp(row, rows);
   }
   for (size_t i = 0; i < rows; i += V::size) {
     V total = V::zero();
-    for (size_t c = 0; c < k; ++c) total = total + V::load(scores + c * kBlockRows + i);
+    for (size_t c = 0; c < k; ++c) total = total + V::load(scores + c * kMixtureRows + i);
     total.store(logDensities + i);
     const V inverse = V::all(1) / total;
     for (size_t c = 0; c < k; ++c) {
-      const V share = V::load(scores + c * kBlockRows + i);
-      select(less(share, negligible), V::zero(), share * inverse).store(scores + c * kBlockRows + i);
+      const V share = V::load(scores + c * kMixtureRows + i);
+      select(less(share, negligible), V::zero(), share * inverse).store(scores + c * kMixtureRows + i);
     }
   }
   dense.log(logDensities, rows);
@@ -145,7 +145,7 @@ void addMoments(const double* block, size_t dimensions, Members members, const d
                 double* scratch, double* first, double* second) {
   // Scaled by the root of its weight, one copy of a difference serves on both sides of the product.
   const size_t width = (dimensions + kTile - 1) / kTile * kTile;
-  alignas(64) double roots[kBlockRows];
+  alignas(64) double roots[kMixtureRows];
   for (size_t m = 0; full && m < members.count; m += V::size) {
     const size_t rest = members.count - m;
     sqrt(rest < V::size ? V::loadFirst(members.weights + m, rest) : V::load(members.weights + m)).store(roots + m);
