@@ -57,6 +57,23 @@ for (const [cols, type] of [
     for (const linkage of ['single', 'complete', 'weighted', 'centroid', 'median', 'ward'])
       await coppice.hierarchical(few, { linkage });
   };
+  scenarios[`kauri ${shape}`] = async () => {
+    const limits = { maxClusters: 4, maxLeaves: 9 };
+    await coppice.kauri(X, limits);
+    const positive = { ...few, data: few.data.map(Math.abs) };
+    for (const kernel of ['rbf', 'laplacian', 'polynomial', 'chi2', 'additiveChi2'])
+      await coppice.kauri(positive, { ...limits, kernel });
+    // Too little room for the matrix, so that tiles are recomputed.
+    await coppice.kauri(few, { ...limits, kernel: 'rbf', maxMemory: 7e5, minSamplesLeaf: 5, maxFeatures: 2 });
+  };
+  scenarios[`explainable trees ${shape}`] = async () => {
+    const centers = { data: X.data.subarray(0, 7 * cols), rows: 7, cols };
+    for (const method of ['shallow', 'greedy', 'bisection', 'imm', 'random', 'dynamic'])
+      await coppice.explainableTree(few, { centers, method });
+    await coppice.explainableTree(few, { centers, method: 'exkmc', maxLeaves: 12 });
+    await coppice.explainableTree(few, { centers, objective: 'kmedians', method: 'shallow' });
+    for (const objective of ['kcenters', 'spacing']) await coppice.explainableTree(few, { k: 7, objective });
+  };
   scenarios[`mixtures ${shape}`] = async () => {
     const tree = new coppice.CFTree({ dimensions: cols, maxLeaves: 100, spread: 'full' });
     await tree.add(X);
@@ -65,3 +82,18 @@ for (const [cols, type] of [
       await coppice.gaussianMixture(tree, { k: 3, covariance });
   };
 }
+
+// Enough rows to be sorted in piles and summed into bins.
+for (const [cols, type] of [
+  [3, Float32Array],
+  [9, Float64Array],
+]) {
+  scenarios[`kauri bins ${cols} ${type.name}`] = () =>
+    coppice.kauri(blobs({ rows: 33_001, cols, clusters: 3, box: 1, type }), { maxClusters: 3, maxLeaves: 6 });
+}
+
+scenarios['kauri precomputed'] = () => {
+  const { data } = blobs({ rows: 60, cols: 1, clusters: 3 });
+  const kernelMatrix = Array.from(data, (x) => data.map((y) => Math.cos(x * y)));
+  return coppice.kauri({ data, rows: 60, cols: 1 }, { maxClusters: 5, maxLeaves: 12, kernelMatrix });
+};
