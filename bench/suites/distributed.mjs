@@ -14,6 +14,7 @@ import { PeerMissing } from '../support/peer.mjs';
 const THRESHOLD = 0.7;
 const once = (work) => time(work, { repeats: 1 });
 const library = async (copies) => perturbedCopies(await molecules('chembl.morgan2-2048'), copies);
+const rough = (value) => Number(value.toPrecision(2)).toLocaleString('en-US');
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 async function withRedis(use) {
@@ -42,17 +43,18 @@ function bandShare(fps) {
   return sum(counts.map(within)) / counts.length ** 2;
 }
 
-// At these sizes there are 256 stripes and 32,768 tasks. Each pair of stripes in the band is read once, and each cut
-// between two tasks reads a stripe of targets again.
+// At these sizes there are 32,768 tasks. Each pair of stripes in the band is read once, and each cut between two tasks
+// reads a stripe of targets again.
 function estimate(fps, coreSeconds, stripeBytes) {
-  const pairsOfStripes = (bandShare(fps) * 256 * 257) / 2;
   for (const rows of [1e8, 1e9]) {
+    const stripes = Math.min(256, Math.ceil(rows / 2 ** 19));
+    const pairsOfStripes = (bandShare(fps) * stripes * (stripes + 1)) / 2;
     const [scale, written] = [rows / fps.length, (stripeBytes * rows) / fps.length];
     report(
       `estimate for ${rows.toLocaleString('en-US')} rows`,
-      `${((coreSeconds * scale ** 2) / 3600).toPrecision(2)} core-hours`,
-      `${(written / 1e9).toPrecision(2)} GB of stripes`,
-      `${(((2 * pairsOfStripes + 32_768) * written) / 256 / 1e12).toPrecision(2)} TB read at most`,
+      `${rough((coreSeconds * scale ** 2) / 3600)} core-hours`,
+      `${rough(written / 1e9)} GB of stripes`,
+      `${rough(((2 * pairsOfStripes + 32_768) * written) / stripes / 1e12)} TB read at most`,
       `${Math.round(pairsOfStripes)} pairs of stripes`,
     );
   }
@@ -86,7 +88,7 @@ async function selfSearch(copies) {
       `stripes ${megabytes(stripes)}, results ${megabytes(results)}`,
     );
 
-    await addWorker();
+    const second = await addWorker();
     const two = await once(() => searchSelf(fps, { ...options, ...place }));
     assert.deepEqual(two.result, plain.result);
     report(
@@ -94,6 +96,7 @@ async function selfSearch(copies) {
       duration(two.seconds),
       `${ratio(one.seconds, two.seconds)} as fast as one`,
       `${ratio(two.seconds, plain.seconds)} the time of two threads`,
+      `tasks ${duration(sum([...first.tasks().slice(tasks.length), ...second.tasks()].map(({ seconds }) => seconds)))} in all`,
     );
     estimate(fps, sum(tasks), stripes);
   });

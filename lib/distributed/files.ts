@@ -10,6 +10,9 @@ export const TASKS_VERSION = 1;
 
 export type FileKind = 'job' | 'stripe' | 'rows' | 'result' | 'part';
 
+/** A file that is not verified at once is checked as it is read. */
+export type Opening = { mmap?: boolean; verify?: boolean };
+
 /** For one of many calls, whose caller reports the progress of them all. */
 export const silently = ({ signal, threads }: Run): Run => ({ signal, threads, onProgress: undefined });
 
@@ -18,9 +21,9 @@ export async function writeFile(path: string, kind: FileKind, { meta, arrays, ob
   await runJob('archiveSave', { path, kind: `distributed-${kind}`, arrays: sections, object }, silently(run));
 }
 
-/** Opens a file, which the caller must `close`. The large kinds are mapped, and a stripe is checked as it is read. */
-export async function openFile(path: string, kind: FileKind, run: Run, verify = kind !== 'stripe'): Promise<Saved> {
-  const args = { source: path, mmap: kind === 'stripe' || kind === 'part', verify };
+/** Opens a file, which the caller must `close`. By default all of it is checked now, and only a part is mapped. */
+export async function openFile(path: string, kind: FileKind, run: Run, how: Opening = {}): Promise<Saved> {
+  const args = { source: path, mmap: kind === 'part', verify: true, ...how };
   const opened = await runJob<ConstructorParameters<typeof Saved>[0]>('archiveOpen', args, silently(run));
   if (opened.kind === `distributed-${kind}`) return new Saved(opened, path);
   addon.dispose(opened.archive);
@@ -39,8 +42,14 @@ export async function reading<T>(saved: Saved, read: () => T | Promise<T>): Prom
   }
 }
 
-export async function withFile<T>(path: string, kind: FileKind, run: Run, read: (saved: Saved) => T | Promise<T>) {
-  const saved = await openFile(path, kind, run);
+export async function withFile<T>(
+  path: string,
+  kind: FileKind,
+  run: Run,
+  read: (saved: Saved) => T | Promise<T>,
+  how?: Opening,
+) {
+  const saved = await openFile(path, kind, run, how);
   try {
     return await reading(saved, () => read(saved));
   } finally {

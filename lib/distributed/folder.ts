@@ -9,7 +9,7 @@ import type { Run } from '../core/jobs.js';
 import { integer, text } from '../core/options.js';
 import type { Saved, Snapshot } from '../core/persistence.js';
 import { fileError } from '../core/replacement.js';
-import { close, type FileKind, openFile, TASKS_VERSION, withFile, writeFile } from './files.js';
+import { close, type FileKind, type Opening, openFile, TASKS_VERSION, withFile, writeFile } from './files.js';
 
 export const hashOf = (settings: object): Hash =>
   createHash('sha256').update(JSON.stringify({ version: TASKS_VERSION, ...settings }));
@@ -85,13 +85,19 @@ export class JobFolder {
     await writeFile(await this.pathOf(name), kind, { ...snapshot, meta }, run);
   }
 
-  async read<T>(name: string, kind: FileKind, run: Run, read: (saved: Saved) => T | Promise<T>): Promise<T> {
-    return withFile(await this.pathOf(name), kind, run, (saved) => read(this.#checked(saved, name)));
+  async read<T>(
+    name: string,
+    kind: FileKind,
+    run: Run,
+    read: (saved: Saved) => T | Promise<T>,
+    how?: Opening,
+  ): Promise<T> {
+    return withFile(await this.pathOf(name), kind, run, (saved) => read(this.#checked(saved, name)), how);
   }
 
   /** The caller must `close` it. */
   async open(name: string, kind: FileKind, run: Run): Promise<Saved> {
-    const saved = await openFile(await this.pathOf(name), kind, run, true);
+    const saved = await openFile(await this.pathOf(name), kind, run);
     try {
       return this.#checked(saved, name);
     } catch (error) {

@@ -40,17 +40,18 @@ Run runOf(const Segment& queries, size_t begin, size_t end, const Segment& targe
 
 std::vector<Run> runsOf(const Segment& queries, size_t begin, size_t end, const Segment& targets,
                         const Question& question) {
-  constexpr size_t kRunsPerStripe = 256;
-  const size_t length = chunkCount(end - begin, kRunsPerStripe);
+  // Tasks are cut between runs, so a few stripes need as many runs in all as many stripes do.
+  constexpr size_t kRuns = 65536;
+  const size_t length = chunkCount(queries.size(), kRuns);
   std::vector<Run> runs;
   for (; begin < end; begin += length)
     runs.push_back(runOf(queries, begin, std::min(end, begin + length), targets, question));
   return runs;
 }
 
-// About half a second each on one core, until there are so many that their files would be a burden.
+// About a second each on one core, until there are so many that their files would be a burden.
 size_t tasksFor(uint64_t cost) {
-  constexpr uint64_t kCostPerTask = uint64_t{1} << 30, kLeast = 16, kMost = 32768;
+  constexpr uint64_t kCostPerTask = uint64_t{1} << 29, kLeast = 16, kMost = 32768;
   return static_cast<size_t>(std::clamp(cost / kCostPerTask, kLeast, kMost));
 }
 

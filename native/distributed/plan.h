@@ -4,7 +4,7 @@
 // It is walked stripe against stripe, a thin run of queries at a time, and cut wherever the cost so far passes a
 // multiple of a task's share. What lies outside the band belongs to no task.
 //
-// Cost: a few hundred steps for each pair of stripes. The plan depends on the popcounts alone.
+// Cost: 65,536 steps for each stripe of targets. The plan depends on the popcounts alone.
 #pragma once
 
 #include "distributed/question.h"

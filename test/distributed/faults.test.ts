@@ -84,7 +84,10 @@ describeWithRedis('a fault', () => {
     const mute = createServer((socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1');
     await once(mute, 'listening');
     const unanswered = coordinator(`--redis redis://127.0.0.1:${mute.address().port}`);
-    await Promise.all([fails(job, /No worker is connected/), fails(unanswered, /it does not answer/)]);
+    await Promise.all([
+      fails(job, /No worker is connected/),
+      fails(unanswered, /Cannot reach Redis at .*(does not answer|timed out)/),
+    ]);
     mute.close();
   });
 

@@ -5,6 +5,7 @@ import { CoppiceError } from '../../core/errors.js';
 import { unlessAborted } from '../../index/cf-tree/turns.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
+const STEP_MS = 250;
 const RECONNECT_MS = 200;
 
 function loadPeer<Module>(name: string): Module {
@@ -41,7 +42,8 @@ export async function connect(url: string, options: RedisOptions, signal?: Abort
   let reason: Error | undefined;
   client.on('error', (error) => (reason ??= error));
   const silence = async () => {
-    await sleep(CONNECT_TIMEOUT_MS, undefined, { ref: false });
+    // In steps, so that time in which this process could not listen does not count against Redis.
+    for (let step = 0; step < CONNECT_TIMEOUT_MS / STEP_MS; step++) await sleep(STEP_MS, undefined, { ref: false });
     throw new Error('it does not answer');
   };
   try {

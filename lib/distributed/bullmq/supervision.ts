@@ -9,8 +9,8 @@ import { type JobFolder, resultName } from '../folder.js';
 import type { Board } from './board.js';
 import { fromReason } from './failures.js';
 
-/** A short job should end promptly, and a long one should not keep Redis and a core busy with looking. */
-const pauseAfter = (elapsedMs: number) => Math.min(500, Math.max(20, elapsedMs / 100));
+/** A job should end promptly, but a long one should not keep Redis and a core busy with looking. */
+const pauseMs = (elapsedMs: number, undone: number) => Math.max(20, Math.min(500, elapsedMs / 100, 20 * undone));
 const GRACE_MS = 1000;
 const MOST_TRIES = 3;
 /** Enough that no worker runs dry between two looks, and few enough to withdraw at once. */
@@ -81,7 +81,7 @@ export class Supervision {
 
     const present = await this.folder.list();
     await this.#accept([...this.#undone].filter((task) => present.has(resultName(task))));
-    for (; this.#undone.size > 0; await sleep(pauseAfter(performance.now() - start))) {
+    for (; this.#undone.size > 0; await sleep(pauseMs(performance.now() - start, this.#undone.size))) {
       const seen = await ask(Promise.all([this.board.look(), this.board.takeFailures()]));
       if (!seen) continue;
       const [{ posted, workers: connected }, failures] = seen;

@@ -42,9 +42,9 @@ export interface Division {
   stripeRows?: number | undefined;
 }
 
-// A query is prepared anew for each stripe of targets, which must be long for that to cost little. Past 67 million
+// A query is prepared anew for each stripe of targets, which must be long for that to cost little. Past 134 million
 // rows the stripes grow instead of multiplying, and so the plan stays small.
-const LEAST_STRIPE_ROWS = 1 << 18;
+const LEAST_STRIPE_ROWS = 1 << 19;
 const MOST_STRIPES = 256;
 
 export class PairsJob implements Job {
@@ -79,12 +79,21 @@ export class PairsJob implements Job {
     for (const tile of this.plan.tiles()) {
       for (const stripe of stripesOf(tile, this.question)) needed.set(stripeName(...stripe), stripe);
     }
-    let done = 0;
-    for (const [name, [side, stripe]] of needed) {
-      run.onProgress?.({ phase: 'sharing the input', done: done++, total: needed.size });
-      if (await folder.holds(name, 'stripe', run)) continue;
-      const object = await this.#cut(side, stripe, run);
-      await folder.write(name, 'stripe', { meta: {}, object }, run).finally(() => addon.dispose(object));
+    // Writing waits on the disk, so each stripe is cut while the one before is written.
+    let [done, writing] = [0, Promise.resolve()];
+    try {
+      for (const [name, [side, stripe]] of needed) {
+        run.onProgress?.({ phase: 'sharing the input', done: done++, total: needed.size });
+        if (await folder.holds(name, 'stripe', run)) continue;
+        const [object, before] = [await this.#cut(side, stripe, run), writing];
+        writing = before
+          .then(() => folder.write(name, 'stripe', { meta: {}, object }, run))
+          .finally(() => addon.dispose(object));
+        writing.catch(() => {});
+        await before;
+      }
+    } finally {
+      await writing;
     }
     if (await folder.holds('job', 'job', run)) return;
     const meta = { ...this.question, type: 'pairs', tasks: this.tasks };

@@ -6,7 +6,7 @@ import { integer, oneOf } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { JobFolder, resultName } from '../folder.js';
 import { questionSchema } from './question.js';
-import { Plan, stripeName, TileRunner } from './tiles.js';
+import { type Fetch, Plan, stripeName, TileRunner } from './tiles.js';
 import { buildShardTree, treeSchema } from './trees.js';
 
 /** All that goes through an engine. */
@@ -29,14 +29,12 @@ function openJob(folder: JobFolder, saved: Saved): OpenJob {
     const settings = saved.meta(treeSchema);
     return { name, tasks, perform: (task, run) => buildShardTree(folder, task, settings, run) };
   }
-  const runner = new TileRunner(
-    new Plan(saved.array('tiles', Uint32Array)),
-    saved.meta(questionSchema),
-    (side, i, run) =>
-      folder.read(stripeName(side, i), 'stripe', run, async ({ archive }) => {
-        return (await runJob<{ stripe: Handle }>('stripeRestore', { archive }, run)).stripe;
-      }),
-  );
+  const restore = async ({ archive }: Saved, run: Run) =>
+    (await runJob<{ stripe: Handle }>('stripeRestore', { archive }, run)).stripe;
+  // Memory of one's own has larger pages than a mapping, and is swept faster.
+  const fetch: Fetch = (side, stripe, run, swept) =>
+    folder.read(stripeName(side, stripe), 'stripe', run, (file) => restore(file, run), { mmap: !swept, verify: swept });
+  const runner = new TileRunner(new Plan(saved.array('tiles', Uint32Array)), saved.meta(questionSchema), fetch);
   const perform = async (task: number, run: Run) => ({ meta: {}, arrays: await runner.perform(task, run) });
   return { name, tasks, perform, dispose: () => runner.dispose() };
 }

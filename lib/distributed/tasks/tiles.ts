@@ -43,6 +43,9 @@ export function* stripesOf(tile: Tile, { self }: Question): Generator<[Side, num
   for (let stripe = tile.firstTarget; stripe < tile.endTarget; stripe++) yield ['targets', stripe];
 }
 
+/** `swept` says that the stripe is the tile's only one of targets, which will be read again and again. */
+export type Fetch = (side: Side, stripe: number, run: Run, swept: boolean) => Promise<Handle>;
+
 /** Holds the stripes of one tile at a time. Those that the next tile shares are not fetched again. */
 export class TileRunner {
   readonly #held = new Map<string, Handle>();
@@ -50,7 +53,7 @@ export class TileRunner {
   constructor(
     private readonly plan: Plan,
     private readonly question: Question,
-    private readonly fetch: (side: Side, stripe: number, run: Run) => Promise<Handle>,
+    private readonly fetch: Fetch,
   ) {}
 
   /** Resolves to the sections of the task's result, which only the addon reads. */
@@ -87,13 +90,13 @@ export class TileRunner {
   }
 
   async #stripes(tile: Tile, run: Run): Promise<Handle[]> {
-    const names: string[] = [];
-    for (const [side, stripe] of stripesOf(tile, this.question)) {
-      const name = stripeName(side, stripe);
-      if (!this.#held.has(name)) this.#held.set(name, await this.fetch(side, stripe, run));
-      names.push(name);
-    }
+    const stripes = [...stripesOf(tile, this.question)];
+    const names = stripes.map((stripe) => stripeName(...stripe));
     this.#keepOnly(new Set(names));
+    for (const [i, name] of names.entries()) {
+      const swept = names.length === 2 && name === names[1];
+      if (!this.#held.has(name)) this.#held.set(name, await this.fetch(...stripes[i], run, swept));
+    }
     return names.map((name) => this.#held.get(name) as Handle);
   }
 
