@@ -1,10 +1,11 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { Fingerprints } from 'coppice';
 import { fingerprintSmiles, loadRDKit, readFingerprints } from 'coppice/io';
 import { describe, expect, it } from 'vitest';
-import { describeWithPublicData, scratchFolder } from '../support/files';
+import { describeWithPublicData, projectPath, scratchFolder } from '../support/files';
 import { publicPath } from '../support/public-data.mjs';
 import { expectRefusal, fixture, hexRows, molecules, rdkitAnswers } from './support';
 
@@ -166,6 +167,14 @@ it('warns of a file without molecules, and of labels that nearly match', async (
   expect((await read('smiles,id\n')).warnings).toMatchObject([{ message: expect.stringMatching(/no molecules/) }]);
   const { labels, warnings } = await read(`smiles,kind\n${A},Active\n${B},active\n`, { label: 'kind' });
   expect([labels, warnings]).toMatchObject([['Active', 'active'], [{ code: 'SUSPECT_DATA' }]]);
+});
+
+it('keeps the event loop turning while RDKit compiles, and no longer', () => {
+  const script = `
+    const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
+    require('coppice/io').loadRDKit().then(() => console.log(timers()));
+    console.log(timers());`;
+  expect(execFileSync(process.execPath, ['-e', script], { cwd: projectPath(''), encoding: 'utf8' })).toBe('1\n0\n');
 });
 
 describeWithPublicData('public molecules', () => {

@@ -9,11 +9,16 @@ let loading: Promise<RDKit> | undefined;
 /** @internal Loads RDKit's WebAssembly build once for this thread. Each molecule must be `delete()`d by hand. */
 export function loadRDKit(): Promise<RDKit> {
   loading ??= (async () => {
+    // With nothing else in its event loop, Node.js 20 would block on the compiler's threads, and never answer one of
+    // them that asks for a garbage collection. The timer keeps the loop turning.
+    const keepAlive = setInterval(() => {}, 1000);
     try {
       // RDKit's messages would otherwise reach the standard streams of the host.
       return await require('@rdkit/rdkit')({ print() {}, printErr() {} });
     } catch (cause) {
       throw new CoppiceError('UNAVAILABLE', `RDKit could not be loaded: ${(cause as Error).message}`, { cause });
+    } finally {
+      clearInterval(keepAlive);
     }
   })();
   return loading;
