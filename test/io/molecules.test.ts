@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { Fingerprints } from 'coppice';
-import { fingerprintSmiles, loadRDKit, readFingerprints } from 'coppice/io';
+import { fingerprintSmiles, readFingerprints } from 'coppice/io';
 import { describe, expect, it } from 'vitest';
+import { loadRDKit } from '../../dist/io/molecules/rdkit.js';
 import { describeWithPublicData, projectPath, scratchFolder } from '../support/files';
 import { publicPath } from '../support/public-data.mjs';
 import { expectRefusal, fixture, hexRows, molecules, rdkitAnswers } from './support';
@@ -172,7 +173,7 @@ it('warns of a file without molecules, and of labels that nearly match', async (
 it('keeps the event loop turning while RDKit compiles, and no longer', () => {
   const script = `
     const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
-    require('coppice/io').loadRDKit().then(() => console.log(timers()));
+    require('./dist/io/molecules/rdkit.js').loadRDKit().then(() => console.log(timers()));
     console.log(timers());`;
   expect(execFileSync(process.execPath, ['-e', script], { cwd: projectPath(''), encoding: 'utf8' })).toBe('1\n0\n');
 });

@@ -3,8 +3,9 @@ import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { detectInput, fingerprintSmiles, readFingerprints, readTable, readTableBatches } from 'coppice/io';
+import { fingerprintSmiles, readFingerprints, readTable, readTableBatches } from 'coppice/io';
 import { describe, expect, it } from 'vitest';
+import { detectInput } from '../../dist/io/detect.js';
 import { projectPath, scratchFolder } from '../support/files';
 import { expectRefusal, fixture, inChunks } from './support';
 

@@ -60,6 +60,7 @@ const CHECKS = {
     mkdirSync(join(cwd, 'node_modules/@types'), { recursive: true });
     rmSync(join(cwd, 'node_modules/@types/node'), { recursive: true, force: true });
     symlinkSync(join(root, 'node_modules/@types/node'), join(cwd, 'node_modules/@types/node'), 'junction');
+    writeFileSync(join(cwd, 'exported.mts'), output(process.execPath, ['exported.cjs'], { cwd }));
     runTool('typescript/bin/tsc', ['--project', cwd]);
     npm(['exec', '--', 'publint', 'run', tarball, '--strict']);
     npm(['exec', '--', 'attw', tarball, '--format', 'ascii']);

@@ -18,7 +18,8 @@ class FingerprintDistances final : public PairDistances {
 
   void choose(std::span<const uint32_t> rows, Context& context) override {
     lines_ = {};
-    lines_ = Buffer<Line>(chunkCount(rows.size(), 8) * words_, Line{});
+    lines_ = Buffer<Line>(chunkCount(rows.size(), 8) * words_);
+    std::fill(lines_.begin(), lines_.end(), Line{});
     columnPopcounts_.resize(rows.size());
     uint64_t words[kMaxBits / 64];
     for (size_t column = 0; column < rows.size(); ++column) {
