@@ -2,7 +2,7 @@
 // On Linux the targets are x64-glibc, x64-musl, arm64-glibc and arm64-musl, and the default is this processor's two.
 // They are compiled by zig, which links its own C++ library in and can aim at an old glibc. Elsewhere the one target
 // is this machine.
-import { cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { isHookOfBuild } from './build-hook.mjs';
 import { gypEnvironment } from './gyp.mjs';
@@ -25,14 +25,9 @@ function copySources(name) {
 }
 
 function zigCompiler(folder, arch, libc) {
-  const zig = pythonPackage('zig', 'ziglang/zig');
-  const compiler = join(folder, 'zig-c++');
-  writeFileSync(
-    compiler,
-    `#!/bin/sh\nexec "$ZIG" c++ -target ${PROCESSORS[arch]}-linux-${LIBRARIES[libc]} -g0 -s "$@"\n`,
-    { mode: 0o755 },
-  );
-  return { ZIG: zig, CXX: compiler, LINK: compiler };
+  const compiler = join(folder, 'scripts', 'zig-c++.sh');
+  const ZIG_TARGET = `${PROCESSORS[arch]}-linux-${LIBRARIES[libc]}`;
+  return { ZIG: pythonPackage('zig', 'ziglang/zig'), ZIG_TARGET, CXX: compiler, LINK: compiler };
 }
 
 function prebuild(name, flags, compilerIn = () => ({})) {
