@@ -149,10 +149,10 @@ async function open(args: { source: string; [name: string]: unknown }, run: Run)
   try {
     const restore = restorers.get(opened.kind);
     if (!restore) {
-      throw new CoppiceError(
-        'UNSUPPORTED_VERSION',
-        `${args.source} holds a "${opened.kind}", which this version of coppice cannot load`,
-      );
+      const what = opened.kind.startsWith('distributed-')
+        ? 'a piece of a job, not an index or a model. Give parts to "coppice merge"'
+        : `a "${opened.kind}", which this version of coppice cannot load`;
+      throw new CoppiceError('UNSUPPORTED_VERSION', `${args.source} holds ${what}`);
     }
     return (await restore(saved, run)) as Loaded;
   } catch (error) {

@@ -4,7 +4,30 @@
 #include <system_error>
 #include <thread>
 
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+
 namespace coppice {
+namespace {
+
+// musl gives a thread 128 KiB of stack, and Eigen alone puts twice that on it. std::thread cannot ask for more.
+void startThread(void* (*run)(void*), void* argument) {
+#ifdef _WIN32
+  std::thread(run, argument).detach();
+#else
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, size_t{8} << 20);
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_t thread;
+  const int failure = pthread_create(&thread, &attributes, run, argument);
+  pthread_attr_destroy(&attributes);
+  if (failure) throw std::system_error(failure, std::generic_category(), "Could not start a thread");
+#endif
+}
+
+}  // namespace
 
 bool spinUntil(const std::function<bool()>& ready) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(50);
@@ -30,7 +53,11 @@ void ThreadPool::submit(std::function<void()> task, size_t limit) {
     std::lock_guard lock(mutex_);
     if (idle_ <= tasks_.size() && threads_ < limit) {
       try {
-        std::thread([this] { work(); }).detach();
+        const auto run = [](void* pool) -> void* {
+          static_cast<ThreadPool*>(pool)->work();
+          return nullptr;
+        };
+        startThread(run, this);
         ++threads_;
         ++idle_;
       } catch (const std::system_error&) {

@@ -177,7 +177,7 @@ void SortedColumns::sortColumn(size_t feature, const Key& key, uint64_t* items, 
   size_t tied = 0;
   for (size_t i = 0; i < count; ++i) {
     spare[tied] = i;
-    tied += !startsRun(column[i]) | !startsRun(i + 1 < count ? column[i + 1] : kStartsRun);
+    tied += int{!startsRun(column[i])} | int{!startsRun(i + 1 < count ? column[i + 1] : kStartsRun)};
   }
   for (size_t i = 0; i < tied; ++i) {
     if (i % kRowsPerCheck == 0) context_.checkpoint();

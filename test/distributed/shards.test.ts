@@ -135,6 +135,8 @@ describe('a part', () => {
     ['a b other', /other is not of the same job/],
   ])('that is wrong in "merge %s" is named', (parts, message) => fails(`merge ${parts}`, 1, message));
 
+  it('is no model', () => fails('info a', 1, /a holds a piece of a job.*coppice merge/));
+
   it('that is there already is not made again, unless it is damaged', async () => {
     const { ino } = statSync(path('c'));
     expect((await run(`${search} --shard 3/3 --out c`)).stderr).toBe('Part 3/3 was already in c\n');

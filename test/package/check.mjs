@@ -2,7 +2,7 @@
 //   tarball   packed with its prebuild, installed with --ignore-scripts, and run with no compiler on the PATH
 //   git       from a git URL, which builds it
 //   old-x86   under qemu-user's Nehalem and Haswell, which lack AVX2 and AVX-512
-//   musl      on a Node.js built for musl; needs Debian's musl
+//   musl      on a Node.js built for musl; needs musl 1.2.4 or later, as in Debian 13
 // The first two are the default. `npm run prebuild` comes first.
 import assert from 'node:assert/strict';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';

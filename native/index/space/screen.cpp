@@ -87,7 +87,7 @@ void Packet::load(Rows rows, double radius, const float* rounded) {
     inner_[lane] *= std::abs(inner_[lane]);
   }
   for (size_t lane = 0; lane < kPacketLanes; ++lane) {
-    inner_[lane] = (inner_[lane] > 0) & (norms[lane] + reach < kNearEdge) ? inner_[lane] : -1;
+    inner_[lane] = ((inner_[lane] > 0) & (norms[lane] + reach < kNearEdge)) ? inner_[lane] : -1;
   }
   std::fill(outer_ + rows.size(), outer_ + kPacketLanes, -1.0f);
 }

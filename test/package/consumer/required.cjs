@@ -32,6 +32,10 @@ async function main() {
     const { labels } = await coppice.deserialize(await model.serialize());
     assert.equal(coppice.adjustedRandIndex(labels, truth), 1, model.kind);
   }
+  // Products this large take much of a thread's stack.
+  const wide = { data: Float64Array.from({ length: 180_000 }, (_, i) => Math.sin(i * i)), rows: 600, cols: 300 };
+  assert.equal((await coppice.kauri(wide, { maxClusters: 2, kernel: 'rbf' })).clusterCount, 2);
+  assert.equal((await coppice.gaussianMixture(wide, { k: 1 })).clusterCount, 1);
   await assert.rejects(coppice.kmeans([[Number.NaN]], { k: 1 }), { code: 'INVALID_INPUT' });
   console.log(`ok ${coppice.runtimeInfo().simd}`);
 }
