@@ -1,6 +1,6 @@
 // npm run test:native -- [VARIANT ...]   Builds the core without Node, and runs test/native.
 //   plain (the default)
-//   address     AddressSanitizer and UBSan; then the loader's fuzzer too, on an addon built the same way
+//   address     AddressSanitizer and UBSan; then the fuzzers and the tasks too, on an addon built the same way
 //   thread      ThreadSanitizer
 //   arm64       cross-built and run under qemu-user, NEON included; needs g++-aarch64-linux-gnu and qemu-user
 import { cpSync, mkdirSync } from 'node:fs';
@@ -14,21 +14,24 @@ const sanitized = (kinds) => [
 ];
 
 // Node itself is not instrumented, so the sanitizer's library must be loaded first, and cannot judge leaks.
-function fuzzLoader(folder) {
+function fuzzInNode(folder) {
   const copy = join(folder, 'package');
-  for (const path of ['dist', 'test', 'package.json']) cpSync(join(root, path), join(copy, path), { recursive: true });
+  for (const path of ['dist', 'test', 'package.json', 'vitest.config.mts'])
+    cpSync(join(root, path), join(copy, path), { recursive: true });
   cpSync(join(folder, 'coppice.node'), join(copy, 'build', 'Release', 'coppice.node'));
   const LD_PRELOAD = ['libasan.so', 'libstdc++.so']
     .map((name) => output('c++', [`-print-file-name=${name}`]))
     .join(':');
   const env = { ...process.env, LD_PRELOAD, ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1' };
   run(process.execPath, ['test/fuzz/loader.mjs', '400', '2'], { cwd: copy, env });
+  const vitest = join(root, 'node_modules/vitest/vitest.mjs');
+  run(process.execPath, [vitest, 'run', 'test/io/fuzz', 'test/io/fps', 'test/distributed/tasks'], { cwd: copy, env });
 }
 
 const headers = ['node-api-headers/include', 'node-addon-api'].map((path) => join(root, 'node_modules', path));
 const VARIANTS = {
   plain: { flags: [] },
-  address: { flags: [...sanitized('address,undefined'), `-DCMAKE_JS_INC=${headers.join(';')}`], after: fuzzLoader },
+  address: { flags: [...sanitized('address,undefined'), `-DCMAKE_JS_INC=${headers.join(';')}`], after: fuzzInNode },
   // ThreadSanitizer cannot work under the wide address randomisation of new kernels.
   thread: { flags: sanitized('thread'), runner: ['setarch', '-R'] },
   arm64: {

@@ -97,3 +97,10 @@ scenarios['kauri precomputed'] = () => {
   const kernelMatrix = Array.from(data, (x) => data.map((y) => Math.cos(x * y)));
   return coppice.kauri({ data, rows: 60, cols: 1 }, { maxClusters: 5, maxLeaves: 12, kernelMatrix });
 };
+
+// Many more rows than leaves, so that threads share the branches.
+scenarios['cf-tree in blocks'] = async () => {
+  const tree = new coppice.CFTree({ dimensions: 4, maxLeaves: 300, branchingFactor: 8 });
+  await tree.add(blobs({ rows: 60_000, cols: 4, clusters: 20 }));
+  await tree.leaves();
+};
