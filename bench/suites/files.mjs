@@ -3,13 +3,12 @@ import assert from 'node:assert/strict';
 import { appendFileSync, createReadStream, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { createInterface } from 'node:readline';
 import { gunzipSync } from 'node:zlib';
 import { fingerprintSmiles, readFingerprints, readTable, readTableBatches } from 'coppice/io';
 import { random } from '../../test/support/data.mjs';
 import { publicPath } from '../../test/support/public-data.mjs';
-import { compare, duration, inFreshProcess, megabytes, ratio, report, time } from '../support/measure.mjs';
+import { compare, duration, inFreshProcess, loopDelay, megabytes, ratio, report, time } from '../support/measure.mjs';
 import { peer } from '../support/peer.mjs';
 
 const [ROWS, COLS, DISTINCT_ROWS] = [1_000_000, 20, 20_000];
@@ -75,15 +74,7 @@ export async function timeRead({ reader, path, repeats }) {
   return (await time(async () => void (await READERS[reader](path)), { repeats })).seconds;
 }
 
-export async function delayOf({ reader, path }) {
-  // Ticks come every millisecond, which the figures include.
-  const delay = monitorEventLoopDelay({ resolution: 1 });
-  delay.enable();
-  await new Promise((resolve) => setTimeout(resolve, 5));
-  await READERS[reader](path);
-  await new Promise((resolve) => setTimeout(resolve, 5));
-  return { p99: delay.percentile(99) / 1e9, worst: delay.max / 1e9 };
-}
+export const delayOf = ({ reader, path }) => loopDelay(() => READERS[reader](path));
 
 export default {
   fps: inFolder(async (at) => {

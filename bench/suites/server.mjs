@@ -1,10 +1,9 @@
 // How coppice behaves as a guest: the event loop, cancellation, queries beside a fit, and memory over time.
-import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as coppice from 'coppice';
 import { blobs } from '../../test/support/data.mjs';
 import { workloads } from '../../test/support/workloads.mjs';
-import { duration, megabytes, ratio, report } from '../support/measure.mjs';
+import { duration, loopDelay, megabytes, ratio, report } from '../support/measure.mjs';
 import { everyNth, molecules } from '../support/molecules.mjs';
 
 const MILLION_ROW_FITS = {
@@ -21,15 +20,8 @@ const millionRows = () => blobs({ rows: 1_000_000, cols: 10, clusters: 10 });
 async function eventLoop() {
   const X = millionRows();
   for (const [name, fit] of Object.entries(MILLION_ROW_FITS)) {
-    // The histogram holds the time between ticks of a 1 ms timer.
-    const histogram = monitorEventLoopDelay({ resolution: 1 });
-    histogram.enable();
-    await sleep(5);
-    await fit(X, {});
-    await sleep(5);
-    histogram.disable();
-    const delay = (nanoseconds) => duration(Math.max(0, nanoseconds - 1e6) / 1e9);
-    report(name, `p99 ${delay(histogram.percentile(99))}`, `worst ${delay(histogram.max)}`);
+    const { p99, worst } = await loopDelay(() => fit(X, {}));
+    report(name, `p99 ${duration(p99)}`, `worst ${duration(worst)}`);
   }
 }
 

@@ -1,6 +1,8 @@
 // Timing, memory, and the lines of a benchmark's table.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Runs `work` up to `repeats` times, or until `budget` seconds are spent. Returns the best time and the last result. */
 export async function time(work, { repeats = 5, budget = 2 } = {}) {
@@ -13,6 +15,18 @@ export async function time(work, { repeats = 5, budget = 2 } = {}) {
     spent += elapsed;
   }
   return { seconds, result };
+}
+
+/** How late a 1 ms timer fires while `work` runs, in seconds. */
+export async function loopDelay(work) {
+  const histogram = monitorEventLoopDelay({ resolution: 1 });
+  histogram.enable();
+  await sleep(5);
+  await work();
+  await sleep(5);
+  histogram.disable();
+  const lateness = (nanoseconds) => Math.max(0, nanoseconds - 1e6) / 1e9;
+  return { p99: lateness(histogram.percentile(99)), worst: lateness(histogram.max) };
 }
 
 /**
