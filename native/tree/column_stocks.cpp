@@ -41,7 +41,7 @@ class ColumnStocks final : public KernelStocks {
     const double mean = beginSweep(sweep), perRow = 1 / static_cast<double>(sweep.leaf.range.size());
     const size_t sumStride = wholeLanes(clusters());
     block.sums.resize(kCutsPerBlock * sumStride);
-    double leanings[kCutsPerBlock];  // P · m.
+    double leanings[kCutsPerBlock] = {};  // P · m.
 
     const auto flush = [&] {
       for (size_t c = 0; c < clusters(); ++c) {
