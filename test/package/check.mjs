@@ -1,11 +1,11 @@
 // npm run test:package -- [CHECK ...]   Installs the package as users do, into empty folders, and runs the main job.
-//   tarball   packed with its prebuild, installed with --ignore-scripts, and run with no compiler on the PATH
+//   tarball   packed with its binary, installed with --ignore-scripts, and run with no compiler on the PATH
 //   git       from a git URL, which builds it
 //   old-x86   under qemu-user's Nehalem and Haswell, which lack AVX2 and AVX-512
 //   musl      on a Node.js built for musl; needs musl 1.2.4 or later, as in Debian 13
-// The first two are the default. `npm run prebuild` comes first.
+// The first two are the default. Unless `npm run prebuild` came first, the tarball holds the local compiler's binary.
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -64,8 +64,9 @@ const CHECKS = {
     runTool('typescript/bin/tsc', ['--project', cwd]);
     npm(['exec', '--', 'publint', 'run', tarball, '--strict']);
     npm(['exec', '--', 'attw', tarball, '--format', 'ascii']);
-    const prebuilds = join(cwd, 'node_modules/coppice/prebuilds');
-    if (process.platform === 'linux') checkLinkage(join(prebuilds, `linux-${process.arch}`, 'coppice.glibc.node'));
+    const prebuild = join(cwd, `node_modules/coppice/prebuilds/linux-${process.arch}/coppice.glibc.node`);
+    if (existsSync(prebuild)) checkLinkage(prebuild);
+    else console.log('Skipped the check of linkage: `npm run prebuild` has made no binary for glibc.');
 
     const script = 'try { require("coppice") } catch (error) { console.log(error.code, error.message) }';
     const elsewhere = `Object.defineProperty(process, "arch", { value: "mips" }); ${script}`;
