@@ -209,7 +209,7 @@ const merge: CommandSpec = {
   load: () => require('./commands/merge.js'),
 };
 
-export function declareCommands(program: Command): void {
+export function declareCommands(program: Command, args: readonly string[]): void {
   for (const spec of [fingerprint, index, search, cluster, predict, explain, evaluate, info, worker, merge])
-    declareCommand(program, spec);
+    declareCommand(program, spec, args);
 }

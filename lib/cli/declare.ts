@@ -22,13 +22,13 @@ export interface CommandSpec {
   load(): { run: Work };
 }
 
-export function declareCommand(program: Command, spec: CommandSpec): void {
+export function declareCommand(program: Command, spec: CommandSpec, args: readonly string[]): void {
   const { name, summary, details, examples } = spec;
   const description = `${summary[0].toUpperCase()}${summary.slice(1)}.${details ? ` ${details}` : ''}`;
   const command = program.command(name).summary(summary).description(description);
   for (const [argument, about] of Object.entries(spec.args)) command.argument(argument, about);
   // The list of commands shows no flags, and adding them all would slow every start.
-  if (!process.argv.includes(name)) return;
+  if (!args.includes(name)) return;
   for (const [heading, flags] of Object.entries({ ...spec.flags, 'General:': commonFlags() })) {
     for (const option of flags) command.addOption(option.helpGroup(heading));
   }

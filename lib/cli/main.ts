@@ -26,7 +26,7 @@ export async function main(args: readonly string[]): Promise<void> {
     .configureOutput({ outputError })
     .exitOverride()
     .addHelpText('after', EXAMPLE);
-  declareCommands(program);
+  declareCommands(program, args);
 
   try {
     await program.parseAsync(args, { from: 'user' });
