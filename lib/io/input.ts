@@ -1,10 +1,10 @@
 // An opened source: unzipped if need be, with its name for messages, its progress and its warnings.
 import type { FileHandle } from 'node:fs/promises';
-import { CoppiceError, type ErrorCode, throwIfAborted } from '../core/errors.js';
+import { CoppiceError, type ErrorCode, throwIfAborted, unlessAborted } from '../core/errors.js';
 import { fileError } from '../core/replacement.js';
 import { type ByteStream, gunzip, openBytes, pathOf, peek, type Source } from './bytes.js';
 import { processWarnings, type ReadOptions, type ReadWarning } from './options.js';
-import { Pacer, untilAborted } from './pace.js';
+import { Pacer } from './pace.js';
 
 const HEAD_BYTES = 64;
 const GZIP = '1f8b';
@@ -82,14 +82,14 @@ export class Input {
     this.stream = await openBytes(source);
     this.total = this.expectedBytes = this.stream.size;
     this.repeatable = this.total !== undefined;
-    [this.head, this.stream] = await untilAborted(peek(this.stream, HEAD_BYTES), signal);
+    [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
     if (this.head.toString('hex', 0, 2) === GZIP) {
       this.zipped = true;
       this.expectedBytes = await unpackedSize(this.stream);
       this.stream = gunzip(this.stream, (bytes) => {
         this.taken = bytes;
       });
-      [this.head, this.stream] = await untilAborted(peek(this.stream, HEAD_BYTES), signal);
+      [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
     }
     this.file = this.stream.file;
     const refused = REFUSED.find(([magic]) => magic.test(this.head.toString('hex', 0, 8)));
@@ -105,7 +105,7 @@ export class Input {
   async read(): Promise<Buffer | undefined> {
     await this.pacer.pause();
     try {
-      const chunk = await untilAborted((this.stream as ByteStream).read(), this.options.signal);
+      const chunk = await unlessAborted((this.stream as ByteStream).read(), this.options.signal);
       if (chunk && !this.zipped) this.taken += chunk.length;
       return chunk;
     } catch (error) {

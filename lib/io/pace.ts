@@ -1,6 +1,6 @@
-// Reading runs on the caller's thread in short slices. These helpers keep it cancellable, and the event loop turning.
+// Reading runs on the caller's thread in short slices. This keeps it cancellable, and the event loop turning.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { abortError, throwIfAborted } from '../core/errors.js';
+import { throwIfAborted } from '../core/errors.js';
 import type { Progress, RunOptions } from '../core/jobs.js';
 
 const SLICE_MS = 1;
@@ -26,15 +26,4 @@ export class Pacer {
     this.lastReport = performance.now();
     this.run.onProgress?.(progress);
   }
-}
-
-/** Settles as `work` does, or rejects as soon as `signal` aborts: a pipe may stay silent for ever. */
-export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const abort = () => reject(abortError(signal));
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }

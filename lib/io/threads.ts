@@ -1,7 +1,6 @@
 // Worker threads that answer requests in order, and hold the process open only while they do.
 import type { TransferListItem, Worker } from 'node:worker_threads';
-import { CoppiceError } from '../core/errors.js';
-import { untilAborted } from './pace.js';
+import { CoppiceError, unlessAborted } from '../core/errors.js';
 
 export class Thread {
   private readonly worker: Worker;
@@ -31,7 +30,7 @@ export class Thread {
     this.asking++;
     this.worker.ref();
     try {
-      return (await untilAborted(answer, signal)) as Answer;
+      return (await unlessAborted(answer, signal)) as Answer;
     } finally {
       if (--this.asking === 0) this.worker.unref();
     }

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
+import { unlessAborted } from '../../core/errors.js';
 import { parseOptions } from '../../core/options.js';
 import { placeOf } from '../../distributed/bullmq/connection.js';
 import { startBullMQWorker } from '../../distributed/bullmq/worker.js';
 import { type TaskReport, workerSchema } from '../../distributed/options.js';
-import { unlessAborted } from '../../index/cf-tree/turns.js';
 import type { CommonFlags, Session } from '../session.js';
 import { type ConnectionFlags, connectionOptions } from '../spread/flags.js';
 

@@ -1,8 +1,7 @@
 // Loads BullMQ, which is optional, and opens connections to Redis.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis, RedisOptions } from 'ioredis';
-import { CoppiceError } from '../../core/errors.js';
-import { unlessAborted } from '../../index/cf-tree/turns.js';
+import { CoppiceError, unlessAborted } from '../../core/errors.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
 const STEP_MS = 250;

@@ -2,9 +2,8 @@
 // what is under way, and posts the tasks that are neither. That one rule covers every fault: a worker that was
 // stopped, a Redis that came back empty or with old data, and a coordinator that starts again.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CoppiceError, throwIfAborted } from '../../core/errors.js';
+import { CoppiceError, throwIfAborted, unlessAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
-import { unlessAborted } from '../../index/cf-tree/turns.js';
 import { type JobFolder, resultName } from '../folder.js';
 import type { Board } from './board.js';
 import { fromReason } from './failures.js';

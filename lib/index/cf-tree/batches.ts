@@ -1,7 +1,6 @@
 // What `CFTree.add` takes.
-import { throwIfAborted } from '../../core/errors.js';
+import { throwIfAborted, unlessAborted } from '../../core/errors.js';
 import type { Matrix, MatrixLike } from '../../core/matrix.js';
-import { unlessAborted } from './turns.js';
 
 /** One batch of a stream: a matrix, or a matrix with a weight for each row. */
 export type CFBatch =

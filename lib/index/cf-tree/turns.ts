@@ -1,19 +1,8 @@
 // The order in which calls reach a tree. One job runs at a time, in call order. A stream holds back the changes that
 // were asked for after it, but lets readers in between its batches, for it may never end.
-import { abortError } from '../../core/errors.js';
+import { unlessAborted } from '../../core/errors.js';
 
 const ignore = () => {};
-
-/** @internal Settles as `promise` does, or rejects as soon as `signal` aborts. */
-export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  if (!signal) return promise;
-  return new Promise((resolve, reject) => {
-    const abort = () => reject(abortError(signal));
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
-}
 
 class Queue {
   #tail: Promise<unknown> = Promise.resolve();

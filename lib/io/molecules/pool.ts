@@ -1,10 +1,9 @@
 // The RDKit workers that all calls share. Loading RDKit takes far longer than fingerprinting a query, so a worker
 // waits a while for more work before it ends.
 import { join } from 'node:path';
-import { throwIfAborted } from '../../core/errors.js';
+import { throwIfAborted, unlessAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
 import { defaultThreads } from '../../core/runtime.js';
-import { untilAborted } from '../pace.js';
 import { Thread } from '../threads.js';
 import type { Outcome, Task } from './worker.js';
 
@@ -22,7 +21,7 @@ async function enter(threads: number, signal: AbortSignal | undefined): Promise<
     return;
   }
   const turn = new Promise<void>((resolve) => waiting.push(resolve));
-  await untilAborted(turn, signal).catch((error) => {
+  await unlessAborted(turn, signal).catch((error) => {
     turn.then(leave);
     throw error;
   });
