@@ -1,6 +1,6 @@
 // What `cluster --save` adds to a model's file, in sections that `load` passes over: what later commands need to read
 // new rows as the first ones were read, and to call rows by their ids.
-import { addon, type Handle, type NumberArray } from '../core/addon.js';
+import { addon, type NumberArray } from '../core/addon.js';
 import { CoppiceError } from '../core/errors.js';
 import { runJob, runSchema } from '../core/jobs.js';
 import { ClusterModel } from '../core/model.js';
@@ -79,7 +79,7 @@ const schema = {
 
 /** Undefined for a file that the library saved. */
 export async function readNotes(path: string, session: Session): Promise<Notes | undefined> {
-  const { arrays, archive } = await runJob<{ arrays: Record<string, Uint8Array>; archive: Handle }>(
+  const { arrays, archive } = await runJob(
     'archiveOpen',
     { source: path, mmap: true, verify: false },
     parseOptions('load', session.runSilently, runSchema),

@@ -9,6 +9,20 @@ export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | 
 /** The arguments of a native function: numbers, strings, booleans, typed arrays, handles, objects, lists of objects. */
 export type Args = object;
 
+/**
+ * @internal The native functions, each as a method from its arguments to its result. A folder declares its own in its
+ * native.ts, which merges them into this interface. There `Handle` and `NumberArray` need no import.
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: filled by declaration merging
+export interface NativeFunctions {}
+
+/** @internal */
+export type NativeName = keyof NativeFunctions;
+/** @internal */
+export type NativeArgs<Name extends NativeName> = Parameters<NativeFunctions[Name]>[0];
+/** @internal */
+export type NativeResult<Name extends NativeName> = ReturnType<NativeFunctions[Name]>;
+
 export interface Addon {
   call(name: string, args: Args, threads: number): unknown;
   listen(listener: (id: number, error: unknown, result: unknown, phase: string, total: number) => void): void;
@@ -41,10 +55,10 @@ export function fromNative(error: unknown): unknown {
   return code ? new CoppiceError(code, (error as Error).message) : error;
 }
 
-/** Runs a native function on this thread, for work that takes microseconds. Arrays are borrowed, not copied. */
-export function callSync<Result>(name: string, args: Args, threads = 1): Result {
+/** @internal Runs a native function on this thread, for work that takes microseconds. Arrays are borrowed, not copied. */
+export function callSync<Name extends NativeName>(name: Name, args: NativeArgs<Name>, threads = 1): NativeResult<Name> {
   try {
-    return addon.call(name, args, threads) as Result;
+    return addon.call(name, args, threads) as NativeResult<Name>;
   } catch (error) {
     throw fromNative(error);
   }

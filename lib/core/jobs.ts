@@ -1,5 +1,5 @@
 // The one job runner: runs a native function on the library's threads, with cancellation and progress.
-import { type Args, addon, fromNative } from './addon.js';
+import { type Args, addon, fromNative, type NativeArgs, type NativeName, type NativeResult } from './addon.js';
 import { abortError, CoppiceError, throwIfAborted } from './errors.js';
 import { callback, check, integer, optional, type Parsed, withDefault } from './options.js';
 import { admit, release } from './queue.js';
@@ -91,8 +91,13 @@ function startJob(
   });
 }
 
-/** Runs a native function off the event loop. A job that ends before it sees an abort still resolves. */
-export async function runJob<Result>(name: string, args: Args, run: Run, lane: Lane = 'job'): Promise<Result> {
+/** @internal Runs a native function off the event loop. A job that ends before it sees an abort still resolves. */
+export async function runJob<Name extends NativeName>(
+  name: Name,
+  args: NativeArgs<Name>,
+  run: Run,
+  lane: Lane = 'job',
+): Promise<NativeResult<Name>> {
   admit();
   try {
     return await runAdmitted(name, args, run, lane);
@@ -101,8 +106,13 @@ export async function runJob<Result>(name: string, args: Args, run: Run, lane: L
   }
 }
 
-/** As `runJob`, for a caller that already holds a place in the queue. */
-export function runAdmitted<Result>(name: string, args: Args, run: Run, lane: Lane): Promise<Result> {
+/** @internal As `runJob`, for a caller that already holds a place in the queue. */
+export function runAdmitted<Name extends NativeName>(
+  name: Name,
+  args: NativeArgs<Name>,
+  run: Run,
+  lane: Lane,
+): Promise<NativeResult<Name>> {
   return new Promise<unknown>((resolve, reject) => {
     throwIfAborted(run.signal);
     const start = (ready: Args) => startJob(name, ready, run, lane, resolve, reject);
@@ -113,5 +123,5 @@ export function runAdmitted<Result>(name: string, args: Args, run: Run, lane: La
     } catch (error) {
       fail(error);
     }
-  }) as Promise<Result>;
+  }) as Promise<NativeResult<Name>>;
 }

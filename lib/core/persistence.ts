@@ -1,7 +1,7 @@
 // Saving and loading, for every index and model. docs/format.md describes the file.
 import { fileURLToPath } from 'node:url';
 import { isUint8Array } from 'node:util/types';
-import { addon, type Handle, type NumberArray } from './addon.js';
+import { addon, type Handle, type NativeArgs, type NumberArray } from './addon.js';
 import { CoppiceError, expected } from './errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from './jobs.js';
 import { boolean, type Parsed, parseOptions, type Schema, withDefault } from './options.js';
@@ -28,28 +28,25 @@ export abstract class Persistent {
   /** Writes a file atomically: if the process dies, `path` is the old file or the whole new one. */
   async save(path: string | URL, options?: RunOptions): Promise<void> {
     const run = parseOptions('save', options, runSchema);
-    await this.#write('archiveSave', toPath(path), run);
+    const file = toPath(path);
+    await this.#write((contents) => runJob('archiveSave', { ...contents, path: file }, run));
   }
 
   /** The bytes that `save` would write. */
   async serialize(options?: RunOptions): Promise<Uint8Array> {
     const run = parseOptions('serialize', options, runSchema);
-    return (await this.#write<{ bytes: Uint8Array }>('archiveSerialize', undefined, run)).bytes;
+    return (await this.#write((contents) => runJob('archiveSerialize', contents, run))).bytes;
   }
 
   /** Frees native memory at once, where the garbage collector would later. Calls under way still finish. */
   dispose(): void {}
 
-  async #write<Result>(job: string, path: string | undefined, run: Run): Promise<Result> {
+  async #write<Result>(write: (contents: NativeArgs<'archiveSerialize'>) => Promise<Result>): Promise<Result> {
     // A snapshot that is ready starts its job in this turn, so that a `dispose` right after `save` comes too late to harm it.
     const taken = this.snapshot();
     const { meta, arrays, object, release } = taken instanceof Promise ? await taken : taken;
     try {
-      return await runJob(
-        job,
-        { path, kind: this.kind, arrays: { ...arrays, meta: Buffer.from(JSON.stringify(meta)) }, object },
-        run,
-      );
+      return await write({ kind: this.kind, arrays: { ...arrays, meta: Buffer.from(JSON.stringify(meta)) }, object });
     } finally {
       release?.();
     }
@@ -62,7 +59,7 @@ export function toPath(path: string | URL): string {
   return path;
 }
 
-interface Opened {
+export interface Opened {
   kind: string;
   version: number;
   arrays: Record<string, NumberArray | undefined>;
@@ -143,8 +140,8 @@ export interface LoadOptions extends RunOptions {
 
 const PASSED_ON = new Set(['ABORTED', 'MEMORY_LIMIT', 'CORRUPT_FILE', 'UNSUPPORTED_VERSION', 'QUEUE_FULL']);
 
-async function open(args: { source: string; [name: string]: unknown }, run: Run): Promise<Loaded> {
-  const opened = await runJob<Opened>('archiveOpen', args, run);
+async function open(args: NativeArgs<'archiveOpen'>, run: Run): Promise<Loaded> {
+  const opened = await runJob('archiveOpen', args, run);
   const saved = new Saved(opened, args.source);
   try {
     const restore = restorers.get(opened.kind);

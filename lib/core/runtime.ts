@@ -18,10 +18,6 @@ export const defaultThreads: number = usableCores();
 
 /** Tells which kernels and how many threads coppice uses here. */
 export function runtimeInfo(): RuntimeInfo {
-  const { active, available, vectorPopcount } = callSync<{
-    active: InstructionSet;
-    available: { name: InstructionSet }[];
-    vectorPopcount: boolean;
-  }>('simdInfo', {});
+  const { active, available, vectorPopcount } = callSync('simdInfo', {});
   return { simd: active, availableSimd: available.map(({ name }) => name), vectorPopcount, threads: defaultThreads };
 }

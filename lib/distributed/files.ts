@@ -24,7 +24,7 @@ export async function writeFile(path: string, kind: FileKind, { meta, arrays, ob
 /** Opens a file, which the caller must `close`. By default all of it is checked now, and only a part is mapped. */
 export async function openFile(path: string, kind: FileKind, run: Run, how: Opening = {}): Promise<Saved> {
   const args = { source: path, mmap: kind === 'part', verify: true, ...how };
-  const opened = await runJob<ConstructorParameters<typeof Saved>[0]>('archiveOpen', args, silently(run));
+  const opened = await runJob('archiveOpen', args, silently(run));
   if (opened.kind === `distributed-${kind}`) return new Saved(opened, path);
   addon.dispose(opened.archive);
   throw new CoppiceError('INCOMPATIBLE', `${path} holds a ${opened.kind}, not a ${kind}`);

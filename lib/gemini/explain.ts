@@ -41,7 +41,7 @@ const MOST_NAMED = 3;
 
 function attribute({ network, rows }: Subject, row: number, cluster: number, against: number) {
   const args = { ...network, rows, row, cluster, against };
-  return callSync<Record<'probabilities' | 'values' | 'contributions', Float64Array>>('geminiExplain', args);
+  return callSync('geminiExplain', args);
 }
 
 function runnerUp(subject: Subject, row: number): number {

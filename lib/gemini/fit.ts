@@ -1,5 +1,5 @@
 // Discriminative clustering by the generalised mutual information (Ohl et al., 2022), and its sparse form.
-import type { Handle } from '../core/addon.js';
+
 import { CoppiceError } from '../core/errors.js';
 import { fingerprintsArg } from '../core/fingerprint-args.js';
 import { Fingerprints } from '../core/fingerprints.js';
@@ -8,6 +8,7 @@ import { type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { short } from '../core/model.js';
 import { parseOptions } from '../core/options.js';
 import { GeminiModel } from './model.js';
+import type { Ending } from './native.js';
 import {
   type DenseSettings,
   denseSchema,
@@ -18,12 +19,7 @@ import {
   sparseSchema,
   trainingArgs,
 } from './options.js';
-import { Path, type PathArrays } from './path.js';
-
-interface Ending {
-  ending: 'complete' | 'diverged' | 'emptied';
-  lastLambda: number;
-}
+import { Path } from './path.js';
 
 function endingWarnings({ ending, lastLambda }: Ending, path: Path): string[] {
   if (ending === 'complete') return [];
@@ -59,7 +55,7 @@ async function fit(input: MatrixLike | Fingerprints, settings: DenseSettings, sp
   const penalty = sparse && penaltyArg(sparse, cols, columns, training.kernel?.name ?? training.metric);
   const dynamic = sparse?.regime === 'dynamic';
   const args = { ...training, X, penalty, dynamic };
-  const result = await runJob<PathArrays & Ending & { rows: Handle }>('geminiFit', args, run);
+  const result = await runJob('geminiFit', args, run);
   const { ending, lastLambda, rows, ...arrays } = result;
   const path = new Path({ k: args.k, hidden: args.hidden }, arrays);
   const step = dynamic ? path.steps.length - 1 : path.sparsestWithin(sparse?.keepScore ?? 0.9);

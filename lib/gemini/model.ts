@@ -1,6 +1,11 @@
 import { addon, callSync, type Handle } from '../core/addon.js';
 import { CoppiceError, expected } from '../core/errors.js';
-import { type FingerprintKind, fingerprintsArg, singleFingerprint } from '../core/fingerprint-args.js';
+import {
+  type FingerprintArg,
+  type FingerprintKind,
+  fingerprintsArg,
+  singleFingerprint,
+} from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../core/jobs.js';
 import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
@@ -72,12 +77,7 @@ export class GeminiModel extends ClusterModel {
   static async ofStep(fit: Fit, step: number, rows: Handle, run: Run): Promise<GeminiModel> {
     try {
       const args = { ...fit.path.network(step), rows, probabilities: false };
-      return new GeminiModel(
-        fit,
-        step,
-        (await runJob<{ values: Int32Array }>('geminiPredict', args, run)).values,
-        rows,
-      );
+      return new GeminiModel(fit, step, (await runJob('geminiPredict', args, run)).values as Int32Array, rows);
     } catch (error) {
       addon.dispose(rows);
       throw error;
@@ -93,7 +93,7 @@ export class GeminiModel extends ClusterModel {
     if (!Number.isInteger(step) || step < 0 || step >= this.path.length) {
       throw expected(`an integer from 0 to ${this.path.length - 1}`, 'step', step);
     }
-    const { rows } = callSync<{ rows: Handle }>('geminiShareRows', { rows: this.#rows });
+    const { rows } = callSync('geminiShareRows', { rows: this.#rows });
     return GeminiModel.ofStep(this.#fit, step, rows, run);
   }
 
@@ -124,7 +124,7 @@ export class GeminiModel extends ClusterModel {
     const X = fingerprints
       ? { data: singleFingerprint(row as Uint8Array, 'row', fingerprints), rows: 1, bits: cols }
       : { data: Float64Array.from(checkRow(row as ArrayLike<number>, cols)), rows: 1, cols };
-    return callSync<{ values: Int32Array }>('geminiPredict', { ...this.#network, X, probabilities: false }).values[0];
+    return callSync('geminiPredict', { ...this.#network, X, probabilities: false }).values[0];
   }
 
   /**
@@ -148,7 +148,7 @@ export class GeminiModel extends ClusterModel {
 
   async #apply<Values>(input: MatrixLike | Fingerprints, probabilities: boolean, run: Run): Promise<Values> {
     const { fingerprints, columns } = this.#fit;
-    let X: object;
+    let X: Matrix | FingerprintArg;
     if (fingerprints) {
       X = fingerprintsArg(input as Fingerprints, 'X', fingerprints);
     } else {
@@ -163,7 +163,7 @@ export class GeminiModel extends ClusterModel {
       }
       X = matrixArg(matrix);
     }
-    return (await runJob<{ values: Values }>('geminiPredict', { ...this.#network, X, probabilities }, run)).values;
+    return (await runJob('geminiPredict', { ...this.#network, X, probabilities }, run)).values as Values;
   }
 
   /** @internal */
@@ -199,7 +199,7 @@ export class GeminiModel extends ClusterModel {
     saved.require(columns === undefined || columns.length === cols, 'it has the wrong number of column names');
     const labels = savedIndices(saved, 'labels', Int32Array, { bound: k });
     const args = { archive: saved.archive, rows: labels.length, cols, binary };
-    const { rows } = await runJob<{ rows: Handle }>('geminiRestoreRows', args, run);
+    const { rows } = await runJob('geminiRestoreRows', args, run);
     const fingerprints = binary ? { bits: cols, type } : undefined;
     return new GeminiModel({ path, columns, fingerprints, warnings }, step, labels, rows);
   }

@@ -43,7 +43,7 @@ export function unjoin(joined: string): string[] {
 /** Splits the first records of the reader's block, without consuming them. */
 function split(text: TextReader, delimiter: string, mostRows: number): Stop & { rows: Row[] } {
   const args = { text: text.bytes, delimiter, mostRows, mostFields: MAX_COLUMNS };
-  const result = callSync<Stop & { fields: string; widths: Uint32Array; starts: Uint32Array }>('splitRecords', args);
+  const result = callSync('splitRecords', args);
   const fields = unjoin(result.fields);
   let at = 0;
   const rows = Array.from(result.widths, (width, i) => {

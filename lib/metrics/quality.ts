@@ -28,14 +28,14 @@ async function silhouettes(owner: string, input: MatrixLike | Fingerprints, labe
   const { metric, ...run } = parseOptions(owner, options, { ...runSchema, metric: optional(distanceMetric) });
   const space = await toSpace(input, metric, run.signal);
   const args = { ...space, ...labelArgs(owner, labels, space.X.rows) };
-  return runJob<{ mean: number; scores: Float64Array }>('silhouettes', args, run);
+  return runJob('silhouettes', args, run);
 }
 
 async function dispersion(index: string, input: MatrixLike, labels: Labels, options: unknown): Promise<number> {
   const run = parseOptions(index, options, runSchema);
   const X = matrixArg(await toMatrix(input, { signal: run.signal }));
-  const args = { X, metric: 'euclidean', index, ...labelArgs(index, labels, X.rows) };
-  return (await runJob<{ score: number }>('dispersionIndex', args, run)).score;
+  const args = { X, metric: 'euclidean' as const, index, ...labelArgs(index, labels, X.rows) };
+  return (await runJob('dispersionIndex', args, run)).score;
 }
 
 /**

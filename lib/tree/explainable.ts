@@ -1,17 +1,22 @@
 import { kmeans } from '../cluster/kmeans/index.js';
+import type { NativeResult } from '../core/addon.js';
 import { expected } from '../core/errors.js';
 import { type Run, runJob, splitRun } from '../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
-import { type ExplainableFit, type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
+import { type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
 import { type ExplainableTreeOptions, parseTreeOptions, refuse } from './explainable-options.js';
 import { countOf } from './exports.js';
 import { searchLambda } from './lambda-search.js';
 
 type Settings = Omit<ReturnType<typeof parseTreeOptions>, keyof Run>;
-type Fit = ExplainableFit & { distinctCenters?: number };
+type Fit = NativeResult<'explainableTreeFit'>;
 
 /** The number of clusters, and the centres to start from. K-centers and spacing fit their own reference. */
-async function referenceOf(matrix: Matrix, settings: Settings, run: Run): Promise<{ k: number; centers?: Matrix }> {
+async function referenceOf(
+  matrix: Matrix,
+  settings: Settings,
+  run: Run,
+): Promise<{ k: number; centers?: Matrix<Float64Array> }> {
   const { objective, seed, maxMemory } = settings;
   if (settings.centers) {
     const { data, rows, cols } = await toMatrix(settings.centers, {
@@ -67,7 +72,7 @@ export async function explainableTree(X: MatrixLike, options: ExplainableTreeOpt
 
   const build = async (lambda: number) => {
     const args = { ...settings, X: matrixArg(matrix), k, centers, maxLeaves, lambda, settleMedians };
-    const fit = await runJob<Fit>('explainableTreeFit', args, run);
+    const fit = await runJob('explainableTreeFit', args, run);
     const state: ExplainableState = {
       ...fit,
       width: matrix.cols,

@@ -75,10 +75,7 @@ export async function kauri(X: MatrixLike | Fingerprints, options: KauriOptions)
       : [matrixArg(data), { width: data.cols, binary: false, columns: data.columns }];
   const atMostRows = (limit: number) => Math.max(1, Math.min(limit, arg.rows));
   const limits = { maxClusters: atMostRows(settings.maxClusters), maxLeaves: atMostRows(settings.maxLeaves) };
-  const fit = await runJob<KauriFit>(
-    'kauriFit',
-    { ...settings, ...limits, kernelMatrix: undefined, X: arg, kernel },
-    run,
-  );
+  const args = { ...settings, ...limits, kernelMatrix: undefined, X: arg, kernel };
+  const fit = await runJob('kauriFit', args, run);
   return new KauriModel({ ...fit, ...inputs, kernel: kernel.name, warnings: shortfall(fit, settings) });
 }

@@ -81,7 +81,7 @@ export abstract class TreeModel extends ClusterModel {
       ? fingerprintsArg(X as Fingerprints, 'X', this.#fingerprintKind())
       : await this.#matrix(X as MatrixLike, run.signal);
     const lane = data.rows <= MOST_QUERY_ROWS ? 'query' : 'job';
-    return (await runJob<{ labels: Int32Array }>('treePredict', { X: data, nodes }, run, lane)).labels;
+    return (await runJob('treePredict', { X: data, nodes }, run, lane)).labels;
   }
 
   /**

@@ -4,8 +4,7 @@ import { fingerprintsArg } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { boolean, maxMemory, number, parseOptions, withDefault } from '../../core/options.js';
-import type { NativeIndex } from '../../index/tanimoto/tanimoto-index.js';
-import { type ButinaFit, ButinaModel } from './model.js';
+import { ButinaModel } from './model.js';
 
 export interface ButinaOptions extends RunOptions {
   /** The least Tanimoto similarity of two neighbours, inclusive. RDKit's `distThresh` is one less this. */
@@ -33,9 +32,9 @@ export async function butina(fps: Fingerprints, options: ButinaOptions): Promise
   // Lists stay linear in the rows, however much memory there is.
   const mostEdges = Math.floor(Math.min(maxMemory / BYTES_PER_EDGE, 16 * fps.length + 2 ** 22));
   // Indexing is a job of its own, so that its copy of the input is freed before the lists grow.
-  const { index } = await runJob<NativeIndex>('tanimotoBuild', { fingerprints, layout: 'auto' }, run);
+  const { index } = await runJob('tanimotoBuild', { fingerprints, layout: 'auto' }, run);
   try {
-    const fit = await runJob<ButinaFit>('butinaFit', { index, threshold, reorder, mostEdges }, run);
+    const fit = await runJob('butinaFit', { index, threshold, reorder, mostEdges }, run);
     return new ButinaModel(fit, { threshold, reorder, bits: fps.bits, type: fps.type });
   } finally {
     addon.dispose(index);

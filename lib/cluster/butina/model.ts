@@ -5,7 +5,6 @@ import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
 import { boolean, number, optional, parseOptions, text } from '../../core/options.js';
 import { registerKind, type Snapshot } from '../../core/persistence.js';
-import type { NativeIndex } from '../../index/tanimoto/tanimoto-index.js';
 
 /** @internal */
 export interface ButinaFit {
@@ -73,13 +72,12 @@ export class ButinaModel extends ClusterModel {
   async predict(fps: Fingerprints, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
     const args = { index: this.#index, queries: fingerprintsArg(fps, 'fps', this), threshold: this.threshold };
-    return (await runJob<{ labels: Int32Array }>('butinaPredict', args, run)).labels;
+    return (await runJob('butinaPredict', args, run)).labels;
   }
 
   predictOne(fingerprint: Uint8Array | Fingerprints): number {
     const queries = { data: singleFingerprint(fingerprint, 'fingerprint', this), rows: 1, bits: this.bits };
-    return callSync<{ labels: Int32Array }>('butinaPredict', { index: this.#index, queries, threshold: this.threshold })
-      .labels[0];
+    return callSync('butinaPredict', { index: this.#index, queries, threshold: this.threshold }).labels[0];
   }
 
   /** Why a row is in its cluster, or why two rows are together or apart. */
@@ -128,7 +126,7 @@ export class ButinaModel extends ClusterModel {
 
 registerKind('butina', async (saved, run) => {
   const meta = saved.meta({ threshold: number(0, 1), reorder: boolean, type: optional(text) });
-  const { index, bits, length } = await runJob<NativeIndex>('tanimotoRestore', { archive: saved.archive }, run);
+  const { index, bits, length } = await runJob('tanimotoRestore', { archive: saved.archive }, run);
   const labels = savedIndices(saved, 'labels', Int32Array, { bound: length });
   const fit = {
     labels,

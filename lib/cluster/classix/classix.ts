@@ -1,4 +1,4 @@
-import { addon, type Handle } from '../../core/addon.js';
+import { addon } from '../../core/addon.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
@@ -6,11 +6,9 @@ import { parseOptions } from '../../core/options.js';
 import { checkDistance, toSpace } from '../../core/space.js';
 import { ClassixModel } from './model.js';
 import { type ClassixOptions, fitSchema, settle } from './options.js';
-import { type Groups, merge } from './state.js';
+import { merge } from './state.js';
 
 /** Density merging needs the data, so its links come with the groups. */
-type Aggregation = Omit<Groups, 'width' | 'type'> & { handle: Handle; links?: Uint32Array };
-
 /**
  * Clusters vectors or fingerprints with CLASSIX (Chen and Güttel, 2024): sorts the rows, gathers them into groups of
  * one radius, and merges neighbouring groups.
@@ -24,7 +22,7 @@ export async function classix(input: MatrixLike | Fingerprints, options?: Classi
   const settings = settle(parsed, metric);
   checkDistance(settings.radius, 'radius', metric);
   const args = { ...settings, X, maxMemory };
-  const { handle, links, ...groups } = await runJob<Aggregation>('classixAggregate', args, run);
+  const { handle, links, ...groups } = await runJob('classixAggregate', args, run);
   try {
     const type = input instanceof Fingerprints ? input.type : undefined;
     const known = { ...groups, width: 'bits' in X ? X.bits : X.cols, type };

@@ -148,7 +148,7 @@ export class Explainer {
 
   #steps(groups: number[]): ClassixStep[] {
     const args = { handle: this.#state.handle, chain: Uint32Array.from(groups) };
-    const { distances } = callSync<{ distances: Float64Array }>('classixSteps', args);
+    const { distances } = callSync('classixSteps', args);
     return Array.from(distances, (distance, k) => this.#step(groups[k], groups[k + 1], distance));
   }
 
@@ -177,7 +177,7 @@ export class Explainer {
     // The smaller side asks, and the index answers for the larger.
     const turned = sides[0].length > sides[1].length;
     if (turned) sides.reverse();
-    const { from, to, distance } = callSync<ClassixStep>('classixGap', { handle, from: sides[0], to: sides[1] });
+    const { from, to, distance } = callSync('classixGap', { handle, from: sides[0], to: sides[1] });
     return turned ? this.#step(to, from, distance) : this.#step(from, to, distance);
   }
 }

@@ -6,6 +6,7 @@ import { checkRow, type MatrixLike, matrixArg, toMatrix } from '../../core/matri
 import { ClusterModel, type Explanation } from '../../core/model.js';
 import { parseOptions } from '../../core/options.js';
 import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { SpaceArgs } from '../../core/space.js';
 import { type ClassixPairExplanation, type ClassixRowExplanation, type ClassixSummary, Explainer } from './explain.js';
 import { type ClassixMergeOptions, type ClassixSettings, mergeSchema } from './options.js';
 import { type ClassixState, merge, restoreState, snapshotOf } from './state.js';
@@ -78,7 +79,7 @@ export class ClassixModel extends ClusterModel {
         ? fingerprintsArg(input as Fingerprints, 'X', { bits: width, type })
         : matrixArg(await toMatrix(input as MatrixLike, { cols: width, signal: run.signal }));
     const lane = X.rows <= 1024 ? 'query' : 'job';
-    return (await runJob<{ labels: Int32Array }>('classixPredict', this.#query(X), run, lane)).labels;
+    return (await runJob('classixPredict', this.#query(X), run, lane)).labels;
   }
 
   /**
@@ -91,7 +92,7 @@ export class ClassixModel extends ClusterModel {
       this.settings.metric === 'tanimoto'
         ? { data: singleFingerprint(row as Uint8Array, 'row', { bits: width, type }), rows: 1, bits: width }
         : { data: Float64Array.from(checkRow(row as ArrayLike<number>, width)), rows: 1, cols: width };
-    return callSync<{ labels: Int32Array }>('classixPredict', this.#query(X)).labels[0];
+    return callSync('classixPredict', this.#query(X)).labels[0];
   }
 
   /**
@@ -118,7 +119,7 @@ export class ClassixModel extends ClusterModel {
     return snapshotOf(this.#state);
   }
 
-  #query(X: object): object {
+  #query(X: SpaceArgs['X']) {
     return { handle: this.#state.handle, groupLabels: this.groupLabels, metric: this.settings.metric, X };
   }
 }

@@ -1,9 +1,11 @@
 // What a CLASSIX model consists of, and how it is merged again, saved and restored.
-import type { Handle, NumberArray } from '../../core/addon.js';
+
+import type { Handle } from '../../core/addon.js';
 import { type Run, runJob, runSchema } from '../../core/jobs.js';
 import { savedIndices } from '../../core/model.js';
 import { integer, optional, parseOptions, positive, text } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { SpaceArgs } from '../../core/space.js';
 import { distanceMetric } from '../../core/space.js';
 import { type ClassixSettings, mergeRadius, settingsSchema, settle } from './options.js';
 
@@ -38,17 +40,20 @@ export interface ClassixState extends Groups, Merged {
   settings: ClassixSettings;
 }
 
+/** The groups' starting points, held natively or as rows, and their links where those are known. */
+export type Starts = ({ handle: Handle } | Pick<SpaceArgs, 'X'>) & { links?: Uint32Array };
+
 /** Forms the clusters. `source` gives the starting points, and the links if they are known. */
-export async function merge(known: Groups, settings: ClassixSettings, source: object, run: Run): Promise<ClassixState> {
+export async function merge(known: Groups, settings: ClassixSettings, source: Starts, run: Run): Promise<ClassixState> {
   const { groups, groupSizes, scale } = known;
   const args = { ...settings, ...source, mergeRadius: mergeRadius(settings), groups, groupSizes, scale };
-  return { ...known, ...(await runJob<Merged>('classixMerge', args, run)), settings };
+  return { ...known, ...(await runJob('classixMerge', args, run)), settings };
 }
 
 export async function snapshotOf(state: ClassixState): Promise<Snapshot> {
   const { settings, scale, distanceComputations, width, type, groups, distances, startingPoints, links } = state;
   const run = parseOptions('save', {}, runSchema);
-  const { points } = await runJob<{ points: NumberArray }>('classixPoints', { handle: state.handle }, run);
+  const { points } = await runJob('classixPoints', { handle: state.handle }, run);
   return {
     meta: { ...settings, scale, distanceComputations, width, type },
     arrays: { groups, distances, startingPoints, links, points },

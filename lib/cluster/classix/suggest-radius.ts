@@ -121,12 +121,11 @@ export async function suggestRadius(
   for (const radius of given ?? []) checkDistance(radius, 'radii', metric);
 
   const sampleSize = Math.min(wanted, X.rows);
-  const { data } = await runJob<{ data: never }>(
-    'classixSample',
-    { ...space, sampleSize, seed },
-    { ...run, onProgress: undefined },
-  );
-  const sample = 'bits' in X ? Fingerprints.from(data, { bits: X.bits }) : { data, rows: sampleSize, cols: X.cols };
+  const { data } = await runJob('classixSample', { ...space, sampleSize, seed }, { ...run, onProgress: undefined });
+  const sample =
+    'bits' in X
+      ? Fingerprints.from(data as Uint8Array, { bits: X.bits })
+      : { data: data as typeof X.data, rows: sampleSize, cols: X.cols };
   const share = sampleSize / X.rows;
   const minPts = wholeMinPts === undefined ? Math.max(5, sampleSize / 200) : Math.max(2, wholeMinPts * share);
   const fit = async (changes: ClassixOptions) => {

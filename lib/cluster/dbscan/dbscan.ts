@@ -3,7 +3,7 @@ import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js
 import type { MatrixLike } from '../../core/matrix.js';
 import { integer, number, optional, parseOptions, withDefault } from '../../core/options.js';
 import { checkDistance, type DistanceMetric, distanceMetric, toSpace } from '../../core/space.js';
-import { type DbscanFit, DbscanModel } from './model.js';
+import { DbscanModel } from './model.js';
 
 export interface DbscanOptions extends RunOptions {
   /** Rows within this distance are neighbours. It is inclusive, and in the data's own units. */
@@ -25,5 +25,5 @@ export async function dbscan(input: MatrixLike | Fingerprints, options: DbscanOp
   const { X, metric } = await toSpace(input, wanted, run.signal);
   checkDistance(eps, 'eps', metric);
   const settings = { eps, minPts, metric };
-  return new DbscanModel(await runJob<DbscanFit>('dbscanFit', { ...settings, X }, run), settings);
+  return new DbscanModel(await runJob('dbscanFit', { ...settings, X }, run), settings);
 }

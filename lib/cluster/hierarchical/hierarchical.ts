@@ -72,6 +72,6 @@ export async function hierarchical(
   };
   const steps = plan({ ...chosen, algorithm: settings.algorithm, rows, cols, onTree });
   const args = { ...source.args, ...steps, maxMemory: settings.maxMemory };
-  const { merges } = await runJob<{ merges: Float64Array }>('hierarchicalFit', args, run);
+  const { merges } = await runJob('hierarchicalFit', args, run);
   return new Hierarchy({ ...chosen, tree: new Dendrogram(merges), means });
 }

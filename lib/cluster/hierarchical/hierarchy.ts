@@ -76,7 +76,7 @@ export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> exte
       const advice = this.#state.means ? ' For a CF-tree, pass the means of its leaves.' : '';
       throw new CoppiceError('INVALID_INPUT', `Expected ${this.leafCount} rows in X but found ${rows}.${advice}`);
     }
-    const job = runJob<{ correlation: number }>('hierarchicalCorrelation', { ...args, merges: this.merges }, run);
+    const job = runJob('hierarchicalCorrelation', { ...args, merges: this.merges }, run);
     return (await job).correlation;
   }
 

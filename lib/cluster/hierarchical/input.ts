@@ -1,8 +1,8 @@
 // Rows or fingerprints with their metric, as the native functions of hierarchical and separated clustering read them.
 import { CoppiceError, expected } from '../../core/errors.js';
-import { fingerprintsArg } from '../../core/fingerprint-args.js';
+import { type FingerprintArg, fingerprintsArg } from '../../core/fingerprint-args.js';
 import { Fingerprints } from '../../core/fingerprints.js';
-import { type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
+import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
 import { oneOf } from '../../core/options.js';
 
 /** The distance of two rows. `'tanimoto'`, one minus the similarity, is for fingerprints, and the others for vectors. */
@@ -11,9 +11,13 @@ export type LinkageMetric = 'euclidean' | 'manhattan' | 'tanimoto';
 /** @internal */
 export const metric = oneOf<LinkageMetric>(['euclidean', 'manhattan', 'tanimoto']);
 
+/** @internal A CF-tree's leaves bring `weights` and `radii`. */
+export type InputArgs =
+  { fingerprints: FingerprintArg } | { X: Matrix; norm: LinkageMetric; weights?: Float64Array; radii?: Float64Array };
+
 /** @internal */
 export interface Input {
-  args: object;
+  args: InputArgs;
   rows: number;
   cols: number;
   metric: LinkageMetric;

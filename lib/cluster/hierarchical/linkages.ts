@@ -61,8 +61,18 @@ function memoryAdvice({ metric, onTree }: Job, store: Recipe['store']): string {
   return `Summarise the rows in a CF-tree (CFTree), and cluster that.${other}`;
 }
 
-/** @internal The arguments of `hierarchicalFit`. Refuses what would give a wrong hierarchy. */
-export function plan(job: Job): object {
+/** @internal How the native fit goes about a job. `job` and `advice` word its error if memory is short. */
+export interface Plan {
+  store: Recipe['store'];
+  rule: string;
+  norm?: LinkageMetric;
+  chain: boolean;
+  job: string;
+  advice: string;
+}
+
+/** @internal Refuses what would give a wrong hierarchy. */
+export function plan(job: Job): Plan {
   const { linkage: name, algorithm, metric, rows, cols, onTree } = job;
   const { store: usual, reducible, needsTree, native } = RECIPES[name];
   const refuse = (reason: string) => new CoppiceError('INVALID_OPTION', `The linkage '${name}' ${reason}`);

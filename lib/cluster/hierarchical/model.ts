@@ -146,7 +146,7 @@ export class CFHierarchicalModel extends HierarchicalModel {
     const matrix = await toMatrix(X, { cols: this.#means.cols, signal: run.signal });
     const lane = matrix.rows * this.#means.data.length < QUERY_WORK ? 'query' : 'job';
     const args = { X: matrixArg(matrix), means: this.#means, labels: this.labels };
-    return (await runJob<{ labels: Int32Array }>('hierarchicalPredict', args, run, lane)).labels;
+    return (await runJob('hierarchicalPredict', args, run, lane)).labels;
   }
 
   /**

@@ -3,7 +3,8 @@ import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
 import { CoverTree } from '../../index/cover-tree/cover-tree.js';
-import { type Fit, KMeansModel } from './model.js';
+import { KMeansModel } from './model.js';
+import type { RowsArgs, StartArgs } from './native.js';
 import { type KMeansOptions, schema } from './options.js';
 import { isSource, type KMeansSource, type Summary, summarize } from './source.js';
 
@@ -11,7 +12,7 @@ type Settings = Omit<Parsed<typeof schema>, keyof Run>;
 
 /** What is clustered: the native arguments that hold it, and its shape. */
 interface Input {
-  args: object;
+  args: RowsArgs;
   rows: number;
   cols: number;
   summary?: Summary;
@@ -27,7 +28,7 @@ async function givenCenters(init: MatrixLike, { k, restarts }: Settings, cols: n
 }
 
 /** The name of a start that the native fit draws itself, or else the centres of every restart. */
-async function startArgs({ cols, summary }: Input, settings: Settings, run: Run): Promise<object> {
+async function startArgs({ cols, summary }: Input, settings: Settings, run: Run): Promise<StartArgs> {
   const { k, restarts, seed } = settings;
   const names = summary ? [...new Set([...summary.inits, 'random'])] : OWN_INITS;
   const { init = names[0] } = settings;
@@ -49,11 +50,7 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
   if (k > rows) throw expected(`at most the number of ${units}, ${rows},`, 'k', k, 'INVALID_OPTION');
   const weights = summary?.weights ?? toWeights(settings.weights, rows);
   const start = await startArgs(input, settings, run);
-  const result = await runJob<Fit>(
-    'kmeansFit',
-    { ...settings, ...input.args, init: undefined, ...start, weights },
-    run,
-  );
+  const result = await runJob('kmeansFit', { ...settings, ...input.args, init: undefined, ...start, weights }, run);
 
   const found = result.centers.length / cols;
   const warnings: string[] = [];

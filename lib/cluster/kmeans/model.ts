@@ -84,7 +84,7 @@ export class KMeansModel extends ClusterModel {
     const run = parseOptions('predict', options, runSchema);
     const matrix = await toMatrix(X, { cols: this.centers.cols, signal: run.signal });
     const args = { X: matrixArg(matrix), centers: this.centers };
-    return (await runJob<{ labels: Int32Array }>('kmeansPredict', args, run, this.#lane(matrix))).labels;
+    return (await runJob('kmeansPredict', args, run, this.#lane(matrix))).labels;
   }
 
   /**
@@ -104,7 +104,7 @@ export class KMeansModel extends ClusterModel {
     const { maxMemory: limit, ...run } = parseOptions('transform', options, { ...runSchema, maxMemory });
     const matrix = await toMatrix(X, { cols: this.centers.cols, signal: run.signal });
     const args = { X: matrixArg(matrix), centers: this.centers, maxMemory: limit };
-    const { data } = await runJob<{ data: Float64Array }>('kmeansTransform', args, run, this.#lane(matrix));
+    const { data } = await runJob('kmeansTransform', args, run, this.#lane(matrix));
     return { data, rows: matrix.rows, cols: this.clusterCount };
   }
 

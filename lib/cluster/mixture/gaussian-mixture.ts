@@ -4,6 +4,7 @@ import { type Matrix, type MatrixLike, matrixArg, toMatrix, toWeights } from '..
 import { type Parsed, parseOptions } from '../../core/options.js';
 import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import type { Spread } from '../../index/cf-tree/options.js';
+import type { CFOutline } from '../../index/cf-tree/snapshot.js';
 import { requireLeaves } from '../../index/cf-tree/snapshot.js';
 import { type Fit, GaussianMixtureModel } from './model.js';
 import { covarianceWidth, type GaussianMixtureOptions, schema } from './options.js';
@@ -16,7 +17,7 @@ interface Input {
   points: Matrix;
   /** The leaves' spread, if the input is a tree. */
   spread?: Spread;
-  args: object;
+  args: { X: Matrix } | { outline: CFOutline };
 }
 
 // The fit holds a copy of the points, the k-means start and the result for each, and a few sets of sums.
@@ -80,7 +81,7 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<Gaussian
   requireMemory(input, settings);
   const start = init === 'kmeans' ? undefined : await startArg(init, { k, cols, covariance }, run.signal);
   const args = { ...plain, ...input.args, start, weights: toWeights(weights, rows) };
-  const result = await runJob<Fit & { widened: boolean }>(ofLeaves ? 'mixtureFitTree' : 'mixtureFitRows', args, run);
+  const result = await ('outline' in args ? runJob('mixtureFitTree', args, run) : runJob('mixtureFitRows', args, run));
   const warnings = warningsOf(result, input, settings);
   return new GaussianMixtureModel({ ...result, covariance, dimensions: cols, ofLeaves, warnings });
 }

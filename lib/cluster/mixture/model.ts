@@ -13,13 +13,9 @@ import {
   type GaussianMixturePairExplanation,
   type Memberships,
 } from './explain.js';
+import type { Factors, Scores } from './native.js';
 
 /** The form of the covariances that scoring uses. It is computed again on loading. */
-interface Factors {
-  whiteners: Float64Array;
-  logPeaks: Float64Array;
-}
-
 /** @internal What the native fit returns. */
 export interface Fit extends Memberships, Factors {
   weights: Float64Array;
@@ -38,8 +34,6 @@ interface State extends Fit {
   ofLeaves: boolean;
   warnings: readonly string[];
 }
-
-type Output = 'labels' | 'probabilities' | 'logDensities';
 
 /** Up to this many multiplications, about a millisecond's worth, a call does not queue behind long fits. */
 const MOST_QUERY_WORK = 1e7;
@@ -103,7 +97,7 @@ export class GaussianMixtureModel extends ClusterModel {
   predictOne(row: ArrayLike<number>): number {
     const { cols } = this.means;
     const X = { data: new Float64Array(checkRow(row, cols)), rows: 1, cols };
-    return callSync<{ values: Int32Array }>('mixtureScore', this.#args(X, 'labels')).values[0];
+    return callSync('mixtureScore', this.#args(X, 'labels')).values[0];
   }
 
   /**
@@ -158,14 +152,14 @@ export class GaussianMixtureModel extends ClusterModel {
     return toMatrix(X, { cols: this.means.cols, signal });
   }
 
-  #args(X: Matrix, output: Output): object {
+  #args(X: Matrix, output: keyof Scores) {
     const { covariance, whiteners, logPeaks } = this.#state;
     return { X: matrixArg(X), output, covariance, means: this.means, whiteners, logPeaks };
   }
 
-  async #score<Values>(X: Matrix, output: Output, run: Run): Promise<Values> {
+  async #score<Output extends keyof Scores>(X: Matrix, output: Output, run: Run): Promise<Scores[Output]> {
     const lane = X.rows * this.#state.whiteners.length <= MOST_QUERY_WORK ? 'query' : 'job';
-    return (await runJob<{ values: Values }>('mixtureScore', this.#args(X, output), run, lane)).values;
+    return (await runJob('mixtureScore', this.#args(X, output), run, lane)).values as Scores[Output];
   }
 }
 
@@ -198,7 +192,7 @@ registerKind('gaussian-mixture', async (saved, run) => {
     covariances,
     means: { data: means, rows: k, cols: meta.dimensions },
   };
-  const factors = await runJob<Factors>('mixtureFactorize', args, run);
+  const factors = await runJob('mixtureFactorize', args, run);
   const labels = savedIndices(saved, 'labels', Int32Array, { bound: k });
   const { length } = labels;
   return new GaussianMixtureModel({

@@ -27,7 +27,7 @@ async function linksOf(owner: string, X: MatrixLike | Fingerprints, labels: Labe
   if (count < 2) throw new CoppiceError('INVALID_INPUT', `${owner} needs at least 2 clusters but found ${count}`);
   const numbers = new Int32Array(codes.buffer);
   for (let i = 0; noise >= 0 && i < rows; i++) if (numbers[i] === noise) numbers[i] = -1;
-  return runJob<Links>('separatedLinks', { ...args, labels: numbers }, run);
+  return runJob('separatedLinks', { ...args, labels: numbers }, run);
 }
 
 /**

@@ -5,7 +5,7 @@ import type { MatrixLike } from '../../core/matrix.js';
 import { boolean, integer, optional, parseOptions, withDefault } from '../../core/options.js';
 import { Dendrogram } from '../hierarchical/dendrogram.js';
 import { type LinkageMetric, metric, toInput } from '../hierarchical/input.js';
-import { type Links, objective, SeparatedModel, type SeparatedObjective } from './model.js';
+import { objective, SeparatedModel, type SeparatedObjective } from './model.js';
 
 export interface SeparatedOptions extends RunOptions {
   /** The number of clusters, at least 2. */
@@ -45,12 +45,8 @@ export async function separated(X: MatrixLike | Fingerprints, options: Separated
     const need = `k × minSize is ${k} × ${minSize} = ${k * minSize}`;
     throw new CoppiceError('INVALID_OPTION', `${need}, but X has only ${input.rows} rows`);
   }
-  const args = { ...input.args, k, minSize, objective: fast ? 'mstCostFast' : settings.objective };
-  const { merges, ...found } = await runJob<Links & { labels: Int32Array; merges: Float64Array }>(
-    'separatedFit',
-    args,
-    run,
-  );
+  const args = { ...input.args, k, minSize, objective: fast ? 'mstCostFast' : settings.objective } as const;
+  const { merges, ...found } = await runJob('separatedFit', args, run);
   const tree = new Dendrogram(merges);
   return new SeparatedModel({ ...found, tree, minSize, objective: settings.objective, metric: input.metric });
 }

@@ -1,7 +1,7 @@
 // Butina and DBSCAN on neighbours that tasks have found. The clustering itself is the code that one machine runs.
 import type { butinaSchema } from '../../cluster/butina/butina.js';
-import { type ButinaFit, ButinaModel } from '../../cluster/butina/model.js';
-import { type DbscanFit, DbscanModel } from '../../cluster/dbscan/model.js';
+import { ButinaModel } from '../../cluster/butina/model.js';
+import { DbscanModel } from '../../cluster/dbscan/model.js';
 import type { Handle } from '../../core/addon.js';
 import { CoppiceError } from '../../core/errors.js';
 import { fingerprintsArg } from '../../core/fingerprint-args.js';
@@ -37,7 +37,7 @@ export function butinaMethod(settings: Parsed<typeof butinaSchema>): NeighbourMe
       Holder.using(async (holder) => {
         const { sorted } = given ?? (await sortRows(fps, holder, run));
         const args = { sorted, reorder, maxMemory, results: results.map((archive) => ({ archive })) };
-        const fit = await runJob<ButinaFit>('gatherButina', args, run);
+        const fit = await runJob('gatherButina', args, run);
         return new ButinaModel(fit, { threshold, reorder, bits: fps.bits, type: fps.type });
       }),
   };
@@ -58,11 +58,7 @@ export function dbscanMethod(settings: Parsed<typeof dbscanSchema>): NeighbourMe
     async fit({ fps, results }, run) {
       const X = fingerprintsArg(fps, 'fps');
       const args = { eps, minPts, metric, X, maxMemory };
-      const fit = await runJob<DbscanFit>(
-        'gatherDbscan',
-        { ...args, results: results.map((archive) => ({ archive })) },
-        run,
-      );
+      const fit = await runJob('gatherDbscan', { ...args, results: results.map((archive) => ({ archive })) }, run);
       return new DbscanModel(fit, { eps, minPts, metric });
     },
   };

@@ -39,7 +39,7 @@ export async function gatherHits(
   run: Run,
 ): Promise<HitSource> {
   const args = { ...shape, results: results.map((archive) => ({ archive })) };
-  const hits = holder.hold((await runJob<{ hits: Handle }>('gatherHits', args, run)).hits);
+  const hits = holder.hold((await runJob('gatherHits', args, run)).hits);
   return (first, end) => runJob('gatheredTable', { hits, first, end }, silently(run));
 }
 

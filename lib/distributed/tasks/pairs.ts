@@ -4,7 +4,7 @@ import { expected } from '../../core/errors.js';
 import { fingerprintsArg } from '../../core/fingerprint-args.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, runJob } from '../../core/jobs.js';
-import { type NativeIndex, TanimotoIndex } from '../../index/tanimoto/tanimoto-index.js';
+import { TanimotoIndex } from '../../index/tanimoto/tanimoto-index.js';
 import type { Engine, Job } from '../engine.js';
 import { Holder, silently } from '../files.js';
 import { hashOf, type JobFolder, jobName, resultName } from '../folder.js';
@@ -26,10 +26,10 @@ export async function sortRows(rows: Fingerprints | TanimotoIndex, holder: Holde
     let index: Handle;
     if (rows instanceof TanimotoIndex) index = (await rows.snapshot()).object as Handle;
     else if (rows instanceof Fingerprints) {
-      const args = { fingerprints: fingerprintsArg(rows, 'fps'), layout: 'auto' };
-      ({ index } = await runJob<NativeIndex>('tanimotoBuild', args, run));
+      const args = { fingerprints: fingerprintsArg(rows, 'fps'), layout: 'auto' } as const;
+      ({ index } = await runJob('tanimotoBuild', args, run));
     } else throw expected('Fingerprints or a TanimotoIndex', 'targets', rows);
-    return runJob<Sorted>('tilesSort', { index: passing.hold(index) }, silently(run));
+    return runJob('tilesSort', { index: passing.hold(index) }, silently(run));
   });
   holder.hold(sorted.sorted);
   return sorted;
@@ -70,7 +70,7 @@ export class PairsJob implements Job {
     const longest = Math.max(queries.size, targets.size);
     const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, Math.ceil(longest / MOST_STRIPES)) } = division;
     const args = { queries: queries.sorted, targets: targets.sorted, question, stripeRows, tasks };
-    const { tiles } = await runJob<{ tiles: Uint32Array }>('tilesPlan', args, silently(run));
+    const { tiles } = await runJob('tilesPlan', args, silently(run));
     return new PairsJob(sides, question, stripeRows, new Plan(tiles));
   }
 
@@ -128,6 +128,6 @@ export class PairsJob implements Job {
     const { sorted, size } = this.sides[side];
     const begin = stripe * this.stripeRows;
     const args = { sorted, begin, end: Math.min(size, begin + this.stripeRows) };
-    return (await runJob<{ stripe: Handle }>('stripeCut', args, silently(run))).stripe;
+    return (await runJob('stripeCut', args, silently(run))).stripe;
   }
 }

@@ -1,5 +1,3 @@
-// Does the tasks of any job in a shared folder. An engine's worker needs nothing else.
-import type { Handle } from '../../core/addon.js';
 import { CoppiceError, describe } from '../../core/errors.js';
 import { type Run, runJob } from '../../core/jobs.js';
 import { integer, oneOf } from '../../core/options.js';
@@ -29,8 +27,7 @@ function openJob(folder: JobFolder, saved: Saved): OpenJob {
     const settings = saved.meta(treeSchema);
     return { name, tasks, perform: (task, run) => buildShardTree(folder, task, settings, run) };
   }
-  const restore = async ({ archive }: Saved, run: Run) =>
-    (await runJob<{ stripe: Handle }>('stripeRestore', { archive }, run)).stripe;
+  const restore = async ({ archive }: Saved, run: Run) => (await runJob('stripeRestore', { archive }, run)).stripe;
   // Memory of one's own has larger pages than a mapping, and is swept faster.
   const fetch: Fetch = (side, stripe, run, swept) =>
     folder.read(stripeName(side, stripe), 'stripe', run, (file) => restore(file, run), { mmap: !swept, verify: swept });

@@ -65,7 +65,7 @@ export class TileRunner {
     for (const [i, tile] of tiles.entries()) {
       const [queries, ...targets] = await this.#stripes(tile, silently(run));
       const { begin, end } = tile;
-      const { pairs, scores } = await runJob<{ pairs: Uint32Array; scores: Float64Array }>(
+      const { pairs, scores } = await runJob(
         'tileSearch',
         {
           queries,

@@ -8,15 +8,7 @@ import { integer, parseOptions } from '../../core/options.js';
 import { Persistent, registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
 import { type CFBatch, forEachBatch, isStream, unpack } from './batches.js';
 import { type CFSettings, type CFTreeOptions, parseTreeOptions, type Spread, settingsSchema } from './options.js';
-import {
-  type CFCounts,
-  type CFLeaves,
-  type CFSnapshot,
-  type FlatTree,
-  outlineSections,
-  savedOutline,
-  toOutline,
-} from './snapshot.js';
+import { type CFCounts, type CFLeaves, type CFSnapshot, outlineSections, savedOutline, toOutline } from './snapshot.js';
 import { toSummary } from './starts.js';
 import { Turns } from './turns.js';
 
@@ -54,7 +46,7 @@ export class CFTree extends Persistent {
     this.dimensions = settings.dimensions;
     this.maxLeaves = settings.maxLeaves;
     this.spread = settings.spread;
-    this.#handle = callSync<{ tree: Handle }>('cfTreeCreate', { ...settings, threshold }).tree;
+    this.#handle = callSync('cfTreeCreate', { ...settings, threshold }).tree;
     this.#counts = this.#count();
     Object.freeze(this);
   }
@@ -126,7 +118,7 @@ export class CFTree extends Persistent {
     const taken = other.capture(run);
     const merged = this.#turns.change(async () => {
       const { outline, counts } = await taken;
-      await this.#run('cfTreeMerge', { outline, rows: counts.rows }, run);
+      await this.#recount(runJob('cfTreeMerge', { tree: this.#handle, outline, rows: counts.rows }, run));
     }, run.signal);
     await Promise.all([taken, merged]);
   }
@@ -144,7 +136,7 @@ export class CFTree extends Persistent {
     this.#requireLive();
     return this.#turns.next(async () => {
       const job = { ...run, onProgress: reports ? onProgress : undefined };
-      const flat = await runJob<FlatTree>('cfTreeFlatten', { tree: this.#handle }, job);
+      const flat = await runJob('cfTreeFlatten', { tree: this.#handle }, job);
       return { outline: toOutline(flat, this.#settings), counts: this.#counts };
     }, run.signal);
   }
@@ -168,7 +160,7 @@ export class CFTree extends Persistent {
     const { rows, ...settings } = saved.meta({ ...settingsSchema, rows: integer(0) });
     const squaredThreshold = saved.array('squaredThreshold', Float64Array, 1);
     const args = { ...settings, rows, squaredThreshold, outline: savedOutline(saved, settings) };
-    const { tree: handle } = await runJob<{ tree: Handle }>('cfTreeRestore', args, run);
+    const { tree: handle } = await runJob('cfTreeRestore', args, run);
     const tree = new CFTree({ ...settings, maxMemory: Infinity });
     addon.dispose(tree.#handle);
     tree.#handle = handle;
@@ -186,19 +178,20 @@ export class CFTree extends Persistent {
     const { matrix, weights } = unpack(batch);
     const X = await toMatrix(matrix, { cols: this.dimensions, signal: run.signal });
     const args = { X: matrixArg(X), weights: toWeights(givenWeights ?? weights, X.rows) };
-    await this.#run('cfTreeAdd', args, run);
+    await this.#recount(runJob('cfTreeAdd', { ...args, tree: this.#handle }, run));
   }
 
-  async #run(name: string, args: object, run: Run): Promise<void> {
+  /** Brings the counts up to date when a change ends, even one that fails part way. */
+  async #recount(change: Promise<void>): Promise<void> {
     try {
-      await runJob(name, { ...args, tree: this.#handle }, run);
+      await change;
     } finally {
       this.#counts = this.#count();
     }
   }
 
   #count(): CFCounts {
-    const counts = callSync<CFCounts>('cfTreeCounts', { tree: this.#handle });
+    const counts = callSync('cfTreeCounts', { tree: this.#handle });
     addon.account(this.#handle);
     return counts;
   }

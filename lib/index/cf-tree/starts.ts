@@ -14,7 +14,7 @@ export function toSummary(outline: CFOutline): Summary {
     async start(request, run) {
       // The starts use no spreads, so they are not copied.
       const args = { ...request, outline: { ...outline, leaves: { means, weights, deviations } } };
-      return (await runJob<{ centers: Float64Array }>('cfTreeStart', args, run)).centers;
+      return (await runJob('cfTreeStart', args, run)).centers;
     },
   };
 }

@@ -5,6 +5,7 @@ import { runJob } from '../../core/jobs.js';
 import { checkRow, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
 import { integer, parseOptions } from '../../core/options.js';
 import { Persistent, registerKind, type Snapshot } from '../../core/persistence.js';
+import type { NativeTree } from './native.js';
 import {
   buildSchema,
   type CoverTreeMetric,
@@ -16,11 +17,6 @@ import {
   syncSearchSchema,
 } from './options.js';
 import { type Neighbors, type NeighborTable, pointBatcher, type SinglePoint, searchArgs } from './queries.js';
-
-interface NativeTree {
-  handle: Handle;
-  length: number;
-}
 
 // Even as a scan, a search of this many values takes milliseconds, and goes with the short queries.
 const MOST_VALUES_OF_A_QUERY = 1e9;
@@ -55,7 +51,7 @@ export class CoverTree extends Persistent {
   static async build(X: MatrixLike, options?: CoverTreeOptions): Promise<CoverTree> {
     const { metric, ...run } = parseOptions('CoverTree.build', options, buildSchema);
     const matrix = await toMatrix(X, { signal: run.signal });
-    const native = await runJob<NativeTree>('coverTreeBuild', { X: matrixArg(matrix), metric }, run);
+    const native = await runJob('coverTreeBuild', { X: matrixArg(matrix), metric }, run);
     return new CoverTree(native, { dimensions: matrix.cols, metric });
   }
 
@@ -75,7 +71,7 @@ export class CoverTree extends Persistent {
   searchSync(point: ArrayLike<number>, options: SyncNeighborSearchOptions): Neighbors {
     const search = parseSearch('searchSync', options, syncSearchSchema);
     const args = searchArgs(this.#handle, { data: this.#copyPoint(point), rows: 1, cols: this.dimensions }, search);
-    const { indices, distances } = callSync<Neighbors>('coverTreeSearch', args, search.threads);
+    const { indices, distances } = callSync('coverTreeSearch', args, search.threads);
     return { indices, distances };
   }
 
@@ -88,7 +84,7 @@ export class CoverTree extends Persistent {
     return this.hold(async (tree) => {
       const matrix = await toMatrix(queries, { name: 'queries', cols: this.dimensions, signal: search.signal });
       const lane = matrix.data.length * this.length <= MOST_VALUES_OF_A_QUERY ? 'query' : 'job';
-      return runJob<NeighborTable>('coverTreeSearch', searchArgs(tree, matrixArg(matrix), search), search, lane);
+      return runJob('coverTreeSearch', searchArgs(tree, matrixArg(matrix), search), search, lane);
     });
   }
 

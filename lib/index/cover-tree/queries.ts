@@ -1,5 +1,5 @@
 // Searches as the addon takes them, and the batching of single ones.
-import type { Args, Handle } from '../../core/addon.js';
+import type { Handle } from '../../core/addon.js';
 import { Batcher } from '../../core/batcher.js';
 import { runAdmitted } from '../../core/jobs.js';
 import type { Matrix } from '../../core/matrix.js';
@@ -16,7 +16,7 @@ export interface NeighborTable extends Neighbors {
   offsets: Uint32Array;
 }
 
-export function searchArgs(tree: Handle, queries: Matrix, { k, radius, maxMemory }: Search): Args {
+export function searchArgs(tree: Handle, queries: Matrix, { k, radius, maxMemory }: Search) {
   return { tree, queries, k, radius, maxMemory };
 }
 
@@ -36,7 +36,7 @@ export function pointBatcher(tree: Handle, cols: number): Batcher<SinglePoint, N
       const { search } = batch[0];
       const args = searchArgs(tree, { data, rows: batch.length, cols }, search);
       const run = { ...search, signal: undefined, onProgress: undefined };
-      const { offsets, indices, distances } = await runAdmitted<NeighborTable>('coverTreeSearch', args, run, 'query');
+      const { offsets, indices, distances } = await runAdmitted('coverTreeSearch', args, run, 'query');
       return batch.map((_, i) => {
         const [start, end] = [offsets[i], offsets[i + 1]];
         return { indices: indices.slice(start, end), distances: distances.slice(start, end) };

@@ -1,7 +1,6 @@
 // Searches as the addon takes them, and the batching of single ones.
-import type { Args, Handle } from '../../core/addon.js';
+import type { Handle } from '../../core/addon.js';
 import { Batcher } from '../../core/batcher.js';
-import type { FingerprintArg } from '../../core/fingerprint-args.js';
 import { runAdmitted } from '../../core/jobs.js';
 import type { Search } from './options.js';
 
@@ -16,13 +15,8 @@ export interface SimilarityHitTable extends SimilarityHits {
   offsets: Uint32Array;
 }
 
-export function searchArgs(
-  index: Handle,
-  queries: FingerprintArg | undefined,
-  search: Search,
-  wanted = Float64Array.of(search.threshold, search.k),
-): Args {
-  return { index, queries, wanted, alpha: search.alpha, beta: search.beta, maxMemory: search.maxMemory };
+export function searchArgs(index: Handle, search: Search, wanted = Float64Array.of(search.threshold, search.k)) {
+  return { index, wanted, alpha: search.alpha, beta: search.beta, maxMemory: search.maxMemory };
 }
 
 export interface SingleQuery {
@@ -43,9 +37,9 @@ export function queryBatcher(index: Handle, bits: number): Batcher<SingleQuery, 
       });
       const queries = { data: Buffer.concat(batch.map(({ bytes }) => bytes)), rows: batch.length, bits };
       const run = { threads: search.threads, signal: undefined, onProgress: undefined };
-      const { offsets, indices, scores } = await runAdmitted<SimilarityHitTable>(
+      const { offsets, indices, scores } = await runAdmitted(
         'tanimotoSearch',
-        searchArgs(index, queries, search, wanted),
+        { ...searchArgs(index, search, wanted), queries },
         run,
         'query',
       );

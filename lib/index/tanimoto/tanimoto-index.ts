@@ -3,10 +3,11 @@ import type { Batcher } from '../../core/batcher.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { fingerprintsArg, singleFingerprint } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
-import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
+import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { oneOf, optional, parseOptions, text, withDefault } from '../../core/options.js';
 import { Persistent, registerKind, type Snapshot } from '../../core/persistence.js';
 import { IdTable } from './ids.js';
+import type { NativeIndex } from './native.js';
 import {
   parseSearch,
   type SimilaritySearchOptions,
@@ -18,14 +19,6 @@ import { queryBatcher, type SimilarityHits, type SimilarityHitTable, type Single
 export interface TanimotoIndexOptions extends RunOptions {
   /** How blocks of rows are stored and searched: bit-sliced, by a popcount scan, or (the default) whichever costs less. */
   layout?: 'auto' | 'sliced' | 'scan';
-}
-
-/** @internal One version of a native index. */
-export interface NativeIndex {
-  index: Handle;
-  bits: number;
-  length: number;
-  size: number;
 }
 
 const buildSchema = { ...runSchema, layout: withDefault(oneOf(['auto', 'sliced', 'scan']), 'auto') };
@@ -96,7 +89,7 @@ export class TanimotoIndex extends Persistent {
 
   /** A copy of a row's fingerprint, or `undefined` if the row was removed. */
   at(row: number): Uint8Array | undefined {
-    return callSync<{ bytes?: Uint8Array }>('tanimotoRead', { index: this.#handle, row: this.#checkRow(row) }).bytes;
+    return callSync('tanimotoRead', { index: this.#handle, row: this.#checkRow(row) }).bytes;
   }
 
   /** The hits of one fingerprint. Calls that arrive together are answered in one pass over the index. */
@@ -114,9 +107,9 @@ export class TanimotoIndex extends Persistent {
   searchSync(query: Uint8Array | Fingerprints, options: SyncSimilaritySearchOptions): SimilarityHits {
     const search = parseSearch('searchSync', options, syncSearchSchema);
     const queries = { data: singleFingerprint(query, 'query', this), rows: 1, bits: this.bits };
-    const { indices, scores } = callSync<SimilarityHits>(
+    const { indices, scores } = callSync(
       'tanimotoSearch',
-      searchArgs(this.#handle, queries, search),
+      { ...searchArgs(this.#handle, search), queries },
       search.threads,
     );
     return { indices, scores };
@@ -125,7 +118,7 @@ export class TanimotoIndex extends Persistent {
   /** The hits of each of many fingerprints. */
   async searchMany(queries: Fingerprints, options: SimilaritySearchOptions): Promise<SimilarityHitTable> {
     const search = parseSearch('searchMany', options);
-    const args = searchArgs(this.#handle, fingerprintsArg(queries, 'queries', this), search);
+    const args = { ...searchArgs(this.#handle, search), queries: fingerprintsArg(queries, 'queries', this) };
     return runJob(
       'tanimotoSearch',
       args,
@@ -137,7 +130,7 @@ export class TanimotoIndex extends Persistent {
   /** The hits of each row among the others. A removed row has none. */
   async searchSelf(options: SimilaritySearchOptions): Promise<SimilarityHitTable> {
     const search = parseSearch('searchSelf', options);
-    return runJob('tanimotoSearchSelf', searchArgs(this.#handle, undefined, search), search);
+    return runJob('tanimotoSearchSelf', searchArgs(this.#handle, search), search);
   }
 
   /** Adds rows, and resolves to the number of the first. Changes apply in the order of the calls, whole or not at all. */
@@ -148,9 +141,7 @@ export class TanimotoIndex extends Persistent {
     // A change that must wait its turn keeps the rows as they are now.
     if (this.#changing > 0) fingerprints.data = new Uint8Array(fingerprints.data);
     return this.#change(
-      'tanimotoAdd',
-      () => ({ fingerprints }),
-      run,
+      (index) => runJob('tanimotoAdd', { index, fingerprints }, run),
       (before) => {
         if (ids) this.#ids.append(before.length, ids);
         return before.length;
@@ -163,8 +154,9 @@ export class TanimotoIndex extends Persistent {
     const run = parseOptions('remove', options, runSchema);
     if (typeof rows !== 'number' && typeof rows?.length !== 'number') throw expected('row numbers', 'rows', rows);
     const listed = typeof rows === 'number' ? [rows] : Array.from(rows);
-    const args = () => ({ rows: Uint32Array.from(listed, (row) => this.#checkRow(row)) });
-    return this.#change('tanimotoRemove', args, run, (before) => before.size - this.size);
+    const remove = (index: Handle) =>
+      runJob('tanimotoRemove', { index, rows: Uint32Array.from(listed, (row) => this.#checkRow(row)) }, run);
+    return this.#change(remove, (before) => before.size - this.size);
   }
 
   override dispose(): void {
@@ -176,7 +168,7 @@ export class TanimotoIndex extends Persistent {
   async snapshot(): Promise<Snapshot> {
     if (this.#changing > 0) await this.#changes;
     // Rows may be added while the ids are encoded, so the version that they belong to is held apart.
-    const { index } = callSync<NativeIndex>('tanimotoPin', { index: this.#handle });
+    const { index } = callSync('tanimotoPin', { index: this.#handle });
     return {
       meta: { type: this.type },
       arrays: await this.#ids.encode(),
@@ -185,10 +177,10 @@ export class TanimotoIndex extends Persistent {
     };
   }
 
-  #change<T>(name: string, args: () => object, run: Run, finish: (before: NativeIndex) => T): Promise<T> {
+  #change<T>(nextVersion: (index: Handle) => Promise<NativeIndex>, finish: (before: NativeIndex) => T): Promise<T> {
     const apply = async () => {
       try {
-        const next = await runJob<NativeIndex>(name, { index: this.#handle, ...args() }, run);
+        const next = await nextVersion(this.#handle);
         const before = this.#native;
         if (!this.#disposed) callSync('tanimotoCommit', { index: before.index, next: next.index });
         addon.dispose(next.index);
@@ -222,7 +214,7 @@ export class TanimotoIndex extends Persistent {
   static {
     registerKind('tanimoto-index', async (saved, run) => {
       const { type } = saved.meta({ type: optional(text) });
-      const native = await runJob<NativeIndex>('tanimotoRestore', { archive: saved.archive }, run);
+      const native = await runJob('tanimotoRestore', { archive: saved.archive }, run);
       return new TanimotoIndex(native, type, IdTable.restore(saved, native.length));
     });
   }

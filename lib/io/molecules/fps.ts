@@ -82,7 +82,7 @@ export async function readFps(text: TextReader, settings: FingerprintSettings): 
     const room = Math.min(Math.ceil(text.bytes.length / 2 / rowBytes), MOST_ROWS_PER_CALL) * rowBytes;
     const out = data.reserve(room, (input.expectedBytes ?? 0) / 2);
     const args = { text: text.bytes, bits, firstRow: ids.length, out };
-    const result = callSync<{ bytes: number; lines: number; ids: string; refused: boolean }>('decodeFps', args);
+    const result = callSync('decodeFps', args);
     const names = unjoin(result.ids);
     data.commit(names.length * rowBytes);
     text.consume(result.bytes, result.lines);

@@ -1,6 +1,6 @@
 // Reads a table from delimited text. The layout is judged once, and the addon then parses a block at a time.
 import { callSync } from '../../core/addon.js';
-import { raggedRow, readOn, readRows, type Stop, sampleRows, skipTo, unjoin } from '../delimited.js';
+import { raggedRow, readOn, readRows, sampleRows, skipTo, unjoin } from '../delimited.js';
 import type { Input } from '../input.js';
 import { flag, quote } from '../options.js';
 import { TextReader } from '../text.js';
@@ -8,14 +8,6 @@ import { type Decimal, decimalOf, parseCell } from './cells.js';
 import { type OpenTable, type Piece, type Selection, selectColumns } from './columns.js';
 import { findDecimal, findLayout, warnOfCounter } from './layout.js';
 import type { TableSettings } from './options.js';
-
-interface Parsed extends Stop {
-  starts: Uint32Array;
-  kept: string;
-  odd: string;
-  oddAt: Uint32Array;
-  gaps: boolean;
-}
 
 interface Dialect {
   delimiter: string;
@@ -57,7 +49,7 @@ async function* readPieces(
   let last = { name: '', line: 0 };
 
   for (;;) {
-    const parsed = callSync<Parsed>('parseRecords', { text: text.bytes, delimiter, decimal, roles, cols, out });
+    const parsed = callSync('parseRecords', { text: text.bytes, delimiter, decimal, roles, cols, out });
     const firstLine = text.line;
     const lineOf = (row: number) => firstLine + parsed.starts[row];
     text.consume(parsed.bytes, parsed.lines);

@@ -1,0 +1,35 @@
+// The native functions of the runtime, the saved format and the Mercer kernels.
+import type { Handle, NumberArray } from './addon.js';
+import type { FingerprintArg } from './fingerprint-args.js';
+import type { KernelArg } from './kernel-options.js';
+import type { Matrix } from './matrix.js';
+import type { Opened } from './persistence.js';
+import type { InstructionSet } from './runtime.js';
+
+interface Contents {
+  kind: string;
+  arrays: Record<string, NumberArray | undefined>;
+  object?: Handle;
+}
+
+/** @internal */
+declare module './addon.js' {
+  interface NativeFunctions {
+    simdInfo(args: Record<string, never>): {
+      active: InstructionSet;
+      available: { name: InstructionSet }[];
+      vectorPopcount: boolean;
+    };
+    simdSelect(args: { name: string }): void;
+    archiveSave(args: Contents & { path: string }): void;
+    archiveSerialize(args: Contents): { bytes: Uint8Array };
+    /** `source` is the path to read, or else what errors call `bytes`. */
+    archiveOpen(args: { source: string; verify: boolean } & ({ mmap: boolean } | { bytes: Uint8Array })): Opened;
+
+    // For the tests.
+    bufferBytes(args: Record<string, never>): { bytes: number };
+    mercerTile(args: { X: Matrix | FingerprintArg; kernel: KernelArg; rows: Uint32Array; cols: Uint32Array }): {
+      values: Float64Array;
+    };
+  }
+}

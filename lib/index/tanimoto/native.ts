@@ -1,0 +1,37 @@
+// The native functions of the Tanimoto index.
+import type { Handle } from '../../core/addon.js';
+import type { FingerprintArg } from '../../core/fingerprint-args.js';
+import type { SimilarityHitTable } from './queries.js';
+
+/** @internal One version of a native index. */
+export interface NativeIndex {
+  index: Handle;
+  bits: number;
+  length: number;
+  size: number;
+}
+
+/** @internal */
+export interface SearchArgs {
+  index: Handle;
+  /** A threshold and a `k` for each query, or one pair for all. */
+  wanted: Float64Array;
+  alpha: number;
+  beta: number;
+  maxMemory: number;
+}
+
+/** @internal */
+declare module '../../core/addon.js' {
+  interface NativeFunctions {
+    tanimotoBuild(args: { fingerprints: FingerprintArg; layout: 'auto' | 'sliced' | 'scan' }): NativeIndex;
+    tanimotoRestore(args: { archive: Handle }): NativeIndex;
+    tanimotoAdd(args: { index: Handle; fingerprints: FingerprintArg }): NativeIndex;
+    tanimotoRemove(args: { index: Handle; rows: Uint32Array }): NativeIndex;
+    tanimotoCommit(args: { index: Handle; next: Handle }): void;
+    tanimotoPin(args: { index: Handle }): NativeIndex;
+    tanimotoRead(args: { index: Handle; row: number }): { bytes?: Uint8Array };
+    tanimotoSearch(args: SearchArgs & { queries: FingerprintArg }): SimilarityHitTable;
+    tanimotoSearchSelf(args: SearchArgs): SimilarityHitTable;
+  }
+}
