@@ -2,16 +2,12 @@
 import { type Args, addon, fromNative, type NativeArgs, type NativeName, type NativeResult } from './addon.js';
 import { abortError, CoppiceError, throwIfAborted } from './errors.js';
 import { callback, check, integer, optional, type Parsed, withDefault } from './options.js';
+import type { Progress } from './pace.js';
 import { admit, release } from './queue.js';
 import { defaultThreads } from './runtime.js';
 import { needsStaging, withStaged } from './staging.js';
 
-/** How far a call has come in its present phase. An iterative phase may end before `done` reaches `total`. */
-export interface Progress {
-  phase: string;
-  done: number;
-  total: number;
-}
+export type { Progress };
 
 /** What every long call takes. */
 export interface RunOptions {

@@ -1,7 +1,8 @@
 // Turns what users call a matrix into the one shape that the addon reads. The addon checks for NaN and infinity.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import { isFloat32Array, isFloat64Array, isTypedArray } from 'node:util/types';
-import { CoppiceError, describe, expected, throwIfAborted } from './errors.js';
+import { CoppiceError, describe, expected } from './errors.js';
+import { nextTurn } from './pace.js';
 
 /** A row-major matrix. Float32 data stays float32. */
 export interface Matrix<Data extends Float32Array | Float64Array = Float32Array | Float64Array> {
@@ -100,10 +101,7 @@ export async function toMatrix(input: MatrixLike, rules: MatrixRules = {}): Prom
   const matrix = { data: new (single ? Float32Array : Float64Array)(rows * cols), rows, cols };
   const rowsPerTurn = Math.ceil(VALUES_PER_TURN / cols);
   for (let i = 0; i < rows; i++) {
-    if (i > 0 && i % rowsPerTurn === 0) {
-      await nextTurn();
-      throwIfAborted(signal);
-    }
+    if (i > 0 && i % rowsPerTurn === 0) await nextTurn(signal);
     copyRow(rowAt(i), i, matrix, name);
   }
   return matrix;

@@ -1,8 +1,8 @@
 // A job works on its own copy of each input, so changing or detaching one cannot harm it. Small arrays are copied
 // when the job starts. Large ones are copied here, a slice per turn of the event loop, so as not to stall it.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import { type Args, addon, type Handle, type NumberArray } from './addon.js';
-import { throwIfAborted } from './errors.js';
+import { nextTurn } from './pace.js';
 
 const LEAST_STAGED_BYTES = 8 << 20;
 const SLICE_BYTES = 2 << 20;
@@ -35,10 +35,7 @@ export async function withStaged(args: Args, signal: AbortSignal | undefined, st
   try {
     const staged = replace(args) as Args;
     for (const [array, copy] of [...copies].filter(([each]) => needsStaging(each))) {
-      while (!addon.fill(copy, array, SLICE_BYTES)) {
-        await nextTurn();
-        throwIfAborted(signal);
-      }
+      while (!addon.fill(copy, array, SLICE_BYTES)) await nextTurn(signal);
     }
     start(staged);
   } finally {

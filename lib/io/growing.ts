@@ -2,7 +2,7 @@
 // the pages that stay unused are never touched, so they cost no memory.
 import { constants } from 'node:buffer';
 import { CoppiceError } from '../core/errors.js';
-import type { Pacer } from './pace.js';
+import type { Pacer } from '../core/pace.js';
 
 type Numbers = Uint8Array | Float32Array | Float64Array;
 

@@ -1,10 +1,10 @@
 // An opened source: unzipped if need be, with its name for messages, its progress and its warnings.
 import type { FileHandle } from 'node:fs/promises';
 import { CoppiceError, type ErrorCode, throwIfAborted, unlessAborted } from '../core/errors.js';
+import { Pacer } from '../core/pace.js';
 import { fileError } from '../core/replacement.js';
 import { type ByteStream, gunzip, openBytes, pathOf, peek, type Source } from './bytes.js';
 import { processWarnings, type ReadOptions, type ReadWarning } from './options.js';
-import { Pacer } from './pace.js';
 
 const HEAD_BYTES = 64;
 const GZIP = '1f8b';

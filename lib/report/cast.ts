@@ -1,9 +1,10 @@
 // Chooses the rows that a page knows, its points: a uniform sample for the map, the gallery's rows, and the starts of
 // the groups that chains pass through. The sample shrinks until all of it fits in the page.
+
+import { paced } from '../core/pace.js';
 import type { Points } from './browser/dom.js';
 import type { Chains } from './chains.js';
 import { scriptJson } from './markup.js';
-import { paced } from './pace.js';
 import type { Portrait } from './portraits.js';
 import { rowCount, sampleRows } from './sample.js';
 import type { Subject } from './subject.js';

@@ -3,8 +3,8 @@
 // tree of the cluster, so that any two such rows of one cluster are still joined.
 
 import type { Run } from '../core/jobs.js';
+import { pacedRows } from '../core/pace.js';
 import type { ChainGraph } from './browser/dom.js';
-import { pacedRows } from './pace.js';
 
 const LINKS_PER_GROUP = 4;
 const UNSEEN = -2;

@@ -1,10 +1,11 @@
 // What a report shows for one method alone: centroids, CLASSIX's groups, or a picture of the model.
+
+import { pacedRows } from '../core/pace.js';
 import { ButinaModel, ClassixModel, GeminiModel, HierarchicalModel, TreeModel } from '../index.js';
 import type { Groups } from './chains.js';
 import { rowDistance } from './distance.js';
 import type { Facts } from './facts.js';
 import { type Content, type Markup, markup } from './markup.js';
-import { pacedRows } from './pace.js';
 import { dendrogramPlot } from './plots/dendrogram.js';
 import { ruleTreePlot } from './plots/rule-tree.js';
 import { sparsityPathPlot } from './plots/sparsity-path.js';

@@ -1,8 +1,8 @@
 // What each of the largest clusters is like: a representative, some members, its commonest class, and its means.
 import { Fingerprints } from '../core/fingerprints.js';
 import type { Matrix } from '../core/matrix.js';
+import { paced, pacedRows } from '../core/pace.js';
 import { tanimoto } from './distance.js';
-import { paced, pacedRows } from './pace.js';
 import type { Subject } from './subject.js';
 
 const MAX_CLUSTERS = 200;

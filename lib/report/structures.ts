@@ -2,9 +2,9 @@
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import { paced } from '../core/pace.js';
 import { loadRDKit } from '../io/molecules/rdkit.js';
 import { Markup } from './markup.js';
-import { paced } from './pace.js';
 import type { Subject } from './subject.js';
 
 /** The part of RDKit that draws. */

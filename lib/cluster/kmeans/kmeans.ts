@@ -2,11 +2,11 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
+import { isSource, type KMeansSource, type Summary, summarize } from '../../index/cf-tree/summary.js';
 import { CoverTree } from '../../index/cover-tree/cover-tree.js';
 import { KMeansModel } from './model.js';
 import type { RowsArgs, StartArgs } from './native.js';
 import { type KMeansOptions, schema } from './options.js';
-import { isSource, type KMeansSource, type Summary, summarize } from './source.js';
 
 type Settings = Omit<Parsed<typeof schema>, keyof Run>;
 

@@ -13,9 +13,21 @@ import {
   type GaussianMixturePairExplanation,
   type Memberships,
 } from './explain.js';
-import type { Factors, Scores } from './native.js';
 
 /** The form of the covariances that scoring uses. It is computed again on loading. */
+/** @internal */
+export interface Factors {
+  whiteners: Float64Array;
+  logPeaks: Float64Array;
+}
+
+/** @internal */
+export interface Scores {
+  labels: Int32Array;
+  probabilities: Float64Array;
+  logDensities: Float64Array;
+}
+
 /** @internal What the native fit returns. */
 export interface Fit extends Memberships, Factors {
   weights: Float64Array;

@@ -2,20 +2,7 @@
 import type { Matrix } from '../../core/matrix.js';
 import type { Spread } from '../../index/cf-tree/options.js';
 import type { CFOutline } from '../../index/cf-tree/snapshot.js';
-import type { Fit } from './model.js';
-
-/** @internal */
-export interface Factors {
-  whiteners: Float64Array;
-  logPeaks: Float64Array;
-}
-
-/** @internal */
-export interface Scores {
-  labels: Int32Array;
-  probabilities: Float64Array;
-  logDensities: Float64Array;
-}
+import type { Factors, Fit, Scores } from './model.js';
 
 interface Gaussians {
   means: Matrix<Float64Array>;

@@ -1,11 +1,11 @@
 // A CF-tree from shards of the rows: a task builds the tree of one shard, and the trees are merged in the shards' order.
 import { mkdtemp, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expected, throwIfAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
 import { toMatrix, toWeights } from '../../core/matrix.js';
 import { number, type Parsed } from '../../core/options.js';
+import { nextTurn } from '../../core/pace.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { fileError } from '../../core/replacement.js';
 import { type Batches, type CFBatch, forEachBatch, unpack } from '../../index/cf-tree/batches.js';

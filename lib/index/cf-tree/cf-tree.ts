@@ -1,5 +1,4 @@
 import { Writable } from 'node:stream';
-import { type Summary, summarize } from '../../cluster/kmeans/source.js';
 import { addon, callSync, type Handle } from '../../core/addon.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
@@ -10,6 +9,7 @@ import { type CFBatch, forEachBatch, isStream, unpack } from './batches.js';
 import { type CFSettings, type CFTreeOptions, parseTreeOptions, type Spread, settingsSchema } from './options.js';
 import { type CFCounts, type CFLeaves, type CFSnapshot, outlineSections, savedOutline, toOutline } from './snapshot.js';
 import { toSummary } from './starts.js';
+import { type Summary, summarize } from './summary.js';
 import { Turns } from './turns.js';
 
 export interface CFAddOptions extends RunOptions {

@@ -1,7 +1,8 @@
 // A snapshot of a CF-tree as `kmeans` sees it: weighted means, and ways to draw starting centres from them.
-import type { Summary } from '../../cluster/kmeans/source.js';
+
 import { runJob } from '../../core/jobs.js';
 import { type CFOutline, requireLeaves } from './snapshot.js';
+import type { Summary } from './summary.js';
 
 /** @internal */
 export function toSummary(outline: CFOutline): Summary {

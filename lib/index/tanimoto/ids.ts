@@ -1,5 +1,5 @@
 // The ids of an index's rows. Those of a loaded index stay encoded until they are asked for, which keeps opening quick.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { nextTurn } from '../../core/pace.js';
 import type { Saved } from '../../core/persistence.js';
 
 const IDS_PER_TURN = 8192;

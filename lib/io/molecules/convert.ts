@@ -3,8 +3,8 @@ import { setMaxListeners } from 'node:events';
 import { throwIfAborted } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Run } from '../../core/jobs.js';
+import { Pacer } from '../../core/pace.js';
 import { GrowingArray } from '../growing.js';
-import { Pacer } from '../pace.js';
 import type { Method } from './options.js';
 import { Lane } from './pool.js';
 

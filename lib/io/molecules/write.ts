@@ -3,9 +3,9 @@ import { abortError, CoppiceError, expected } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import { boolean, optional, parseOptions } from '../../core/options.js';
+import { Pacer } from '../../core/pace.js';
 import { Replacement } from '../../core/replacement.js';
 import { asBuffer, pathOf } from '../bytes.js';
-import { Pacer } from '../pace.js';
 
 export interface WriteOptions extends RunOptions {
   /** Whether to compress. By default, only for a path that ends in `.gz`. */

@@ -2,7 +2,7 @@
 // at random, under the kernel 1 / (1 + d²). This is the stochastic descent of LargeVis and UMAP in its plainest form.
 // Cost: O(epochs × edges).
 import type { Run } from '../../core/jobs.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { extent, linear } from '../plots/frame.js';
 import type { Random } from '../sample.js';
 

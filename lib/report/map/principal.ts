@@ -1,7 +1,7 @@
 // The first two principal components, by subspace iteration on a sample. Cost: O(sample × columns) an iteration.
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Run } from '../../core/jobs.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { type Data, type Random, rowCount, sampleRows } from '../sample.js';
 
 const ITERATIONS = 24;
