@@ -4,16 +4,16 @@ import type { MatrixLike } from '../core/matrix.js';
 import type { ClusterModel } from '../core/model.js';
 import { toPath } from '../core/persistence.js';
 import { Replacement } from '../core/replacement.js';
-import { type Cast, chooseCast } from './cast.js';
 import { Chains } from './chains.js';
 import { factsOf, metricOf } from './facts.js';
 import { project } from './map/projection.js';
 import { type Markup, markup } from './markup.js';
 import { describeMethod } from './methods.js';
 import { renderPage } from './page.js';
+import { choosePagePoints, type PagePoints } from './page-points.js';
 import { mapPlot } from './plots/map.js';
 import { sizesPlot } from './plots/sizes.js';
-import { portray } from './portraits.js';
+import { profileClusters } from './profiles.js';
 import { takeColumns, takeRows } from './sample.js';
 import { chainSection } from './sections/chain.js';
 import { clustersSection } from './sections/clusters.js';
@@ -59,7 +59,7 @@ async function save(path: string | URL, html: string): Promise<void> {
 
 async function drawMap(
   subject: Subject,
-  { points, sample, columns }: Cast,
+  { points, sample, columns }: PagePoints,
   metric: string | undefined,
   only?: readonly number[],
 ) {
@@ -103,11 +103,11 @@ export async function createReport(
   const facts = factsOf(model, subject.scaling);
   const method = await describeMethod(subject, facts);
   const figures = await figureSections(subject, facts);
-  const portraits = await portray(subject, method.centroids);
+  const profiles = await profileClusters(subject, method.centroids);
   const chains = method.groups && (await Chains.of(method.groups, run));
-  const cast = await chooseCast(subject, portraits, chains);
-  const { points, columns } = cast;
-  const map = await drawMap(subject, cast, metricOf(facts), method.mapColumns);
+  const onPage = await choosePagePoints(subject, profiles, chains);
+  const { points, columns } = onPage;
+  const map = await drawMap(subject, onPage, metricOf(facts), method.mapColumns);
   const sizes = sizesPlot(census);
 
   const drawings = await drawRows([...points.keys()], subject);
@@ -128,7 +128,7 @@ export async function createReport(
     chains && chainSection(subject),
     picture && plotSection(picture.name, picture.title, picture.about, picture.plot, picture.below),
     markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}</div>`,
-    clustersSection(portraits, subject, { pointOf, drawingOf: takeDrawing }),
+    clustersSection(profiles, subject, { pointOf, drawingOf: takeDrawing }),
     markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
   ];
 
@@ -143,7 +143,7 @@ export async function createReport(
       rows: census.rows,
       dotSize: map.dotSize,
       colors: Object.fromEntries(columns.labels.map((cluster) => [cluster, census.color(cluster)])),
-      chains: await chains?.graph(cast.groups, points, portraits[0]?.representative, run),
+      chains: await chains?.graph(onPage.groups, points, profiles[0]?.representative, run),
     },
     drawer: needsDrawer ? await embeddedDrawer() : undefined,
   });

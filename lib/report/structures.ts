@@ -2,10 +2,10 @@
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import type { Run } from '../core/jobs.js';
 import { paced } from '../core/pace.js';
 import { loadRDKit } from '../io/molecules/rdkit.js';
 import { Markup } from './markup.js';
-import type { Subject } from './subject.js';
 
 /** The part of RDKit that draws. */
 export interface Drawer {
@@ -92,7 +92,10 @@ export async function smilesReader(structures: readonly string[]): Promise<(row:
 }
 
 /** Draws the first of `rows`, as many as a page should hold. */
-export async function drawRows(rows: readonly number[], { smilesOf, run }: Subject): Promise<Map<number, Markup>> {
+export async function drawRows(
+  rows: readonly number[],
+  { smilesOf, run }: { smilesOf: ((row: number) => string) | undefined; run: Run },
+): Promise<Map<number, Markup>> {
   const drawings = new Map<number, Markup>();
   if (!smilesOf) return drawings;
   const rdkit = await loadRDKit();

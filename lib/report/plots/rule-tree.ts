@@ -44,10 +44,10 @@ export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling
       return y;
     }
     const isBit = input === 'fingerprints';
-    const question = isBit
+    const test = isBit
       ? `bit ${node.column} is set`
       : `${shorten(node.name, 28)} ≤ ${thresholdInOwnUnits(node.threshold, node.column, scaling)}`;
-    const boxWidth = CHARACTER_WIDTH * question.length + 18;
+    const boxWidth = CHARACTER_WIDTH * test.length + 18;
     const [stem, next] = [x + boxWidth / 2, x + boxWidth / 2 + GAP];
     width = Math.max(width, x + boxWidth + 8);
     // A question has a line to itself, between its two branches, so that nothing can overlap.
@@ -59,7 +59,7 @@ export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling
       <text x="${stem + 8}" y="${no + 12}">no</text></g>
       <g><title>${shorten(node.name, 200)}</title>
       <rect x="${x}" y="${y - 11}" width="${boxWidth}" height="22" rx="6" fill="#f1f4f7" stroke="#c5ced6"/>
-      <text x="${stem}" y="${y + 4}" text-anchor="middle">${question}</text></g>`);
+      <text x="${stem}" y="${y + 4}" text-anchor="middle">${test}</text></g>`);
     return y;
   };
   draw(0, 8);

@@ -2,7 +2,7 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Matrix } from '../../core/matrix.js';
 import { type Markup, markup } from '../markup.js';
-import type { Portrait } from '../portraits.js';
+import type { ClusterProfile } from '../profiles.js';
 import type { Subject } from '../subject.js';
 import { inOwnUnits } from '../units.js';
 import { count, counted, figure, percent, shorten } from '../words.js';
@@ -19,24 +19,24 @@ export interface Drawings {
   drawingOf(row: number): Markup | undefined;
 }
 
-const classWords = ({ commonestClass: found }: Portrait) =>
+const classWords = ({ commonestClass: found }: ClusterProfile) =>
   found && `${shorten(found.name, 40)} (${percent(found.share)})`;
 
 /** A long name may break after an underscore or a dot, and within a word only if that is very long. */
 const breakable = (name: string) =>
   (name.match(/[^_.]{1,16}[_.]*|[_.]+/gu) ?? []).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`);
 
-function gallery(portraits: readonly Portrait[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
+function gallery(profiles: readonly ClusterProfile[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
   const { census, idOf, smilesOf, noun } = subject;
   const card = (row: number, caption: string, className: string) =>
     markup`<figure class="${className}" data-point="${pointOf(row)}">
       ${smilesOf && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
       <b>${idOf(row)}</b><span>${caption}</span></figure>`;
-  return portraits.map((portrait) => {
-    const { cluster, representative, members } = portrait;
+  return profiles.map((profile) => {
+    const { cluster, representative, members } = profile;
     const notes = [
       counted(census.sizes[cluster], noun),
-      portrait.commonestClass && `commonest class ${classWords(portrait)}`,
+      profile.commonestClass && `commonest class ${classWords(profile)}`,
     ].filter(Boolean);
     return markup`<div class="cluster"><h3>${swatch(census.color(cluster))}Cluster ${cluster}
       <span class="muted">${notes.join(' · ')}</span></h3><div class="members">
@@ -46,17 +46,17 @@ function gallery(portraits: readonly Portrait[], subject: Subject, { pointOf, dr
 }
 
 /** The columns over which the clusters' means spread most, in the table's own order. */
-function tellingColumns(portraits: readonly Portrait[], cols: number, { census }: Subject) {
-  const weights = portraits.map(({ cluster }) => census.sizes[cluster]);
+function tellingColumns(profiles: readonly ClusterProfile[], cols: number, { census }: Subject) {
+  const weights = profiles.map(({ cluster }) => census.sizes[cluster]);
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const columns = Array.from({ length: cols }, (_, column) => {
-    const means = portraits.map((portrait) => portrait.means?.[column] ?? 0);
+    const means = profiles.map((profile) => profile.means?.[column] ?? 0);
     const center = means.reduce((sum, mean, i) => sum + (weights[i] / total) * mean, 0);
-    const spread = means.reduce((sum, mean, i) => sum + (weights[i] / total) * Math.abs(mean - center), 0);
-    return { column, means, center, spread };
+    const separation = means.reduce((sum, mean, i) => sum + (weights[i] / total) * Math.abs(mean - center), 0);
+    return { column, means, center, separation };
   });
   return columns
-    .sort((a, b) => b.spread - a.spread)
+    .sort((a, b) => b.separation - a.separation)
     .slice(0, MAX_COLUMNS)
     .sort((a, b) => a.column - b.column);
 }
@@ -68,20 +68,20 @@ function roughDeviation({ data, rows, cols }: Matrix, column: number, center: nu
   return Math.hypot(...offsets) / Math.sqrt(offsets.length);
 }
 
-function meansTable(portraits: readonly Portrait[], matrix: Matrix, subject: Subject): Markup {
+function meansTable(profiles: readonly ClusterProfile[], matrix: Matrix, subject: Subject): Markup {
   const { cols, columns: names } = matrix;
   const { census, idOf, classes, scaling } = subject;
-  const columns = tellingColumns(portraits, cols, subject);
+  const columns = tellingColumns(profiles, cols, subject);
   const deviations = columns.map(({ column, center }) => roughDeviation(matrix, column, center));
-  const lines = portraits.map((portrait, i) => {
+  const lines = profiles.map((profile, i) => {
     const cells = columns.map(({ column, means, center }, j) => {
       const strength = 0.38 * Math.min(1, Math.abs(means[i] - center) / (FULL_TINT * deviations[j]) || 0);
       const tint = means[i] > center ? '232,128,42' : '47,111,183';
       return markup`<td style="background:rgba(${tint},${strength})">${figure(inOwnUnits(means[i], column, scaling))}</td>`;
     });
-    return markup`<tr><th>${swatch(census.color(portrait.cluster))}${portrait.cluster}</th>
-      <td>${count(census.sizes[portrait.cluster])}</td><td class="text">${shorten(idOf(portrait.representative), 30)}</td>
-      ${classes && markup`<td class="text">${classWords(portrait)}</td>`}${cells}</tr>`;
+    return markup`<tr><th>${swatch(census.color(profile.cluster))}${profile.cluster}</th>
+      <td>${count(census.sizes[profile.cluster])}</td><td class="text">${shorten(idOf(profile.representative), 30)}</td>
+      ${classes && markup`<td class="text">${classWords(profile)}</td>`}${cells}</tr>`;
   });
   return markup`<div class="scroll"><table><thead><tr><th>Cluster</th><th>Rows</th><th class="text">Representative</th>
     ${classes && markup`<th class="text">Commonest class</th>`}
@@ -90,20 +90,20 @@ function meansTable(portraits: readonly Portrait[], matrix: Matrix, subject: Sub
 }
 
 export function clustersSection(
-  portraits: readonly Portrait[],
+  profiles: readonly ClusterProfile[],
   subject: Subject,
   drawings: Drawings,
 ): Markup | undefined {
   const { data, census } = subject;
-  if (portraits.length === 0) return undefined;
+  if (profiles.length === 0) return undefined;
   const all = census.ranked.length;
-  const which = portraits.length < all ? `The ${portraits.length} largest of ${count(all)}. ` : '';
+  const which = profiles.length < all ? `The ${profiles.length} largest of ${count(all)}. ` : '';
   if (data instanceof Fingerprints) {
     const about =
       'Each representative, then a sample of members from the most like it to the least, by Tanimoto similarity.';
-    return section('clusters', 'Clusters', which + about, gallery(portraits, subject, drawings));
+    return section('clusters', 'Clusters', which + about, gallery(profiles, subject, drawings));
   }
   const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
   const about = `The mean of ${columns}, orange above the average and blue below. A representative is the row nearest to the mean.`;
-  return section('clusters', 'Clusters', which + about, meansTable(portraits, data, subject));
+  return section('clusters', 'Clusters', which + about, meansTable(profiles, data, subject));
 }

@@ -5,7 +5,7 @@ import { paced } from '../core/pace.js';
 import type { Points } from './browser/dom.js';
 import type { Chains } from './chains.js';
 import { scriptJson } from './markup.js';
-import type { Portrait } from './portraits.js';
+import type { ClusterProfile } from './profiles.js';
 import { rowCount, sampleRows } from './sample.js';
 import type { Subject } from './subject.js';
 import { shorten } from './words.js';
@@ -18,7 +18,7 @@ const POINT_BYTES = 45;
 const LINK_BYTES = 110;
 const GROUPS_PER_SAMPLED_ROW = 1.5;
 
-export interface Cast {
+export interface PagePoints {
   /** From row to point. The gallery's rows come first, in its order. */
   points: Map<number, number>;
   /** The rows that the map draws. */
@@ -27,16 +27,13 @@ export interface Cast {
   columns: Omit<Points, 'x' | 'y'>;
 }
 
-export async function chooseCast(
+export async function choosePagePoints(
   subject: Subject,
-  portraits: readonly Portrait[],
+  profiles: readonly ClusterProfile[],
   chains: Chains | undefined,
-): Promise<Cast> {
+): Promise<PagePoints> {
   const { data, labels, idOf, smilesOf, classes, random, run } = subject;
-  const gallery = portraits.flatMap(({ representative, members }) => [
-    representative,
-    ...members.map(({ row }) => row),
-  ]);
+  const gallery = profiles.flatMap(({ representative, members }) => [representative, ...members.map(({ row }) => row)]);
   for (let size = subject.maxPoints; ; size = Math.floor(0.7 * size)) {
     const sample = sampleRows(rowCount(data), size, random);
     const groups = chains?.select([...gallery, ...sample], GROUPS_PER_SAMPLED_ROW * size) ?? new Set<number>();

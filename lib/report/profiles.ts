@@ -9,7 +9,7 @@ const MAX_CLUSTERS = 200;
 const CANDIDATES = 48;
 const MEMBERS = 5;
 
-export interface Portrait {
+export interface ClusterProfile {
   cluster: number;
   representative: number;
   /** For fingerprints: from the most like the representative to the least, with their similarity to it. */
@@ -20,7 +20,12 @@ export interface Portrait {
 }
 
 /** The representative is the method's own centroid, or else the candidate that is most like the other candidates. */
-function fingerprintPortrait(fps: Fingerprints, cluster: number, candidates: number[], centroid?: number): Portrait {
+function fingerprintProfile(
+  fps: Fingerprints,
+  cluster: number,
+  candidates: number[],
+  centroid?: number,
+): ClusterProfile {
   const medoid = () => {
     const bytes = candidates.map((row) => fps.at(row));
     const totals = bytes.map((a) => bytes.reduce((sum, b) => sum + tanimoto(a, b), 0));
@@ -31,14 +36,14 @@ function fingerprintPortrait(fps: Fingerprints, cluster: number, candidates: num
     .filter((row) => row !== representative)
     .map((row) => ({ row, similarity: tanimoto(fps.at(row), fps.at(representative)) }))
     .sort((a, b) => b.similarity - a.similarity);
-  const spread = (i: number) => others[Math.round((i * (others.length - 1)) / (MEMBERS - 1))];
-  const members = others.length <= MEMBERS ? others : Array.from({ length: MEMBERS }, (_, i) => spread(i));
+  const evenlySpaced = (i: number) => others[Math.round((i * (others.length - 1)) / (MEMBERS - 1))];
+  const members = others.length <= MEMBERS ? others : Array.from({ length: MEMBERS }, (_, i) => evenlySpaced(i));
   return { cluster, representative, members };
 }
 
 /** The representative is the row nearest to the cluster's mean. */
-async function tablePortraits({ data, rows, cols }: Matrix, clusters: number[], { labels, census, run }: Subject) {
-  const portraits = clusters.map((cluster) => ({
+async function tableProfiles({ data, rows, cols }: Matrix, clusters: number[], { labels, census, run }: Subject) {
+  const profiles = clusters.map((cluster) => ({
     cluster,
     representative: -1,
     members: [],
@@ -48,7 +53,7 @@ async function tablePortraits({ data, rows, cols }: Matrix, clusters: number[], 
   await pacedRows('averaging clusters', rows, run, (row) => {
     const rank = census.rank(labels[row]);
     if (rank >= clusters.length) return;
-    const { means } = portraits[rank];
+    const { means } = profiles[rank];
     const weight = 1 / ++seen[rank];
     for (let j = 0; j < cols; j++) means[j] += (data[row * cols + j] - means[j]) * weight;
   });
@@ -56,15 +61,15 @@ async function tablePortraits({ data, rows, cols }: Matrix, clusters: number[], 
   await pacedRows('finding representatives', rows, run, (row) => {
     const rank = census.rank(labels[row]);
     if (rank >= clusters.length) return;
-    const portrait = portraits[rank];
+    const profile = profiles[rank];
     let squared = 0;
-    for (let j = 0; j < cols; j++) squared += (data[row * cols + j] - portrait.means[j]) ** 2;
-    if (portrait.representative < 0 || squared < least[rank]) [portrait.representative, least[rank]] = [row, squared];
+    for (let j = 0; j < cols; j++) squared += (data[row * cols + j] - profile.means[j]) ** 2;
+    if (profile.representative < 0 || squared < least[rank]) [profile.representative, least[rank]] = [row, squared];
   });
-  return portraits;
+  return profiles;
 }
 
-async function fingerprintPortraits(
+async function fingerprintProfiles(
   fps: Fingerprints,
   clusters: number[],
   subject: Subject,
@@ -79,22 +84,22 @@ async function fingerprintPortraits(
     const slot = seen[rank]++ < CANDIDATES ? candidates[rank].length : Math.floor(random() * seen[rank]);
     if (slot < CANDIDATES) candidates[rank][slot] = row;
   });
-  const portraits: Portrait[] = [];
+  const profiles: ClusterProfile[] = [];
   await paced('finding representatives', clusters.length, run, (rank) => {
-    portraits.push(fingerprintPortrait(fps, clusters[rank], candidates[rank], centroids?.[clusters[rank]]));
+    profiles.push(fingerprintProfile(fps, clusters[rank], candidates[rank], centroids?.[clusters[rank]]));
   });
-  return portraits;
+  return profiles;
 }
 
 async function addClasses(
-  portraits: Portrait[],
+  profiles: ClusterProfile[],
   classes: ArrayLike<number | string>,
   { labels, census, run }: Subject,
 ) {
-  const tallies = portraits.map(() => ({ rows: 0, most: 0, name: '', counts: new Map<number | string, number>() }));
+  const tallies = profiles.map(() => ({ rows: 0, most: 0, name: '', counts: new Map<number | string, number>() }));
   await pacedRows('counting classes', labels.length, run, (row) => {
     const rank = census.rank(labels[row]);
-    if (rank >= portraits.length) return;
+    if (rank >= profiles.length) return;
     const tally = tallies[rank];
     const count = (tally.counts.get(classes[row]) ?? 0) + 1;
     tally.counts.set(classes[row], count);
@@ -102,18 +107,18 @@ async function addClasses(
     if (count > tally.most) [tally.most, tally.name] = [count, String(classes[row])];
   });
   for (const [rank, { name, most, rows }] of tallies.entries())
-    portraits[rank].commonestClass = { name, share: most / rows };
+    profiles[rank].commonestClass = { name, share: most / rows };
 }
 
 /** Largest first. */
-export async function portray(subject: Subject, centroids?: ArrayLike<number>): Promise<Portrait[]> {
+export async function profileClusters(subject: Subject, centroids?: ArrayLike<number>): Promise<ClusterProfile[]> {
   const { data, classes } = subject;
   const clusters = subject.census.ranked.slice(0, MAX_CLUSTERS);
-  const portraits: Portrait[] =
+  const profiles: ClusterProfile[] =
     data instanceof Fingerprints
-      ? await fingerprintPortraits(data, clusters, subject, centroids)
-      : await tablePortraits(data, clusters, subject);
-  if (classes) await addClasses(portraits, classes, subject);
+      ? await fingerprintProfiles(data, clusters, subject, centroids)
+      : await tableProfiles(data, clusters, subject);
+  if (classes) await addClasses(profiles, classes, subject);
   // The sample of a stream can miss a small cluster.
-  return portraits.filter(({ representative }) => representative >= 0);
+  return profiles.filter(({ representative }) => representative >= 0);
 }
