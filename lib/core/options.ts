@@ -1,7 +1,7 @@
 // Option checking. A schema maps each option to a check, which also holds its default.
-import { totalmem } from 'node:os';
 import { closest, distance } from 'fastest-levenshtein';
 import { CoppiceError, expected } from './errors.js';
+import { usableMemory } from './memory.js';
 
 /** Returns the value if it is valid, and throws otherwise. A bare check makes its option required. */
 export type Check<T> = (value: unknown, name: string) => T;
@@ -53,7 +53,7 @@ export const seed = withDefault(integer(0), 0);
 /** `maxMemory` in bytes. The default is half of what the machine, or its container, has. */
 export const maxMemory: Check<number> = withDefault(
   check<number>('a number of bytes above 0', (bytes) => typeof bytes === 'number' && bytes > 0),
-  Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2),
+  Math.floor(usableMemory() / 2),
 );
 
 /** " Did you mean …?" if one of `known` is near `name`, and otherwise the list of them. */

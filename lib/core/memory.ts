@@ -1,0 +1,26 @@
+// How much memory there is, and what a call says when it may not have enough.
+import { totalmem } from 'node:os';
+import { memoryLimit } from './cgroups.js';
+import { CoppiceError } from './errors.js';
+
+const UNITS = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
+
+/** The bytes that the machine, or this process's container, has. */
+export function usableMemory(): number {
+  const limit = process.platform === 'linux' ? memoryLimit() : Infinity;
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity, limit);
+}
+
+/** A size for a message, such as "512 bytes" or "1.5 GiB". native/core/error.cpp writes sizes the same way. */
+export function formatBytes(bytes: number): string {
+  let [amount, unit] = [bytes, 0];
+  for (; amount >= 1024 && unit + 1 < UNITS.length; unit++) amount /= 1024;
+  return `${unit === 0 || amount >= 100 ? Math.round(amount) : Number(amount.toPrecision(3))} ${UNITS[unit]}`;
+}
+
+/** Refuses a call before it allocates: `what` needs `bytes`, and `advice` says what to do instead. */
+export function requireMemory(bytes: number, maxMemory: number, what: string, advice: string): void {
+  if (bytes <= maxMemory) return;
+  const problem = `${what} needs ${formatBytes(bytes)}, more than maxMemory (${formatBytes(maxMemory)})`;
+  throw new CoppiceError('MEMORY_LIMIT', `${problem}. ${advice}`);
+}
