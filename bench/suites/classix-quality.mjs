@@ -96,6 +96,13 @@ export default {
     }
   },
 
+  // The authors' script gives CLASSIX the shape sets without standardising them.
+  async flame() {
+    const bests = await bestByRadius(publicTable('flame'), { merging: 'density' });
+    const { index, options } = bests.reduce((a, b) => (b.index > a.index ? b : a));
+    report('flame as it is', 'density', PUBLISHED.flame[1], index.toFixed(3), options.radius, options.minPts);
+  },
+
   async partitions() {
     const names = readdirSync(publicPath('tables'))
       .filter((file) => file.endsWith('.csv') && file !== 'letter.csv')
