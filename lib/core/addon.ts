@@ -1,5 +1,5 @@
-// Loads the addon, and makes synchronous calls into it.
-import { join } from 'node:path';
+// What the addon exports, and synchronous calls into it.
+import { loadBinary } from './binary.js';
 import { CoppiceError, type ErrorCode } from './errors.js';
 
 /** Native state, freed by `addon.dispose` or by the garbage collector. */
@@ -36,18 +36,7 @@ export interface Addon {
   dispose(handle: Handle): void;
 }
 
-function loadAddon(): Addon {
-  try {
-    return require('node-gyp-build')(join(__dirname, '..', '..'));
-  } catch (cause) {
-    const advice =
-      'Run "npm rebuild coppice" to compile one ("npm run build" in a clone), which needs a C++20 compiler and Python, or install a tarball packed for this platform.';
-    const message = `coppice has no working binary for ${process.platform}-${process.arch}. ${advice}`;
-    throw new CoppiceError('ADDON_MISSING', message, { cause });
-  }
-}
-
-export const addon: Addon = loadAddon();
+export const addon = loadBinary() as Addon;
 
 /** Turns what the addon threw into a `CoppiceError`. */
 export function fromNative(error: unknown): unknown {
