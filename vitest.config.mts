@@ -15,6 +15,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     pool: 'forks',
+    setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/coverage.ts'] : [],
     // The default leaves a core free, which doubles the time on two.
     maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 120_000,
