@@ -9,7 +9,16 @@ export { CoppiceError, type ErrorCode } from './core/errors.js';
 export { type FingerprintOptions, Fingerprints } from './core/fingerprints.js';
 export type { Progress, RunOptions } from './core/jobs.js';
 export type { Matrix, MatrixLike } from './core/matrix.js';
-export type { ClusterModel, Explanation } from './core/model.js';
+export type {
+  ClusterModel,
+  Explanation,
+  FitExplanation,
+  ModelSettings,
+  ModelSummary,
+  PairExplanation,
+  RowExplanation,
+} from './core/model.js';
+export type { ScoreOptions } from './core/model-input.js';
 export { deserialize, type Loaded, type LoadOptions, load } from './core/persistence.js';
 export { type Configuration, configure } from './core/queue.js';
 export { type RuntimeInfo, runtimeInfo } from './core/runtime.js';

@@ -1,8 +1,10 @@
 // What `cluster` writes besides the labels: its summary, its report and its plots.
+
 import { mkdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { ClusterModel } from '../core/model.js';
 import { fileError } from '../core/replacement.js';
+import { methodNamed } from '../methods.js';
 import type { Labels } from '../metrics/index.js';
 import type { Census } from '../report/census.js';
 import { factsOf } from '../report/facts.js';
@@ -14,13 +16,15 @@ import { describeFacts, describeFigures, describeSizes } from './describe.js';
 import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf } from './input.js';
 import type { MethodSettings } from './method-flags.js';
-import { METHODS } from './methods.js';
 import { openOutput } from './output.js';
 import type { OutputFlags } from './records.js';
 import type { Session } from './session.js';
 
-export interface ClusterFlags extends InputFlags, OutputFlags, MethodSettings {
+export interface ClusterFlags extends InputFlags, OutputFlags {
   method: string;
+  /** For a method that streams, the size of the CF-tree. */
+  maxLeaves?: number;
+  maxMemory?: number;
   save?: string;
   report?: string;
   plots?: string;
@@ -42,9 +46,9 @@ export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => repor
 
 /** What a newcomer needs to know next: a default that decided the result, and the way out of a useless one. */
 function advice(flags: ClusterFlags, { ranked, rows, noise }: Census): string[] {
-  const { defaults = {}, reach } = METHODS[flags.method];
+  const { defaults = {}, reach } = methodNamed(flags.method);
   const lines = Object.entries(defaults)
-    .filter(([name]) => flags[name as keyof ClusterFlags] === undefined)
+    .filter(([name]) => !(name in flags))
     .map(([name, value]) => `No ${flagOf(name)} was given, so it is ${value}.`);
   if (!reach || rows < 2) return lines;
   if (ranked.length === 1 && 2 * noise < rows) lines.push(`For more clusters, try a smaller ${flagOf(reach)}.`);
@@ -83,7 +87,7 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
   const { path, flags, settings, session, scaling } = job;
   const { createReport } = require('../report/index.js') as typeof import('../report/index.js');
   const { data, ids, structures, classes } = dataset;
-  const shown = Object.entries({ ...settings, standardize: flags.standardize }).filter(
+  const shown = Object.entries<unknown>({ ...settings, standardize: flags.standardize }).filter(
     ([, value]) => value !== undefined,
   );
   const { html, plots } = await createReport(model, data, {

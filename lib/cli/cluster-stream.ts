@@ -1,14 +1,14 @@
 // `cluster --max-leaves`: one pass over the file builds a CF-tree, the method clusters its leaves, and a second pass
 // labels the rows. With --standardize, a pass for the means and variances comes first. Memory does not grow with the
 // rows, but for eight bytes each with --label.
+
 import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { RunOptions } from '../core/jobs.js';
-import type { ClusterModel } from '../core/model.js';
 import { type CFBatch, CFTree, type CFTreeOptions } from '../index/cf-tree/index.js';
 import { type BatchOptions, readTableBatches, type Source, type Table } from '../io/index.js';
+import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
 import type { Fitter } from './commands/cluster.js';
@@ -16,7 +16,7 @@ import { usageError } from './failure.js';
 import { tableOptions } from './input.js';
 import { Reservoir } from './reservoir.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
-import { saveModel } from './saved.js';
+import { predictorOf, saveModel } from './saved.js';
 import { applyScaling, Moments, type Scaling } from './scaling.js';
 import type { Session } from './session.js';
 
@@ -28,8 +28,6 @@ export interface Stream {
 
 /** Summarises the rows of a stream. */
 export type TreeGrower = (batches: AsyncIterable<Table>, options: CFTreeOptions, session: Session) => Promise<CFTree>;
-
-type Predictor = ClusterModel & { predict(rows: Table, options: RunOptions): Promise<Int32Array> };
 
 /** A pipe can be read only once, so it is copied to a temporary file. */
 async function rereadable(source: Source, { session }: ClusterJob): Promise<string> {
@@ -117,7 +115,7 @@ export async function growLocally(batches: AsyncIterable<CFBatch>, options: CFTr
   return tree;
 }
 
-export async function growTree({ settings, session }: ClusterJob, stream: Stream, grow: TreeGrower) {
+export async function growTree({ flags, settings, session }: ClusterJob, stream: Stream, grow: TreeGrower) {
   const rest = stream.pass('building the CF-tree');
   // The reader refuses a file without rows.
   const first = (await rest.next()).value as Table;
@@ -125,8 +123,8 @@ export async function growTree({ settings, session }: ClusterJob, stream: Stream
     yield first;
     yield* rest;
   }
-  const { maxLeaves, maxMemory, covariance } = settings as CFTreeOptions & { covariance?: string };
-  const spread = covariance === 'full' ? 'full' : undefined;
+  const { maxLeaves, maxMemory } = flags;
+  const spread = methodNamed(flags.method).leafShape?.(settings);
   try {
     const tree = await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
     return { tree, columns: first.columns };
@@ -145,7 +143,8 @@ export async function labelStream(
 ): Promise<void> {
   const { flags, settings, session } = job;
   job.scaling = scaling;
-  const model = (await fit(tree, job)) as Predictor;
+  const model = await fit(tree, job);
+  const predict = predictorOf(model);
   for (const warning of model.warnings) session.warn(warning);
   const notes = { method: flags.method, settings, streamed: true, columns, scaling };
   if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
@@ -156,7 +155,7 @@ export async function labelStream(
     let first = 0;
     for await (const batch of pass('labelling')) {
       sample?.add(batch);
-      const labels = await model.predict(batch, session.runSilently);
+      const labels = await predict(batch, session.runSilently);
       tally.add(labels, batch.labels);
       yield { labels, idOf: idsOrNumbers(batch.ids, first) };
       first += batch.rows;

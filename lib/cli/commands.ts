@@ -15,8 +15,6 @@ import {
   tableFlags,
   wholeFrom,
 } from './flags.js';
-import { methodFlags, methodsHelp } from './method-flags.js';
-import { METHODS } from './methods.js';
 import { meetingFlags, milliseconds, spreadFlags } from './spread/flags.js';
 
 const MOLECULES = 'FPS, SMILES, CSV, TSV or SDF, gzipped or not; - is standard input';
@@ -94,20 +92,23 @@ const search: CommandSpec = {
   load: () => require('./commands/search.js'),
 };
 
+/** The methods declare their flags in the library, which the other commands need not wait for. */
+const declared = () => require('./method-flags.js') as typeof import('./method-flags.js');
+
 const cluster: CommandSpec = {
   name: 'cluster',
   summary: 'cluster molecules or the rows of a table',
   details: 'Writes id,cluster in the order of the input. Clusters count from 0, and -1 is noise.',
   args: { '<file>': DATA },
   flags: {
-    'Method:': [flag('-m, --method <name>', 'see below', Object.keys(METHODS)).makeOptionMandatory(), ...methodFlags()],
+    'Method:': () => declared().methodFlags(),
     'Output:': [outFlag('the labels'), ...modelFlags(), guardFlag()],
     'Molecules:': moleculeFlags(),
     'Tables:': [standardizeFlag(), ...tableFlags()],
     'Reading:': [labelFlag(), ...fileFlags()],
     'Many machines (butina and dbscan on molecules, or with a CF-tree):': spreadFlags(),
   },
-  appendix: methodsHelp,
+  appendix: () => declared().methodsHelp(),
   examples: [
     'library.smi --method classix --radius 0.4 --report library.html',
     'library.fps.gz --method butina --threshold 0.65 --out clusters.csv',

@@ -13,8 +13,8 @@ export interface CommandSpec {
   details?: string;
   /** From `<name>`, `[name]` or `<names...>` to its description. */
   args: Record<string, string>;
-  /** From a heading of the help to its flags. */
-  flags: Record<string, readonly Option[]>;
+  /** From a heading of the help to its flags, or to a function if they are slow to make. */
+  flags: Record<string, readonly Option[] | (() => readonly Option[])>;
   /** Shown between the flags and the examples. */
   appendix?: () => string;
   examples: readonly string[];
@@ -29,8 +29,8 @@ export function declareCommand(program: Command, spec: CommandSpec, args: readon
   for (const [argument, about] of Object.entries(spec.args)) command.argument(argument, about);
   // The list of commands shows no flags, and adding them all would slow every start.
   if (!args.includes(name)) return;
-  for (const [heading, flags] of Object.entries({ ...spec.flags, 'General:': commonFlags() })) {
-    for (const option of flags) command.addOption(option.helpGroup(heading));
+  for (const [heading, flags] of Object.entries({ ...spec.flags, 'General:': commonFlags })) {
+    for (const option of typeof flags === 'function' ? flags() : flags) command.addOption(option.helpGroup(heading));
   }
   command.optionsGroup('General:').helpOption('-h, --help', 'show this help');
   command.addHelpText('after', () => {

@@ -1,8 +1,10 @@
 // Reads a command's input as its flags say. Readers are loaded when they are needed.
+
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { CoppiceError } from '../core/errors.js';
 import type { FingerprintKind } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
+import type { InputKind } from '../core/method.js';
 import { fileError } from '../core/replacement.js';
 import type { MoleculeOptions, Molecules, ReadOptions, ReadWarning, Source, Table, TableOptions } from '../io/index.js';
 import { flagOf, usageError } from './failure.js';
@@ -12,8 +14,6 @@ export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'f
   format?: string;
   standardize?: boolean;
 };
-
-export type InputKind = 'molecules' | 'table';
 
 /** Rows, with whatever else their file says of them. */
 export interface Dataset {

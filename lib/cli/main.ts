@@ -1,7 +1,7 @@
 // The program. Only the flags are loaded at start: each command's work, and the library, are loaded when it runs.
 import { Command, CommanderError } from 'commander';
 import { declareCommands } from './commands.js';
-import { EXIT_USAGE } from './failure.js';
+import { describeFailure, EXIT_USAGE } from './failure.js';
 
 const EXAMPLE = `
 Example:
@@ -16,22 +16,28 @@ export async function main(args: readonly string[]): Promise<void> {
   // A failed write is handled where it is made, and a closed pipe is no error.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-  const outputError = (text: string, write: (text: string) => void) => {
-    const error = { code: 'INVALID_OPTION', message: text.replace(/^error: /, '').trim() };
-    write(args.includes('--json') ? `${JSON.stringify({ error })}\n` : text);
-  };
+  const errorText = (code: string, message: string) =>
+    args.includes('--json') ? `${JSON.stringify({ error: { code, message } })}\n` : `error: ${message}\n`;
+  const outputError = (text: string, write: (text: string) => void) =>
+    write(errorText('INVALID_OPTION', text.replace(/^error: /, '').trim()));
   const program = new Command('coppice')
     .description('Exact similarity search and explainable clustering.')
     .version(require('../../package.json').version)
     .configureOutput({ outputError })
     .exitOverride()
     .addHelpText('after', EXAMPLE);
-  declareCommands(program, args);
 
   try {
+    declareCommands(program, args);
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+      return;
+    }
+    // The flags of `cluster` come from the library, which fails to load if it has no binary.
+    const { code, message, exitCode } = describeFailure(error);
+    process.stderr.write(errorText(code, message));
+    process.exitCode = exitCode;
   }
 }

@@ -1,5 +1,6 @@
 // What `cluster --save` adds to a model's file, in sections that `load` passes over: what later commands need to read
 // new rows as the first ones were read, and to call rows by their ids.
+
 import { addon, type NumberArray } from '../core/addon.js';
 import { CoppiceError } from '../core/errors.js';
 import { runJob, runSchema } from '../core/jobs.js';
@@ -7,6 +8,7 @@ import { ClusterModel } from '../core/model.js';
 import { boolean, check, integer, optional, parseOptions, text, withDefault } from '../core/options.js';
 import { Persistent, type Snapshot } from '../core/persistence.js';
 import { load } from '../index.js';
+import { methodOf } from '../methods.js';
 import { type InputFlags, isSaved, likeKind } from './input.js';
 import type { Scaling } from './scaling.js';
 import type { Session } from './session.js';
@@ -116,6 +118,13 @@ export async function loadModel(path: string, session: Session): Promise<SavedMo
 
 /** Flags under which a file gives the fingerprints or the columns that the model was fitted on. */
 export function flagsAsFitted(flags: InputFlags, { model, notes }: SavedModel): InputFlags {
-  const { bits, type } = notes ?? (model as { bits?: number; type?: string });
+  const { bits, type } = notes ?? (model.input?.kind === 'molecules' ? model.input : {});
   return bits === undefined ? { ...flags, preferred: notes?.columns } : likeKind(flags, { bits, type });
+}
+
+/** A model's `predict`, or the reason that it has none. */
+export function predictorOf(model: ClusterModel): NonNullable<ClusterModel['predict']> {
+  if (model.predict) return model.predict.bind(model);
+  const advice = methodOf(model).streams ? ' One that was fitted with --max-leaves can.' : '';
+  throw new CoppiceError('UNSUPPORTED', `A ${model.kind} model cannot assign new rows.${advice}`);
 }

@@ -62,8 +62,3 @@ export function chainLines<Step>(steps: readonly Step[], line: (step: Step) => s
   if (steps.length <= 20) return indented(steps);
   return [...indented(steps.slice(0, 8)), `  (${steps.length - 16} more steps)`, ...indented(steps.slice(-8))];
 }
-
-/** "1 row", "2 rows". */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -2,7 +2,7 @@
 import { CoppiceError } from './errors.js';
 import { Fingerprints } from './fingerprints.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from './matrix.js';
-import { check, finite, integer, oneOf, optional, type Parsed, positive } from './options.js';
+import { check, described, finite, integer, oneOf, optional, type Parsed, positive } from './options.js';
 
 export const KERNEL_NAMES = [
   'linear',
@@ -30,12 +30,17 @@ export interface KernelOptions {
   kernelMatrix?: MatrixLike;
 }
 
+const POLYNOMIAL = { degree: 3, coef0: 1 };
+
 /** The checks of `KernelOptions`, to spread into a schema. `kernelArg` fills in the defaults, which depend on the data. */
 export const kernelSchema = {
-  kernel: optional(oneOf(KERNEL_NAMES)),
-  gamma: optional(positive),
-  degree: optional(integer(1, 1000)),
-  coef0: optional(finite),
+  kernel: described('how the likeness of two rows is measured', optional(oneOf(KERNEL_NAMES)), {
+    choices: KERNEL_NAMES.filter((name) => name !== 'precomputed'),
+    fallbackWords: 'linear, and tanimoto for molecules',
+  }),
+  gamma: described("the kernel's scale", optional(positive), { fallbackWords: '1 / columns, and 1 for chi2' }),
+  degree: described("the polynomial kernel's power", optional(integer(1, 1000)), { fallback: POLYNOMIAL.degree }),
+  coef0: described("the polynomial kernel's constant", optional(finite), { fallback: POLYNOMIAL.coef0 }),
   kernelMatrix: optional(check<MatrixLike>('a matrix', (value) => typeof value === 'object' && value !== null)),
 };
 
@@ -76,7 +81,7 @@ export async function kernelArg(
     if (options[option as keyof typeof USERS] === undefined || users.includes(name)) continue;
     throw refuse(`The kernel '${name}' takes no ${option}, which is for ${users.join(', ')}`);
   }
-  const { gamma = name === 'chi2' ? 1 : 1 / cols, degree = 3, coef0 = 1 } = options;
+  const { gamma = name === 'chi2' ? 1 : 1 / cols, degree = POLYNOMIAL.degree, coef0 = POLYNOMIAL.coef0 } = options;
   if (name !== 'precomputed') return { name, gamma, degree, coef0 };
 
   if (!options.kernelMatrix) throw refuse("The kernel 'precomputed' needs kernelMatrix");
@@ -85,4 +90,11 @@ export async function kernelArg(
     throw refuse(`Expected ${rows} × ${rows} values in kernelMatrix but found ${matrix.rows} × ${matrix.cols}`);
   }
   return { name, gamma, degree, coef0, kernelMatrix: matrixArg(matrix) };
+}
+
+/** A model's settings for its kernel: the name, and the parameters that this kernel uses. */
+export function kernelSettings(kernel: KernelArg): Omit<KernelOptions, 'kernelMatrix'> & { kernel: KernelName } {
+  const used = (option: 'gamma' | 'degree' | 'coef0') =>
+    USERS[option].includes(kernel.name) ? kernel[option] : undefined;
+  return { kernel: kernel.name, gamma: used('gamma'), degree: used('degree'), coef0: used('coef0') };
 }

@@ -1,6 +1,47 @@
-// What every clustering shares.
+// The model contract: what every clustering has, whichever method made it.
 import { expected } from './errors.js';
+import type { Fingerprints } from './fingerprints.js';
+import type { RunOptions } from './jobs.js';
+import type { MatrixLike } from './matrix.js';
+import type { ModelInput } from './model-input.js';
+import { check, optional, type Parsed, type Schema } from './options.js';
 import { Persistent, type Saved } from './persistence.js';
+
+/** The options that decided a fit, by name. */
+export type ModelSettings = Readonly<Record<string, unknown>>;
+
+/** What `explain()` says for every method. */
+export interface FitExplanation {
+  rows: number;
+  clusters: number;
+  /** The rows that are in no cluster. */
+  noise: number;
+}
+
+/** What `explain(i)` says for every method. */
+export interface RowExplanation {
+  row: number;
+  /** -1 for noise. */
+  cluster: number;
+}
+
+/** What `explain(i, j)` says for every method. */
+export interface PairExplanation {
+  /** Whether the two rows share a cluster. Noise shares none. */
+  together: boolean;
+}
+
+/** What `summary()` says: the same fields for every method. */
+export interface ModelSummary extends FitExplanation {
+  /** The method's name in prose, such as `'k-means'`. */
+  method: string;
+  kind: string;
+  /** Those of the model's settings that had a bearing on its input. */
+  settings: ModelSettings;
+  /** The method's own measures of the fit, such as `inertia`. */
+  figures: Readonly<Record<string, number>>;
+  warnings: readonly string[];
+}
 
 /** The part of a model's state that every method has. */
 export interface Clustering {
@@ -9,20 +50,39 @@ export interface Clustering {
   warnings?: readonly string[];
 }
 
+/** @internal A method's own part of `summary()`. */
+export type SummaryParts = Pick<ModelSummary, 'method' | 'figures'> & Partial<Pick<ModelSummary, 'settings'>>;
+
+const SIZES_SHOWN = 8;
+
 /** An immutable result of clustering. Each final class freezes itself at the end of its constructor. */
-export abstract class ClusterModel extends Persistent {
+export abstract class ClusterModel<
+  Settings extends ModelSettings = ModelSettings,
+  Row extends RowExplanation = RowExplanation,
+  Pair extends PairExplanation = PairExplanation,
+  Fit extends FitExplanation = FitExplanation,
+> extends Persistent {
   /** Each row's cluster, from 0 to `clusterCount - 1`, or -1 for noise. */
   readonly labels: Int32Array;
   readonly clusterCount: number;
   /** Where the fit fell short of what was asked, in words. Usually empty. */
   readonly warnings: readonly string[];
+  /**
+   * The options that decided the result, with their defaults filled in. Options that hold data, such as `weights`, are
+   * left out. A model from a file of version 0.1 has only those that the file kept.
+   */
+  readonly settings: Settings;
+  readonly #input: ModelInput | undefined;
   #sizes: Uint32Array | undefined;
 
-  protected constructor({ labels, clusterCount, warnings = [] }: Clustering) {
+  /** @internal A model that predicts gives its `input`. */
+  protected constructor({ labels, clusterCount, warnings = [] }: Clustering, settings: Settings, input?: ModelInput) {
     super();
     this.labels = labels;
     this.clusterCount = clusterCount;
     this.warnings = Object.freeze([...warnings]);
+    this.settings = frozenCopy(settings);
+    this.#input = input;
   }
 
   /** The number of rows in each cluster. */
@@ -35,12 +95,95 @@ export abstract class ClusterModel extends Persistent {
     return this.#sizes;
   }
 
-  /** @internal Checks a row number given to `explain`. */
-  protected checkRowNumber(row: number, name = 'row'): void {
-    if (!Number.isInteger(row) || row < 0 || row >= this.labels.length) {
-      throw expected(`an integer from 0 to ${this.labels.length - 1}`, name, row);
-    }
+  /** @internal What new rows must look like, if the model predicts. */
+  get input(): ModelInput | undefined {
+    return this.#input;
   }
+
+  /** The cluster of each new row. Only a method that defines prediction has it. */
+  predict?(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array>;
+
+  /** What `predict` gives for one row, at once. A model has both or neither. */
+  predictOne?(row: ArrayLike<number> | Fingerprints): number;
+
+  /**
+   * The method, the counts, the settings and the method's own figures.
+   * @example console.log(String(model.summary()));
+   */
+  summary(): Explanation<ModelSummary> {
+    const { method, figures, settings = this.settings } = this.summaryParts();
+    const { kind, warnings } = this;
+    const counts = this.#counts();
+    const largest = this.sizes.toSorted().reverse().subarray(0, SIZES_SHOWN).join(', ');
+    const sizes = largest && ` (sizes ${largest}${counts.clusters > SIZES_SHOWN ? ', ...' : ''})`;
+    const noise = counts.noise > 0 ? `, and ${counts.noise} noise` : '';
+    const shown = frozenCopy(settings);
+    const lines = [
+      `${method}: ${counted(counts.rows, 'row')} in ${counted(counts.clusters, 'cluster')}${sizes}${noise}`,
+      ...Object.entries(shown).map(([name, value]) => `  ${name}: ${value}`),
+      ...Object.entries(figures).map(([name, value]) => `  ${name}: ${Number.isInteger(value) ? value : short(value)}`),
+      ...warnings.map((warning) => `Warning: ${warning}`),
+    ];
+    return explanation({ method, kind, ...counts, settings: shown, figures, warnings }, lines.join('\n'));
+  }
+
+  /**
+   * How the method came to its clusters.
+   * @example console.log(String(model.explain()));
+   */
+  explain(): Explanation<Fit>;
+  /**
+   * Why a row is in its cluster.
+   * @example console.log(String(model.explain(0)));
+   */
+  explain(row: number): Explanation<Row>;
+  /**
+   * Why two rows are together or apart.
+   * @example const { together } = model.explain(0, 42);
+   */
+  explain(row: number, other: number): Explanation<Pair>;
+  explain(row?: number, other?: number): object {
+    if (row === undefined && other === undefined) return this.explainFit(this.#counts());
+    const first = this.#rowNumber(row, 'row');
+    return other === undefined ? this.explainRow(first) : this.explainPair(first, this.#rowNumber(other, 'other'));
+  }
+
+  /** @internal */
+  protected abstract summaryParts(): SummaryParts;
+  /** @internal */
+  protected abstract explainFit(counts: FitExplanation): Explanation<Fit>;
+  /** @internal The row is in range. */
+  protected abstract explainRow(row: number): Explanation<Row>;
+  /** @internal Both rows are in range. */
+  protected abstract explainPair(row: number, other: number): Explanation<Pair>;
+
+  #counts(): FitExplanation {
+    const rows = this.labels.length;
+    return { rows, clusters: this.clusterCount, noise: this.sizes.reduce((left, size) => left - size, rows) };
+  }
+
+  #rowNumber(row: number | undefined, name: string): number {
+    if (row !== undefined && Number.isInteger(row) && row >= 0 && row < this.labels.length) return row;
+    throw expected(`an integer from 0 to ${this.labels.length - 1}`, name, row);
+  }
+}
+
+/** Without the unset ones, as after a save, and with no list that the caller could still change. */
+function frozenCopy<Settings extends ModelSettings>(settings: Settings): Settings {
+  const copy = (value: unknown): unknown => (Array.isArray(value) ? Object.freeze(value.map(copy)) : value);
+  const set = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return Object.freeze(Object.fromEntries(set.map(([name, value]) => [name, copy(value)]))) as Settings;
+}
+
+/**
+ * Reads the field `settings` of a saved model by the checks of its options. Files of version 0.1 have none, and no
+ * default is filled in, since it may not be what the fit used.
+ */
+export function savedSettings<S extends Schema>(saved: Saved, schema: S): Partial<Parsed<S>> {
+  const record = check<ModelSettings>('an object', (value) => typeof value === 'object' && value !== null);
+  const { settings = {} } = saved.meta({ settings: optional(record) });
+  const known = Object.entries(settings).filter(([name]) => Object.hasOwn(schema, name));
+  return Object.fromEntries(known.map(([name, value]) => [name, schema[name](value, name)])) as Partial<Parsed<S>>;
 }
 
 /** Reads a saved array of whole numbers, each of which must lie in [least, bound). */
@@ -68,4 +211,9 @@ export function explanation<Data extends object>(data: Data, words: string): Exp
 /** A number for an explanation's words, to four significant digits. */
 export function short(value: number): string {
   return String(Number(value.toPrecision(4)));
+}
+
+/** "1 row", "2 rows". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : plural}`;
 }

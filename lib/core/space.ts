@@ -3,12 +3,19 @@ import { CoppiceError } from './errors.js';
 import { type FingerprintArg, fingerprintsArg } from './fingerprint-args.js';
 import { Fingerprints } from './fingerprints.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from './matrix.js';
-import { oneOf } from './options.js';
+import { type Check, described, oneOf, optional } from './options.js';
 
 /** The cosine distance is 1 less the cosine, and the Tanimoto distance 1 less the Tanimoto similarity. */
 export type DistanceMetric = 'euclidean' | 'manhattan' | 'cosine' | 'tanimoto';
 
 export const distanceMetric = oneOf<DistanceMetric>(['euclidean', 'manhattan', 'cosine', 'tanimoto']);
+
+/** The option `metric`, of a method that takes the metrics that `inner` does. */
+export function metricOption<Metric extends string>(inner: Check<Metric>): Check<Metric | undefined> {
+  return described('the distance of two rows', optional(inner), {
+    fallbackWords: 'euclidean, and tanimoto for molecules',
+  });
+}
 
 /** The fields that native functions read as a space. */
 export interface SpaceArgs {

@@ -26,6 +26,8 @@ export interface GeminiRowExplanation {
 }
 
 export interface GeminiPairExplanation {
+  together: boolean;
+  /** @deprecated Use `together`. */
   sameCluster: boolean;
   rows: [GeminiRowExplanation, GeminiRowExplanation];
 }
@@ -85,10 +87,10 @@ export function explainRow(subject: Subject, row: number): Explanation<GeminiRow
 
 export function explainPair(subject: Subject, row: number, other: number): Explanation<GeminiPairExplanation> {
   const { labels } = subject;
-  const sameCluster = labels[row] === labels[other];
-  const rows: GeminiPairExplanation['rows'] = sameCluster
+  const together = labels[row] === labels[other];
+  const rows: GeminiPairExplanation['rows'] = together
     ? [reasons(subject, row), reasons(subject, other)]
     : [reasons(subject, row, labels[other]), reasons(subject, other, labels[row])];
-  const verdict = `Rows ${row} and ${other} are in ${sameCluster ? 'the same cluster' : 'different clusters'}.`;
-  return explanation({ sameCluster, rows }, [verdict, ...rows.map(inWords)].join(' '));
+  const verdict = `Rows ${row} and ${other} are in ${together ? 'the same cluster' : 'different clusters'}.`;
+  return explanation({ together, sameCluster: together, rows }, [verdict, ...rows.map(inWords)].join(' '));
 }

@@ -10,9 +10,11 @@ import { parseOptions } from '../core/options.js';
 import { GeminiModel } from './model.js';
 import type { Ending } from './native.js';
 import {
+  DEFAULTS,
   type DenseSettings,
   denseSchema,
   type GeminiOptions,
+  modelSettings,
   penaltyArg,
   type SparseGeminiOptions,
   type SparseSettings,
@@ -58,8 +60,9 @@ async function fit(input: MatrixLike | Fingerprints, settings: DenseSettings, sp
   const result = await runJob('geminiFit', args, run);
   const { ending, lastLambda, rows, ...arrays } = result;
   const path = new Path({ k: args.k, hidden: args.hidden }, arrays);
-  const step = dynamic ? path.steps.length - 1 : path.sparsestWithin(sparse?.keepScore ?? 0.9);
-  return GeminiModel.ofStep({ path, columns, fingerprints, warnings: endingWarnings(result, path) }, step, rows, run);
+  const step = dynamic ? path.steps.length - 1 : path.sparsestWithin(sparse?.keepScore ?? DEFAULTS.keepScore);
+  const kept = { settings: modelSettings(settings, training, sparse, penalty), warnings: endingWarnings(result, path) };
+  return GeminiModel.ofStep({ path, columns, fingerprints, ...kept }, step, rows, run);
 }
 
 /**

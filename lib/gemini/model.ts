@@ -1,19 +1,32 @@
 import { addon, callSync, type Handle } from '../core/addon.js';
-import { CoppiceError, expected } from '../core/errors.js';
-import {
-  type FingerprintArg,
-  type FingerprintKind,
-  fingerprintsArg,
-  singleFingerprint,
-} from '../core/fingerprint-args.js';
+import { expected } from '../core/errors.js';
+import type { FingerprintKind } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../core/jobs.js';
-import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
-import { ClusterModel, type Explanation, savedIndices } from '../core/model.js';
-import { boolean, check, integer, optional, parseOptions, text } from '../core/options.js';
-import { registerKind, type Saved, type Snapshot } from '../core/persistence.js';
+import type { Matrix, MatrixLike } from '../core/matrix.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  savedSettings,
+  short,
+} from '../core/model.js';
+import {
+  FingerprintInput,
+  type ModelInput,
+  requireScoreMemory,
+  type ScoreOptions,
+  scoreSchema,
+  TableInput,
+} from '../core/model-input.js';
+import { boolean, integer, optional, parseOptions, strings, text } from '../core/options.js';
+import type { Saved, Snapshot } from '../core/persistence.js';
 import { explainPair, explainRow, type GeminiPairExplanation, type GeminiRowExplanation } from './explain.js';
-import { clusterBound, layerSizes } from './options.js';
+import { clusterBound, type GeminiSettings, layerSizes, sparseSchema } from './options.js';
 import { type GeminiStep, type Network, Path, skipNorms } from './path.js';
 
 /** @internal What the models of all steps share. */
@@ -21,9 +34,12 @@ export interface Fit {
   path: Path;
   columns: readonly string[] | undefined;
   fingerprints: FingerprintKind | undefined;
+  settings: GeminiSettings;
   /** How the path ended, if badly. */
   warnings: readonly string[];
 }
+
+const MOST_NAMED = 5;
 
 function emptyClusterWarning(labels: Int32Array, k: number): string[] {
   const used = new Uint8Array(k);
@@ -36,7 +52,7 @@ function emptyClusterWarning(labels: Int32Array, k: number): string[] {
 }
 
 /** What `gemini` and `sparseGemini` return: a classifier, and the path of models that it was taken from. */
-export class GeminiModel extends ClusterModel {
+export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanation, GeminiPairExplanation> {
   readonly kind = 'gemini';
   /** Every step, from dense to sparse. That of `gemini` has one. */
   readonly path: readonly GeminiStep[];
@@ -55,11 +71,16 @@ export class GeminiModel extends ClusterModel {
   readonly #fit: Fit;
   readonly #network: Network;
   readonly #rows: Handle;
+  readonly #input: ModelInput;
 
   private constructor(fit: Fit, step: number, labels: Int32Array, rows: Handle) {
-    const { path, columns } = fit;
+    const { path, columns, fingerprints, settings } = fit;
     const { k } = path.shape;
-    super({ labels, clusterCount: k, warnings: [...fit.warnings, ...emptyClusterWarning(labels, k)] });
+    const input = fingerprints
+      ? new FingerprintInput(fingerprints.bits, fingerprints.type)
+      : new TableInput(path.arrays.means.length, columns);
+    super({ labels, clusterCount: k, warnings: [...fit.warnings, ...emptyClusterWarning(labels, k)] }, settings, input);
+    this.#input = input;
     this.#fit = fit;
     this.#network = path.network(step);
     this.#rows = rows;
@@ -101,69 +122,70 @@ export class GeminiModel extends ClusterModel {
    * The most likely cluster of each row. Rows have all the columns of the training data, selected or not.
    * @example const labels = await model.predict(newRows);
    */
-  async predict(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
-    return this.#apply<Int32Array>(X, false, parseOptions('predict', options, runSchema));
+  override async predict(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
+    const run = parseOptions('predict', options, runSchema);
+    const args = { ...this.#network, X: await this.#input.rows(X, run.signal), probabilities: false };
+    return (await runJob('geminiPredict', args, run)).values as Int32Array;
   }
 
   /**
-   * For each row, the probability of each cluster.
+   * For each row, the probability of each cluster, as a rows × k matrix of at most `maxMemory` bytes.
    * @example const { data, cols } = await model.predictProba(newRows); // data[row * cols + cluster]
    */
-  async predictProba(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Matrix<Float64Array>> {
-    const data = await this.#apply<Float64Array>(X, true, parseOptions('predictProba', options, runSchema));
-    return { data, rows: data.length / this.clusterCount, cols: this.clusterCount };
+  async predictProba(X: MatrixLike | Fingerprints, options?: ScoreOptions): Promise<Matrix<Float64Array>> {
+    const { maxMemory, ...run } = parseOptions('predictProba', options, scoreSchema);
+    const rows = await this.#input.rows(X, run.signal);
+    requireScoreMemory('predictProba', rows.rows, this.clusterCount, maxMemory);
+    const { values } = await runJob('geminiPredict', { ...this.#network, X: rows, probabilities: true }, run);
+    return { data: values as Float64Array, rows: rows.rows, cols: this.clusterCount };
   }
 
   /**
    * The most likely cluster of one row, at once.
    * @example model.predictOne([0.3, -1.2, 0.8])
    */
-  predictOne(row: ArrayLike<number> | Fingerprints): number {
-    const { fingerprints } = this.#fit;
-    const cols = this.#network.means.length;
-    const X = fingerprints
-      ? { data: singleFingerprint(row as Uint8Array, 'row', fingerprints), rows: 1, bits: cols }
-      : { data: Float64Array.from(checkRow(row as ArrayLike<number>, cols)), rows: 1, cols };
+  override predictOne(row: ArrayLike<number> | Fingerprints): number {
+    const X = this.#input.one(row);
     return callSync('geminiPredict', { ...this.#network, X, probabilities: false }).values[0];
   }
 
-  /**
-   * Which columns put a training row in its cluster, or keep two rows together or apart.
-   * @example console.log(String(model.explain(7)));
-   */
-  explain(row: number): Explanation<GeminiRowExplanation>;
-  explain(row: number, other: number): Explanation<GeminiPairExplanation>;
-  explain(row: number, other?: number): Explanation<GeminiRowExplanation | GeminiPairExplanation> {
-    this.checkRowNumber(row);
-    const subject = { network: this.#network, rows: this.#rows, labels: this.labels, columns: this.#fit.columns };
-    if (other === undefined) return explainRow(subject, row);
-    this.checkRowNumber(other, 'other');
-    return explainPair(subject, row, other);
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    const figures = { score: this.score, pathSteps: this.path.length };
+    return { method: this.path.length > 1 ? 'Sparse GEMINI' : 'GEMINI', figures };
+  }
+
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const { selectedFeatures, importances, path, step } = this;
+    const [noun, name] = [this.#input.kind === 'table' ? 'column' : 'bit', this.#fit.columns];
+    const weightiest = selectedFeatures.toSorted((a, b) => importances[b] - importances[a]).slice(0, MOST_NAMED);
+    const lines = [
+      `A classifier was trained to pull ${counts.clusters} clusters of ${counted(counts.rows, 'row')} apart, and scores ${short(this.score)}.`,
+      path.length > 1 &&
+        `At step ${step} of its path it reads ${selectedFeatures.length} of ${counted(importances.length, noun)}.`,
+      `The largest linear weights are on ${weightiest.map((j) => name?.[j] ?? `${noun} ${j}`).join(', ')}.`,
+    ];
+    return explanation(counts, lines.filter(Boolean).join(' '));
+  }
+
+  /** @internal */
+  protected explainRow(row: number): Explanation<GeminiRowExplanation> {
+    return explainRow(this.#subject(), row);
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<GeminiPairExplanation> {
+    return explainPair(this.#subject(), row, other);
+  }
+
+  #subject() {
+    return { network: this.#network, rows: this.#rows, labels: this.labels, columns: this.#fit.columns };
   }
 
   /** Frees the model's copy of the training rows. It still predicts, but cannot explain, change step or be saved. */
   override dispose(): void {
     addon.dispose(this.#rows);
-  }
-
-  async #apply<Values>(input: MatrixLike | Fingerprints, probabilities: boolean, run: Run): Promise<Values> {
-    const { fingerprints, columns } = this.#fit;
-    let X: Matrix | FingerprintArg;
-    if (fingerprints) {
-      X = fingerprintsArg(input as Fingerprints, 'X', fingerprints);
-    } else {
-      const matrix = await toMatrix(input as MatrixLike, { cols: this.#network.means.length, signal: run.signal });
-      const moved = columns && matrix.columns?.findIndex((name, j) => name !== columns[j] && columns.includes(name));
-      if (columns && moved !== undefined && moved >= 0) {
-        const found = `"${matrix.columns?.[moved]}"`;
-        throw new CoppiceError(
-          'INCOMPATIBLE',
-          `Expected "${columns[moved]}" as column ${moved} of X but found ${found}`,
-        );
-      }
-      X = matrixArg(matrix);
-    }
-    return (await runJob('geminiPredict', { ...this.#network, X, probabilities }, run)).values as Values;
   }
 
   /** @internal */
@@ -172,7 +194,7 @@ export class GeminiModel extends ClusterModel {
     const { k, hidden } = path.shape;
     const data = { columns, binary: fingerprints !== undefined, type: fingerprints?.type };
     return {
-      meta: { k, hidden: [...hidden], step: this.step, warnings, ...data },
+      meta: { k, hidden: [...hidden], step: this.step, warnings, ...data, settings: this.settings },
       arrays: { ...path.arrays, labels: this.labels },
       object: this.#rows,
     };
@@ -180,10 +202,6 @@ export class GeminiModel extends ClusterModel {
 
   /** @internal */
   static async restore(saved: Saved, run: Run): Promise<GeminiModel> {
-    const strings = check<string[]>(
-      'strings',
-      (list) => Array.isArray(list) && list.every((s) => typeof s === 'string'),
-    );
     const { k, hidden, step, warnings, columns, binary, type } = saved.meta({
       k: clusterBound,
       hidden: layerSizes,
@@ -201,11 +219,13 @@ export class GeminiModel extends ClusterModel {
     const args = { archive: saved.archive, rows: labels.length, cols, binary };
     const { rows } = await runJob('geminiRestoreRows', args, run);
     const fingerprints = binary ? { bits: cols, type } : undefined;
-    return new GeminiModel({ path, columns, fingerprints, warnings }, step, labels, rows);
+    const network =
+      hidden.length > 0 ? ({ model: 'mlp', hiddenLayers: hidden } as const) : ({ model: 'linear' } as const);
+    const settings = { k, ...network, ...savedSettings(saved, sparseSchema) };
+    return new GeminiModel({ path, columns, fingerprints, settings, warnings }, step, labels, rows);
   }
 }
 
-registerKind('gemini', GeminiModel.restore);
 declare module '../core/persistence.js' {
   interface SavedKinds {
     gemini: GeminiModel;

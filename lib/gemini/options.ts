@@ -2,17 +2,22 @@
 import { CoppiceError, expected } from '../core/errors.js';
 import { Fingerprints } from '../core/fingerprints.js';
 import { type RunOptions, runSchema } from '../core/jobs.js';
-import { type KernelOptions, kernelArg, kernelSchema } from '../core/kernel-options.js';
+import { type KernelOptions, kernelArg, kernelSchema, kernelSettings } from '../core/kernel-options.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import {
   check,
+  clusterCount,
+  described,
   integer,
+  iterative,
   maxMemory,
   number,
+  numberThat,
   oneOf,
   optional,
   type Parsed,
   positive,
+  type SchemaOf,
   seed,
   suggest,
   withDefault,
@@ -79,58 +84,84 @@ export interface SparseGeminiOptions extends GeminiOptions {
   momentum?: number;
 }
 
+/** The options of a fit. Those of a sparse path are left out for `gemini`, as are those of another objective or model. */
+export type GeminiSettings = Readonly<
+  Omit<SparseGeminiOptions, keyof RunOptions | 'maxMemory' | 'kernelMatrix' | 'distanceMatrix'>
+>;
+
+/** Filled in only once it is known that they were not given where they would do nothing. */
+export const DEFAULTS = { hiddenLayers: [20], minFeatures: 2, keepScore: 0.9, hierarchy: 10 } as const;
+
 const isUnitCount = (value: unknown) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 65536;
 export const layerSizes = check<readonly number[]>(
   'an array of integers from 1 to 65536',
   (value) => Array.isArray(value) && [...value].every(isUnitCount),
+  { form: 'integers' },
 );
 export const clusterBound = integer(2, 1024);
 
+const epochs = (maxEpochs: number, patience: number, tolerance: number) => ({
+  maxEpochs: described('the most epochs for each step of the path', withDefault(integer(1), maxEpochs)),
+  patience: described('stop after this many epochs without a gain', withDefault(integer(1), patience)),
+  tolerance: iterative.tolerance(tolerance),
+});
+
 export const denseSchema = {
-  k: clusterBound,
-  objective: withDefault(oneOf(['mmd', 'wasserstein', 'kl']), 'mmd'),
-  mode: optional(oneOf(['ova', 'ovo'])),
+  k: clusterCount(clusterBound),
+  objective: described('the distance between clusters', withDefault(oneOf(['mmd', 'wasserstein', 'kl']), 'mmd')),
+  mode: described('ova (one against all) or ovo (one against one)', optional(oneOf(['ova', 'ovo'])), {
+    choices: undefined,
+    fallbackWords: 'ovo, and ova for kl',
+  }),
   ...kernelSchema,
-  metric: optional(oneOf(['euclidean', 'manhattan', 'tanimoto', 'precomputed'])),
+  metric: described(
+    'for wasserstein, the distance of two rows',
+    optional(oneOf(['euclidean', 'manhattan', 'tanimoto', 'precomputed'])),
+    { choices: ['euclidean', 'manhattan', 'tanimoto'], fallbackWords: 'euclidean, and tanimoto for molecules' },
+  ),
   distanceMatrix: kernelSchema.kernelMatrix,
-  model: withDefault(oneOf(['linear', 'mlp']), 'linear'),
-  hiddenLayers: optional(layerSizes),
-  batchSize: optional(integer(2)),
-  learningRate: withDefault(positive, 1e-3),
-  maxEpochs: withDefault(integer(1), 1000),
-  patience: withDefault(integer(1), 50),
-  tolerance: withDefault(number(0), 1e-3),
-  restarts: withDefault(integer(1), 1),
+  model: described('the classifier', withDefault(oneOf(['linear', 'mlp']), 'linear')),
+  hiddenLayers: described("the sizes of the MLP's hidden layers", optional(layerSizes), {
+    fallback: DEFAULTS.hiddenLayers,
+  }),
+  batchSize: described('the rows of a mini-batch', optional(integer(2))),
+  learningRate: described('the size of a gradient step', withDefault(positive, 1e-3)),
+  ...epochs(1000, 50, 1e-3),
+  restarts: iterative.restarts(integer(1)),
   seed,
   maxMemory,
   ...runSchema,
-};
+} satisfies SchemaOf<GeminiOptions>;
+
+const groups = check<NonNullable<SparseGeminiOptions['groups']>>(
+  'an array of arrays of columns',
+  (value) => Array.isArray(value) && [...value].every(Array.isArray),
+  { form: 'lists' },
+);
+const aboveOne = numberThat('a number above 1', (value) => value > 1);
+const belowOne = numberThat('a number from 0 to below 1', (value) => value >= 0 && value < 1);
 
 export const sparseSchema = {
   ...denseSchema,
-  maxEpochs: withDefault(integer(1), 100),
-  patience: withDefault(integer(1), 10),
-  tolerance: withDefault(number(0), 1e-2),
-  minFeatures: optional(integer(1)),
-  regime: withDefault(oneOf(['static', 'dynamic']), 'static'),
-  keepScore: optional(number(0, 1)),
-  groups: optional(
-    check<readonly (readonly unknown[])[]>(
-      'an array of arrays of columns',
-      (value) => Array.isArray(value) && [...value].every(Array.isArray),
-    ),
+  ...epochs(100, 10, 1e-2),
+  minFeatures: described('stop the path at this many columns', optional(integer(1)), {
+    fallback: DEFAULTS.minFeatures,
+  }),
+  regime: described(
+    'whether the kernel sees all columns throughout, or those left',
+    withDefault(oneOf(['static', 'dynamic']), 'static'),
   ),
-  lambda: optional(positive),
-  lambdaGrowth: withDefault(
-    check<number>('a number above 1', (value) => Number.isFinite(value) && (value as number) > 1),
-    1.05,
-  ),
-  hierarchy: optional(number(0, 1e100)),
-  momentum: withDefault(
-    check<number>('a number from 0 to below 1', (value) => typeof value === 'number' && value >= 0 && value < 1),
-    0.9,
-  ),
-};
+  keepScore: described('take the fewest columns that keep this share of the score', optional(number(0, 1)), {
+    fallback: DEFAULTS.keepScore,
+  }),
+  groups: described('columns that stay or go together', optional(groups)),
+  lambda: described('the first weight of the penalty', optional(positive)),
+  lambdaGrowth: described("the penalty's factor from step to step", withDefault(aboveOne, 1.05)),
+  hierarchy: described("the MLP's bound on a column's weights, over its linear ones", optional(number(0, 1e100)), {
+    fallback: DEFAULTS.hierarchy,
+  }),
+  momentum: described('the momentum of the gradient steps along the path', withDefault(belowOne, 0.9)),
+} satisfies SchemaOf<SparseGeminiOptions>;
 
 export type DenseSettings = Parsed<typeof denseSchema>;
 export type SparseSettings = Parsed<typeof sparseSchema>;
@@ -145,10 +176,11 @@ function refuseUnused<S>(settings: S, names: readonly (keyof S & string)[], use:
 
 async function metricArgs({ metric, distanceMatrix, signal }: DenseSettings, data: Matrix | Fingerprints) {
   const binary = data instanceof Fingerprints;
-  const name = metric ?? (distanceMatrix ? 'precomputed' : binary ? 'tanimoto' : 'euclidean');
+  const name: NonNullable<GeminiOptions['metric']> =
+    metric ?? (distanceMatrix ? 'precomputed' : binary ? 'tanimoto' : 'euclidean');
   if (name !== 'precomputed') {
     if (distanceMatrix) throw refuse(`The metric '${name}' takes no distanceMatrix`);
-    if (binary === (name === 'tanimoto')) return { metric: name };
+    if (binary === (name === 'tanimoto')) return { metric: name } as const;
     throw refuse(
       binary
         ? `Fingerprints take the metric 'tanimoto' or 'precomputed', not '${name}'`
@@ -161,7 +193,7 @@ async function metricArgs({ metric, distanceMatrix, signal }: DenseSettings, dat
   if (matrix.rows !== rows || matrix.cols !== rows) {
     throw refuse(`Expected ${rows} × ${rows} values in distanceMatrix but found ${matrix.rows} × ${matrix.cols}`);
   }
-  return { metric: name, distanceMatrix: matrixArg(matrix) };
+  return { metric: name, distanceMatrix: matrixArg(matrix) } as const;
 }
 
 /** The arguments of the native fit that both methods share. */
@@ -182,7 +214,7 @@ export async function trainingArgs(settings: DenseSettings, data: Matrix | Finge
     restarts: settings.restarts,
     seed: settings.seed,
     maxMemory: settings.maxMemory,
-    hidden: Uint32Array.from(model === 'mlp' ? (settings.hiddenLayers ?? [20]) : []),
+    hidden: Uint32Array.from(model === 'mlp' ? (settings.hiddenLayers ?? DEFAULTS.hiddenLayers) : []),
     oneVsOne: (settings.mode ?? (objective === 'kl' ? 'ova' : 'ovo')) === 'ovo',
     kernel: objective === 'mmd' ? await kernelArg(settings, data, signal) : undefined,
     ...(objective === 'wasserstein' ? await metricArgs(settings, data) : { metric: undefined }),
@@ -226,7 +258,12 @@ export function penaltyArg(
 ) {
   // The paper starts at 1 for scores in the data's units. The others are mostly below 1, and would lose all at once.
   const { lambda = ['linear', 'euclidean', 'manhattan'].includes(geometry) ? 1 : 0.1 } = settings;
-  const { minFeatures = Math.min(2, cols), hierarchy = 10, lambdaGrowth, momentum } = settings;
+  const {
+    minFeatures = Math.min(DEFAULTS.minFeatures, cols),
+    hierarchy = DEFAULTS.hierarchy,
+    lambdaGrowth,
+    momentum,
+  } = settings;
   if (minFeatures > cols) {
     throw refuse(`Expected minFeatures of at most the number of columns, ${cols}, but received ${minFeatures}`);
   }
@@ -235,4 +272,24 @@ export function penaltyArg(
     refuseUnused(settings, ['keepScore', 'kernelMatrix', 'distanceMatrix'], "the regime 'static'");
   }
   return { minFeatures, hierarchy, lambda, lambdaGrowth, momentum, groups: numberGroups(settings.groups, cols, names) };
+}
+
+/** What the model remembers of its options. */
+export function modelSettings(
+  { model }: DenseSettings,
+  training: Awaited<ReturnType<typeof trainingArgs>>,
+  sparse: SparseSettings | undefined,
+  penalty: ReturnType<typeof penaltyArg> | undefined,
+): GeminiSettings {
+  const { k, objective, metric, batchSize, learningRate, maxEpochs, patience, tolerance, restarts, seed } = training;
+  const dense: GeminiSettings = {
+    ...{ k, objective, mode: training.oneVsOne ? 'ovo' : 'ova', metric },
+    ...(training.kernel && kernelSettings(training.kernel)),
+    ...{ model, hiddenLayers: model === 'mlp' ? Array.from(training.hidden) : undefined },
+    ...{ batchSize, learningRate, maxEpochs, patience, tolerance, restarts, seed },
+  };
+  if (!sparse || !penalty) return dense;
+  const { regime, keepScore = regime === 'static' ? DEFAULTS.keepScore : undefined, groups } = sparse;
+  const hierarchy = model === 'mlp' ? penalty.hierarchy : undefined;
+  return { ...dense, ...penalty, hierarchy, groups, regime, keepScore };
 }

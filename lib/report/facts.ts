@@ -1,8 +1,8 @@
 // What each kind of model says of itself, for reports and for the command line.
 import type { ClusterModel } from '../core/model.js';
+import { shown } from '../core/model-input.js';
 import type { SavedKinds } from '../core/persistence.js';
 import type { TreeCondition, TreeModel } from '../tree/index.js';
-import { shown } from '../tree/nodes.js';
 import { type Scaling, thresholdInOwnUnits } from './units.js';
 import { count, type Fact, figure } from './words.js';
 

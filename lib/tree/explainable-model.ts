@@ -1,7 +1,15 @@
 import type { Matrix } from '../core/matrix.js';
+import { type SummaryParts, savedSettings } from '../core/model.js';
 import { number, oneOf, optional } from '../core/options.js';
-import { registerKind, type Snapshot } from '../core/persistence.js';
-import { METHODS, OBJECTIVES, type TreeMethod, type TreeObjective } from './explainable-options.js';
+import type { Saved, Snapshot } from '../core/persistence.js';
+import {
+  type ExplainableTreeSettings,
+  METHODS,
+  OBJECTIVES,
+  schema,
+  type TreeMethod,
+  type TreeObjective,
+} from './explainable-options.js';
 import { TreeModel } from './model.js';
 import { restoreTree, type TreeFit, type TreeState, treeSnapshot } from './saved.js';
 
@@ -20,10 +28,12 @@ export interface ExplainableState extends ExplainableFit, TreeState {
 }
 
 /** The result of `explainableTree`. */
-export class ExplainableTreeModel extends TreeModel {
+export class ExplainableTreeModel extends TreeModel<ExplainableTreeSettings> {
   readonly kind = 'explainableTree';
   readonly objective: TreeObjective;
   /** Undefined for k-centers and spacing, which have one algorithm each. */
+  readonly algorithm: TreeMethod | undefined;
+  /** @deprecated Use `algorithm`. */
   readonly method: TreeMethod | undefined;
   /** For `'shallow'`: the one that built this tree, which a search may have chosen. */
   readonly lambda: number | undefined;
@@ -38,10 +48,11 @@ export class ExplainableTreeModel extends TreeModel {
   readonly #state: ExplainableState;
 
   /** @internal */
-  constructor(state: ExplainableState) {
-    super(state);
+  constructor(state: ExplainableState, settings: ExplainableTreeSettings) {
+    super(state, settings);
     const { cost, referenceCost, objective } = state;
     this.objective = objective;
+    this.algorithm = state.method;
     this.method = state.method;
     this.lambda = state.lambda;
     this.centers = Object.freeze({ data: state.centers, rows: this.clusterCount, cols: state.width });
@@ -54,9 +65,17 @@ export class ExplainableTreeModel extends TreeModel {
   }
 
   /** @internal */
+  protected summaryParts(): SummaryParts {
+    const { cost, referenceCost, price, leafCount, wad, waes, lambda } = this;
+    const figures = { cost, referenceCost, price, leafCount, wad, waes };
+    return { method: 'Explainable tree', settings: { ...this.settings, lambda }, figures };
+  }
+
+  /** @internal */
   snapshot(): Snapshot {
     const { objective, method, lambda, cost, referenceCost, centers } = this.#state;
-    return treeSnapshot(this.#state, { objective, method, lambda, cost, referenceCost }, { centers });
+    const meta = { objective, method, lambda, cost, referenceCost, settings: this.settings };
+    return treeSnapshot(this.#state, meta, { centers });
   }
 }
 
@@ -66,7 +85,8 @@ declare module '../core/persistence.js' {
   }
 }
 
-registerKind('explainableTree', (saved) => {
+/** @internal */
+export function restoreExplainableTree(saved: Saved): ExplainableTreeModel {
   const meta = saved.meta({
     objective: oneOf(OBJECTIVES),
     method: optional(oneOf(METHODS)),
@@ -74,12 +94,12 @@ registerKind('explainableTree', (saved) => {
     cost: number(0),
     referenceCost: number(0),
   });
-  const model = new ExplainableTreeModel({
-    ...restoreTree(saved),
-    ...meta,
-    centers: saved.array('centers', Float64Array),
-  });
+  const { objective, method: algorithm, lambda } = meta;
+  const model = new ExplainableTreeModel(
+    { ...restoreTree(saved), ...meta, centers: saved.array('centers', Float64Array) },
+    { objective, algorithm, lambda, ...savedSettings(saved, schema) },
+  );
   const { data, rows, cols } = model.centers;
   saved.require(data.length === rows * cols, 'section centers has the wrong length');
   return model;
-});
+}

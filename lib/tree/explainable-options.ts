@@ -3,6 +3,8 @@ import { type RunOptions, runSchema } from '../core/jobs.js';
 import type { MatrixLike } from '../core/matrix.js';
 import {
   check,
+  clusterCount,
+  described,
   integer,
   maxMemory,
   number,
@@ -10,7 +12,9 @@ import {
   optional,
   parseOptions,
   positive,
+  type SchemaOf,
   seed,
+  underEitherName,
   withDefault,
 } from '../core/options.js';
 
@@ -30,6 +34,8 @@ export interface ExplainableTreeOptions extends RunOptions {
   /** What the clustering is judged by. Default `'kmeans'`. */
   objective?: TreeObjective;
   /** How cuts are chosen. Default `'shallow'` for k-means and `'dynamic'` for k-medians. The other objectives have no choice. */
+  algorithm?: TreeMethod;
+  /** @deprecated Use `algorithm`. */
   method?: TreeMethod;
   /** For `'shallow'`: the share of the cost to give up for rules one condition shorter. Default 0.03. */
   lambda?: number;
@@ -47,20 +53,37 @@ export interface ExplainableTreeOptions extends RunOptions {
   maxMemory?: number;
 }
 
-const schema = {
+/** The options of a fit. Those of another `algorithm` are left out, and `lambda` is where any search began. */
+export type ExplainableTreeSettings = Readonly<
+  { objective: TreeObjective } & Pick<
+    ExplainableTreeOptions,
+    'k' | 'algorithm' | 'lambda' | 'maxPrice' | 'maxWaes' | 'maxLeaves' | 'base' | 'seed'
+  >
+>;
+
+/** Filled in only once it is known that they were not given to another algorithm. */
+const DEFAULTS = { lambda: 0.03, base: 'imm' } as const;
+
+/** @internal */
+export const schema = {
   ...runSchema,
-  k: optional(integer(1)),
+  k: clusterCount(optional(integer(1))),
   centers: optional(check<MatrixLike>('a matrix', (value) => typeof value === 'object' && value !== null)),
-  objective: withDefault(oneOf(OBJECTIVES), 'kmeans'),
+  objective: described('what the clustering is judged by', withDefault(oneOf(OBJECTIVES), 'kmeans')),
+  algorithm: described('how cuts are chosen', optional(oneOf(METHODS)), {
+    fallbackWords: 'shallow, exkmc with `maxLeaves`, and dynamic for kmedians',
+  }),
   method: optional(oneOf(METHODS)),
-  lambda: optional(number(0, 1e6)),
-  maxPrice: optional(positive),
-  maxWaes: optional(positive),
-  maxLeaves: optional(integer(1)),
-  base: optional(oneOf(['imm', 'none'])),
+  lambda: described('the price of depth', optional(number(0, 1e6)), { fallback: DEFAULTS.lambda }),
+  maxPrice: described('search for a lambda that keeps the cost within this ratio', optional(positive), {
+    placeholder: 'ratio',
+  }),
+  maxWaes: described('search for a lambda that keeps the mean rule this short', optional(positive)),
+  maxLeaves: described('the most rules', optional(integer(1))),
+  base: described('the tree that exkmc expands', optional(oneOf(['imm', 'none'])), { fallback: DEFAULTS.base }),
   seed,
   maxMemory,
-};
+} satisfies SchemaOf<ExplainableTreeOptions>;
 
 /** The first is the default. */
 const METHODS_OF: Record<TreeObjective, readonly TreeMethod[]> = {
@@ -86,22 +109,24 @@ export function parseTreeOptions(options: unknown) {
   const parsed = parseOptions('explainableTree', options, schema);
   const { objective, k, centers } = parsed;
   const methods = METHODS_OF[objective];
-  const method: TreeMethod | undefined = parsed.method ?? methods[0];
+  const given = underEitherName('algorithm', parsed.algorithm, 'method', parsed.method);
+  const method: TreeMethod | undefined = given ?? methods[0];
+  const word = parsed.algorithm ? 'algorithm' : 'method';
   if (method && !methods.includes(method)) {
     const choices =
-      methods.length > 0 ? `takes one of the methods ${methods.join(', ')}` : 'has one algorithm and takes no method';
+      methods.length > 0 ? `takes one of the ${word}s ${methods.join(', ')}` : `has one algorithm and takes no ${word}`;
     throw refuse(`The objective '${objective}' ${choices}, but received '${method}'`);
   }
   for (const [name, owner] of Object.entries(OWNERS)) {
     if (parsed[name as keyof typeof OWNERS] === undefined || method === owner) continue;
-    throw refuse(`The option ${name} is for the method '${owner}', not for '${method ?? objective}'`);
+    throw refuse(`The option ${name} is for the ${word} '${owner}', not for '${method ?? objective}'`);
   }
   if (objective === 'spacing' && centers) throw refuse("The objective 'spacing' has no centers: give k");
   if (k === undefined && !centers) throw refuse('explainableTree needs the option k or centers');
   return {
     ...parsed,
     method: method as TreeMethod | undefined,
-    lambda: parsed.lambda ?? 0.03,
-    base: parsed.base ?? 'imm',
+    lambda: parsed.lambda ?? DEFAULTS.lambda,
+    base: parsed.base ?? DEFAULTS.base,
   };
 }

@@ -3,9 +3,9 @@ import type { NativeResult } from '../core/addon.js';
 import { expected } from '../core/errors.js';
 import { type Run, runJob, splitRun } from '../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
+import { counted } from '../core/model.js';
 import { type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
 import { type ExplainableTreeOptions, parseTreeOptions, refuse } from './explainable-options.js';
-import { countOf } from './exports.js';
 import { searchLambda } from './lambda-search.js';
 
 type Settings = Omit<ReturnType<typeof parseTreeOptions>, keyof Run>;
@@ -41,16 +41,16 @@ function shortfall({ centers, nodes, distinctCenters }: Fit, k: number, width: n
   const causes: string[] = [];
   const distinct = method === 'bisection' ? undefined : distinctCenters;
   if (distinct !== undefined && distinct < k && settings.centers) {
-    causes.push(`${countOf(k - distinct, 'centre')} repeat${k - distinct === 1 ? 's' : ''} another`);
+    causes.push(`${counted(k - distinct, 'centre')} repeat${k - distinct === 1 ? 's' : ''} another`);
   }
   if (!method || distinct === undefined || (distinct < k && !settings.centers)) {
     if (found < (distinct ?? k) || causes.length === 0)
       causes.push('X has too few distinct rows, and equal values are never split apart');
   } else if (found < distinct) {
     const isFull = method === 'exkmc' && nodes.left.length + 1 >= 2 * maxLeaves;
-    causes.push(`${countOf(distinct - found, 'centre')} won no row${isFull ? ` within maxLeaves = ${maxLeaves}` : ''}`);
+    causes.push(`${counted(distinct - found, 'centre')} won no row${isFull ? ` within maxLeaves = ${maxLeaves}` : ''}`);
   }
-  return [`The tree has ${countOf(found, 'cluster')}, fewer than k = ${k}: ${causes.join(', and ')}`];
+  return [`The tree has ${counted(found, 'cluster')}, fewer than k = ${k}: ${causes.join(', and ')}`];
 }
 
 /**
@@ -70,6 +70,13 @@ export async function explainableTree(X: MatrixLike, options: ExplainableTreeOpt
   }
   const settleMedians = objective === 'kmedians' && !settings.centers;
 
+  const chosen = {
+    ...{ k, objective, algorithm: method },
+    ...(method === 'shallow' && { lambda: settings.lambda, maxPrice, maxWaes }),
+    ...(method === 'exkmc' && { maxLeaves, base: settings.base }),
+    seed: settings.seed,
+  };
+
   const build = async (lambda: number) => {
     const args = { ...settings, X: matrixArg(matrix), k, centers, maxLeaves, lambda, settleMedians };
     const fit = await runJob('explainableTreeFit', args, run);
@@ -83,10 +90,10 @@ export async function explainableTree(X: MatrixLike, options: ExplainableTreeOpt
       lambda: method === 'shallow' ? lambda : undefined,
       warnings: shortfall(fit, k, matrix.cols, settings),
     };
-    const model = new ExplainableTreeModel(state);
+    const model = new ExplainableTreeModel(state, chosen);
     return { state, model, price: model.price, waes: model.waes };
   };
   if (maxPrice === undefined && maxWaes === undefined) return (await build(settings.lambda)).model;
   const { best, warnings } = await searchLambda(build, settings.lambda, { maxPrice, maxWaes });
-  return new ExplainableTreeModel({ ...best.state, warnings: [...best.state.warnings, ...warnings] });
+  return new ExplainableTreeModel({ ...best.state, warnings: [...best.state.warnings, ...warnings] }, chosen);
 }

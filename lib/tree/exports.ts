@@ -1,31 +1,9 @@
 // A tree in other languages. Numbers are written with every digit, and names are escaped for each language. SQL and
 // JavaScript list the leaves' rules flat, since parsers limit how deep an expression may nest.
 import { CoppiceError } from '../core/errors.js';
-import type { Tree, TreeCondition } from './nodes.js';
-
-/** A node that tests a column. Rows at or below the threshold go to `left`. */
-export interface TreeSplitJSON {
-  column: number;
-  name: string;
-  threshold: number;
-  left: number;
-  right: number;
-  size: number;
-}
-
-export interface TreeLeafJSON {
-  cluster: number;
-  size: number;
-}
-
-export interface TreeJSON {
-  input: 'matrix' | 'fingerprints';
-  /** The number of columns, or of bits. */
-  width: number;
-  clusterCount: number;
-  /** The root comes first. `left` and `right` are places in this list. */
-  nodes: (TreeSplitJSON | TreeLeafJSON)[];
-}
+import { counted } from '../core/model.js';
+import type { TreeCondition, TreeJSON } from '../core/views.js';
+import type { Tree } from './nodes.js';
 
 /** How SQL quotes a name: `"name"` in the standard (SQLite, PostgreSQL, DuckDB), `` `name` `` or `[name]`. */
 export type SqlDialect = 'standard' | 'mysql' | 'sqlserver';
@@ -41,11 +19,8 @@ export function toJSON(tree: Tree, clusterCount: number): TreeJSON {
   return { input: tree.inputs.binary ? 'fingerprints' : 'matrix', width: tree.inputs.width, clusterCount, nodes };
 }
 
-/** @internal */
-export const countOf = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 const leafWords = ({ nodes }: Tree, leaf: number) =>
-  `cluster ${nodes.cluster[leaf]} (${countOf(nodes.size[leaf], 'row')})`;
+  `cluster ${nodes.cluster[leaf]} (${counted(nodes.size[leaf], 'row')})`;
 
 /** @internal */
 export function toText(tree: Tree): string {

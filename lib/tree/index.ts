@@ -1,10 +1,19 @@
+import './method.js';
+
 export type { KernelName, KernelOptions } from '../core/kernel-options.js';
+export type { TreeCondition, TreeJSON, TreeLeafJSON, TreeRule, TreeSplitJSON } from '../core/views.js';
 export { explainableTree } from './explainable.js';
 export { ExplainableTreeModel } from './explainable-model.js';
-export type { ExplainableTreeOptions, TreeMethod, TreeObjective } from './explainable-options.js';
-export type { SqlDialect, TreeJSON, TreeLeafJSON, TreeSplitJSON } from './exports.js';
-export { type KauriOptions, kauri } from './kauri.js';
+export type {
+  ExplainableTreeOptions,
+  ExplainableTreeSettings,
+  TreeMethod,
+  TreeObjective,
+} from './explainable-options.js';
+export type { SqlDialect } from './exports.js';
+export { kauri } from './kauri.js';
 export { KauriModel, type KauriSplit } from './kauri-model.js';
+export type { KauriOptions, KauriSettings } from './kauri-options.js';
 export {
   type ClusterRules,
   type SqlOptions,
@@ -12,4 +21,3 @@ export {
   TreeModel,
   type TreePairExplanation,
 } from './model.js';
-export type { TreeCondition, TreeRule } from './nodes.js';

@@ -1,6 +1,8 @@
 import { KERNEL_NAMES, type KernelName } from '../core/kernel-options.js';
+import { type SummaryParts, savedSettings } from '../core/model.js';
 import { finite, oneOf } from '../core/options.js';
-import { registerKind, type Snapshot } from '../core/persistence.js';
+import type { Saved, Snapshot } from '../core/persistence.js';
+import { type KauriSettings, schema } from './kauri-options.js';
 import { TreeModel } from './model.js';
 import { restoreTree, type TreeFit, type TreeState, treeSnapshot } from './saved.js';
 
@@ -24,10 +26,10 @@ export interface KauriFit extends TreeFit {
   gains: Float64Array;
 }
 
-type State = KauriFit & TreeState & { kernel: KernelName };
+type State = KauriFit & TreeState;
 
 /** The result of `kauri`. */
-export class KauriModel extends TreeModel {
+export class KauriModel extends TreeModel<KauriSettings> {
   readonly kind = 'kauri';
   readonly kernel: KernelName;
   /** What Kauri maximises: over the clusters, the sum of the kernel within each, divided by its size. */
@@ -37,9 +39,9 @@ export class KauriModel extends TreeModel {
   readonly #state: State;
 
   /** @internal */
-  constructor(state: State) {
-    super(state);
-    this.kernel = state.kernel;
+  constructor(state: State, settings: KauriSettings) {
+    super(state, settings);
+    this.kernel = settings.kernel;
     this.objective = state.objective;
     this.cost = state.cost;
     this.#state = state;
@@ -60,10 +62,17 @@ export class KauriModel extends TreeModel {
   }
 
   /** @internal */
+  protected summaryParts(): SummaryParts {
+    const { objective, cost, leafCount, wad, waes } = this;
+    return { method: 'Kauri', figures: { objective, cost, leafCount, wad, waes } };
+  }
+
+  /** @internal */
   snapshot(): Snapshot {
-    const { kernel, objective, cost, moves, gains } = this.#state;
+    const { objective, cost, moves, gains } = this.#state;
+    const meta = { kernel: this.kernel, cost, settings: this.settings };
     // JSON has no infinity, which the linear objective reaches on values near 1e200.
-    return treeSnapshot(this.#state, { kernel, cost }, { objective: Float64Array.of(objective), moves, gains });
+    return treeSnapshot(this.#state, meta, { objective: Float64Array.of(objective), moves, gains });
   }
 }
 
@@ -73,7 +82,8 @@ declare module '../core/persistence.js' {
   }
 }
 
-registerKind('kauri', (saved) => {
+/** @internal */
+export function restoreKauri(saved: Saved): KauriModel {
   const tree = restoreTree(saved);
   const splits = (tree.nodes.left.length - 1) / 2;
   const moves = saved.array('moves', Uint8Array, splits);
@@ -81,11 +91,8 @@ registerKind('kauri', (saved) => {
     moves.every((move) => move < MOVES.length),
     'a move is unknown',
   );
-  return new KauriModel({
-    ...tree,
-    ...saved.meta({ kernel: oneOf(KERNEL_NAMES), cost: finite }),
-    objective: saved.array('objective', Float64Array, 1)[0],
-    moves,
-    gains: saved.array('gains', Float64Array, splits),
-  });
-});
+  const { kernel, cost } = saved.meta({ kernel: oneOf(KERNEL_NAMES), cost: finite });
+  const [objective] = saved.array('objective', Float64Array, 1);
+  const gains = saved.array('gains', Float64Array, splits);
+  return new KauriModel({ ...tree, cost, objective, moves, gains }, { ...savedSettings(saved, schema), kernel });
+}

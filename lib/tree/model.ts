@@ -1,13 +1,22 @@
-import { CoppiceError, expected } from '../core/errors.js';
-import { fingerprintsArg, singleFingerprint } from '../core/fingerprint-args.js';
+import { expected } from '../core/errors.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../core/jobs.js';
-import { checkRow, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
-import { ClusterModel, type Explanation, explanation } from '../core/model.js';
-import { oneOf, optional, parseOptions, withDefault } from '../core/options.js';
-import { countOf, type SqlDialect, type TreeJSON, toDot, toJavaScript, toJSON, toSQL, toText } from './exports.js';
-import { shown, Tree, type TreeCondition, type TreeRule } from './nodes.js';
-import { strings, type TreeState } from './saved.js';
+import type { MatrixLike } from '../core/matrix.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type ModelSettings,
+  short,
+} from '../core/model.js';
+import { FingerprintInput, type ModelInput, TableInput } from '../core/model-input.js';
+import { oneOf, optional, parseOptions, strings, withDefault } from '../core/options.js';
+import type { TreeCondition, TreeJSON, TreeRule } from '../core/views.js';
+import { type SqlDialect, toDot, toJavaScript, toJSON, toSQL, toText } from './exports.js';
+import { Tree } from './nodes.js';
+import type { TreeState } from './saved.js';
 
 /** Why a row is in its cluster: it meets the conditions of one of that cluster's leaves. */
 export interface TreeExplanation extends TreeRule {
@@ -17,6 +26,8 @@ export interface TreeExplanation extends TreeRule {
 /** Why two rows are together or apart. */
 export interface TreePairExplanation {
   rows: [TreeExplanation, TreeExplanation];
+  together: boolean;
+  /** @deprecated Use `together`. */
   sameCluster: boolean;
   /** The first test that parts them, as each row meets it. Null if they share a leaf. */
   parting: [TreeCondition, TreeCondition] | null;
@@ -47,7 +58,11 @@ const sqlSchema = {
 const MOST_QUERY_ROWS = 50_000;
 
 /** A threshold tree whose leaves carry clusters: what `kauri` and `explainableTree` share. */
-export abstract class TreeModel extends ClusterModel {
+export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> extends ClusterModel<
+  Settings,
+  TreeExplanation,
+  TreePairExplanation
+> {
   readonly leafCount: number;
   /** The most tests on the way to a leaf. */
   readonly depth: number;
@@ -57,15 +72,20 @@ export abstract class TreeModel extends ClusterModel {
   readonly waes: number;
   readonly #tree: Tree;
   readonly #leaves: Uint32Array;
-  readonly #fingerprintType: string | undefined;
+  readonly #input: ModelInput;
 
   /** @internal */
-  protected constructor(state: TreeState) {
+  protected constructor(state: TreeState, settings: Settings) {
     const { nodes, labels, leaves, warnings, width, binary, columns } = state;
-    super({ labels, clusterCount: nodes.cluster.reduce((most, cluster) => Math.max(most, cluster)) + 1, warnings });
-    this.#tree = new Tree(nodes, { width, binary, columns });
+    const tree = new Tree(nodes, { width, binary, columns });
+    const input = binary
+      ? new FingerprintInput(width, state.fingerprintType)
+      : new TableInput(width, columns, tree.usedColumns());
+    const clusterCount = nodes.cluster.reduce((most, cluster) => Math.max(most, cluster)) + 1;
+    super({ labels, clusterCount, warnings }, settings, input);
+    this.#tree = tree;
     this.#leaves = leaves;
-    this.#fingerprintType = state.fingerprintType;
+    this.#input = input;
     this.leafCount = (nodes.left.length + 1) / 2;
     ({ depth: this.depth, wad: this.wad, waes: this.waes } = this.#tree.measure());
   }
@@ -74,12 +94,10 @@ export abstract class TreeModel extends ClusterModel {
    * The cluster of each row's leaf. A tree that was fitted on fingerprints takes fingerprints.
    * @example const labels = await model.predict([[5.1, 3.5, 1.4, 0.2]]);
    */
-  async predict(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
+  override async predict(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const { nodes, inputs } = this.#tree;
-    const data = inputs.binary
-      ? fingerprintsArg(X as Fingerprints, 'X', this.#fingerprintKind())
-      : await this.#matrix(X as MatrixLike, run.signal);
+    const { nodes } = this.#tree;
+    const data = await this.#input.rows(X, run.signal);
     const lane = data.rows <= MOST_QUERY_ROWS ? 'query' : 'job';
     return (await runJob('treePredict', { X: data, nodes }, run, lane)).labels;
   }
@@ -88,11 +106,9 @@ export abstract class TreeModel extends ClusterModel {
    * What `predict` gives for one row or one fingerprint, at once.
    * @example model.predictOne([5.1, 3.5, 1.4, 0.2]);
    */
-  predictOne(row: ArrayLike<number> | Fingerprints): number {
+  override predictOne(row: ArrayLike<number> | Fingerprints): number {
     const { nodes, inputs } = this.#tree;
-    const values = inputs.binary
-      ? singleFingerprint(row as Uint8Array, 'row', this.#fingerprintKind())
-      : checkRow(row as ArrayLike<number>, inputs.width);
+    const values = this.#input.values(row);
     let node = 0;
     while (nodes.left[node]) {
       const j = nodes.column[node];
@@ -102,28 +118,28 @@ export abstract class TreeModel extends ClusterModel {
     return nodes.cluster[node];
   }
 
-  /**
-   * The conditions that put a row in its cluster, or the test that parts two rows.
-   * @example String(model.explain(0)); // 'Row 0 is in cluster 0 because petal_length <= 2.5.'
-   */
-  explain(row: number): Explanation<TreeExplanation>;
-  explain(row: number, other: number): Explanation<TreePairExplanation>;
-  explain(row: number, other?: number): Explanation<TreeExplanation | TreePairExplanation> {
-    this.checkRowNumber(row);
-    if (other === undefined) return this.#explainRow(row);
-    this.checkRowNumber(other, 'other');
-    const [first, second] = [this.#explainRow(row), this.#explainRow(other)];
-    const sameCluster = first.cluster === second.cluster;
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const head =
+      `A tree of ${counted(this.leafCount, 'rule')} puts ${counted(counts.rows, 'row')} in ` +
+      `${counted(counts.clusters, 'cluster')}. On average a row's rule has ${short(this.waes)} conditions.`;
+    return explanation(counts, [head, ...this.rules()].join('\n'));
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<TreePairExplanation> {
+    const [first, second] = [this.explainRow(row), this.explainRow(other)];
+    const together = first.cluster === second.cluster;
     const parting = this.#parting(first.leaf, second.leaf);
-    const verdict = sameCluster
+    const verdict = together
       ? `both in cluster ${first.cluster}`
       : `in clusters ${first.cluster} and ${second.cluster}`;
     const why = parting
-      ? `${sameCluster ? ', by different rules' : ''}. They part where ${this.#tree.words(parting[0])} for row ${row}, ` +
+      ? `${together ? ', by different rules' : ''}. They part where ${this.#tree.words(parting[0])} for row ${row}, ` +
         `but ${this.#tree.words(parting[1])} for row ${other}.`
       : ` ${this.#because(first.leaf)}.`;
     const words = `Rows ${row} and ${other} are ${verdict}${why}`;
-    return explanation<TreePairExplanation>({ rows: [first, second], sameCluster, parting }, words);
+    return explanation<TreePairExplanation>({ rows: [first, second], together, sameCluster: together, parting }, words);
   }
 
   /**
@@ -139,8 +155,8 @@ export abstract class TreeModel extends ClusterModel {
       const ways =
         rules.length === 1
           ? ` ${rules[0]}`
-          : rules.map((rule, i) => `\n  ${i ? 'or ' : ''}${rule} (${countOf(rule.size, 'row')})`).join('');
-      return explanation({ cluster, size, rules }, `Cluster ${cluster} (${countOf(size, 'row')}):${ways}`);
+          : rules.map((rule, i) => `\n  ${i ? 'or ' : ''}${rule} (${counted(rule.size, 'row')})`).join('');
+      return explanation({ cluster, size, rules }, `Cluster ${cluster} (${counted(size, 'row')}):${ways}`);
     });
   }
 
@@ -189,29 +205,12 @@ export abstract class TreeModel extends ClusterModel {
     return toJavaScript(this.#tree);
   }
 
-  #fingerprintKind() {
-    return { bits: this.#tree.inputs.width, type: this.#fingerprintType };
-  }
-
-  /** Columns are read by position, so a known name in another place is surely a mistake. */
-  async #matrix(X: MatrixLike, signal: AbortSignal | undefined) {
-    const { width, columns } = this.#tree.inputs;
-    const matrix = await toMatrix(X, { cols: width, signal });
-    const given = matrix.columns;
-    for (const j of columns && given ? this.#tree.usedColumns() : []) {
-      const name = this.#tree.name(j);
-      if (given?.[j] === name || !given?.includes(name)) continue;
-      const places = `at column ${j} of X but found it at column ${given.indexOf(name)}`;
-      throw new CoppiceError('INCOMPATIBLE', `Expected ${shown(name)} ${places}`);
-    }
-    return matrixArg(matrix);
-  }
-
   #because(leaf: number): string {
     return leaf === 0 ? 'because the tree has no split' : `because ${this.#tree.rule(leaf)}`;
   }
 
-  #explainRow(row: number): Explanation<TreeExplanation> {
+  /** @internal */
+  protected explainRow(row: number): Explanation<TreeExplanation> {
     const rule = this.#tree.rule(this.#leaves[row]);
     return explanation({ row, ...rule }, `Row ${row} is in cluster ${rule.cluster} ${this.#because(rule.leaf)}.`);
   }

@@ -1,5 +1,8 @@
 // A threshold tree as flat arrays, and the conditions on its paths.
+
 import { type Explanation, explanation } from '../core/model.js';
+import { shown } from '../core/model-input.js';
+import type { TreeCondition, TreeRule } from '../core/views.js';
 
 /** @internal Node 0 is the root. A leaf has `left` 0. The right child is `left + 1`, and both follow their parent. */
 export interface Nodes {
@@ -10,26 +13,6 @@ export interface Nodes {
   size: Uint32Array;
 }
 
-/** One test of a tree. A bit of a fingerprint is set if it is `'>'` the threshold 0.5. */
-export interface TreeCondition {
-  /** The number of the column, or of the bit. */
-  column: number;
-  name: string;
-  operator: '<=' | '>';
-  threshold: number;
-}
-
-/** The way to one leaf. */
-export interface TreeRule {
-  /** The leaf's place in the `nodes` of `toJSON()`. */
-  leaf: number;
-  cluster: number;
-  /** How many training rows reach it. */
-  size: number;
-  /** All must hold. None is implied by another. */
-  conditions: TreeCondition[];
-}
-
 /** @internal What a tree knows of its input. */
 export interface Inputs {
   /** The number of columns, or of bits. */
@@ -37,11 +20,6 @@ export interface Inputs {
   /** Whether it reads fingerprints. */
   binary: boolean;
   columns?: readonly string[] | undefined;
-}
-
-/** @internal A name as words show it: bare if it is plain, and otherwise quoted. */
-export function shown(name: string): string {
-  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) ? name : JSON.stringify(name);
 }
 
 /** @internal */

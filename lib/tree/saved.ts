@@ -1,7 +1,7 @@
 // What every tree model holds, and how it is saved and checked when it comes back.
 import { MAX_BITS } from '../core/fingerprints.js';
 import { savedIndices } from '../core/model.js';
-import { boolean, check, integer, optional, text } from '../core/options.js';
+import { boolean, integer, optional, strings, text } from '../core/options.js';
 import type { Saved, Snapshot } from '../core/persistence.js';
 import type { Inputs, Nodes } from './nodes.js';
 
@@ -18,12 +18,6 @@ export interface TreeState extends TreeFit, Inputs {
   fingerprintType?: string | undefined;
   warnings: readonly string[];
 }
-
-/** @internal */
-export const strings = check<readonly string[]>(
-  'an array of strings',
-  (list) => Array.isArray(list) && list.every((each) => typeof each === 'string'),
-);
 
 /** @internal Labels and sizes follow from the rows' leaves, and are not saved. */
 export function treeSnapshot(state: TreeState, meta: object, arrays: Snapshot['arrays']): Snapshot {

@@ -9,6 +9,7 @@ export default [
     name: 'gemini',
     input,
     fit: (X, options) => gemini(X, { k: 3, objective: 'wasserstein', maxEpochs: 20, learningRate: 0.01, ...options }),
+    refit: gemini,
     slowRows: 6_000,
     predictsLabels: true,
   },

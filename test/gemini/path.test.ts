@@ -222,7 +222,7 @@ describe('bad input', () => {
   it('refuses to predict on shuffled columns', async () => {
     const columns = Array.from({ length: 15 }, (_, j) => `c${j}`);
     const model = await gemini({ ...X, columns }, { k: 3, maxEpochs: 1 });
-    await expect(model.predict({ ...X, columns: columns.toReversed() })).rejects.toThrow(/"c0" as column 0/);
+    await expect(model.predict({ ...X, columns: columns.toReversed() })).rejects.toThrow(/c0 at column 0 of X/);
   });
 
   const distances = pairwise('euclidean', toRows(X));

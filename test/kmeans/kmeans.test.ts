@@ -1,9 +1,6 @@
-import { execFileSync } from 'node:child_process';
 import { kmeans } from 'coppice';
 import { describe, expect, it } from 'vitest';
-import { createKernel, HEAP_LENGTH } from '../../dist/cluster/kmeans/wasm-kernel.js';
 import { blobs, canonical, random, toRows } from '../support/data.mjs';
-import { projectPath } from '../support/files.js';
 import { describeEachSimd } from '../support/machine.js';
 import { nearest, squared } from './reference.mjs';
 
@@ -197,16 +194,12 @@ describe('the model', () => {
     }
   });
 
-  it('predicts through WebAssembly, and also where that is missing or the centres are too large for it', async () => {
-    expect(createKernel()).not.toBeNull();
-    const huge = blobs({ rows: 2, cols: HEAP_LENGTH / 8 });
-    const model = await kmeans(huge, { k: 2, init: huge });
-    expect(toRows(huge).map((row) => model.predictOne(row))).toEqual([0, 1]);
-
-    const script = `require('coppice').kmeans([[0], [9]], { k: 2, init: [[0], [9]] })
-      .then((model) => console.log([4, 4.5, 5].map((x) => model.predictOne([x])).join()))`;
-    const options = { cwd: projectPath('.'), encoding: 'utf8', stdio: 'pipe' } as const;
-    expect(execFileSync(process.execPath, ['--jitless', '-e', script], options).trim()).toBe('0,0,1');
+  it('predicts one very wide row, and gives a tie to the lowest centre', async () => {
+    const wide = blobs({ rows: 2, cols: 2 ** 18 });
+    const model = await kmeans(wide, { k: 2, init: wide });
+    expect(toRows(wide).map((row) => model.predictOne(row))).toEqual([0, 1]);
+    const narrow = await kmeans(column(0, 9), { k: 2, init: column(0, 9) });
+    expect([4, 4.5, 5].map((x) => narrow.predictOne([x]))).toEqual([0, 0, 1]);
   });
 
   it('explains in words', async () => {

@@ -4,6 +4,7 @@
 //   name          unique, and the name of its fixture: test/fixtures/saved/<name>.v<format version>.coppice
 //   input(rows)   seeded data: a flat matrix or Fingerprints
 //   fit(input, options)   the call, with `options` spread into its own
+//   refit(input, settings)   only where `fit` is not the declared method on `input`: the call that takes a model's settings
 //   slowRows      a row count at which the fit takes about a second on one thread
 //   predictsLabels        true if `predict` on the training rows gives `labels` again
 import { readdirSync } from 'node:fs';

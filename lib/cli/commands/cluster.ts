@@ -1,6 +1,10 @@
 import { CoppiceError } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
-import * as library from '../../index.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { InputKind } from '../../core/method.js';
+import type { ClusterModel } from '../../core/model.js';
+import type { CFTree } from '../../index/cf-tree/index.js';
+import { methodNamed } from '../../methods.js';
 import { Census } from '../../report/census.js';
 import {
   type ClusterFlags,
@@ -12,8 +16,7 @@ import {
 import { growLocally, growTree, labelStream, openStream, type TreeGrower } from '../cluster-stream.js';
 import { flagOf, usageError } from '../failure.js';
 import { type Dataset, identify, nameOf, pick, readDataset } from '../input.js';
-import { methodSettings } from '../method-flags.js';
-import { METHODS } from '../methods.js';
+import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
 import { idsOrNumbers, writeLabels } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
@@ -21,18 +24,17 @@ import { standardize } from '../scaling.js';
 import { asShard, checkSpreadFlags, onWorkers, type SpreadFlags } from '../spread/flags.js';
 
 /** Clusters rows that are in memory, or a CF-tree. */
-export type Fitter = (data: Dataset['data'] | library.CFTree, job: ClusterJob) => Promise<library.ClusterModel>;
+export type Fitter = (data: Matrix | Fingerprints | CFTree, job: ClusterJob) => Promise<ClusterModel>;
 
 export const fitLocally: Fitter = async (data, { flags, settings, session }) => {
-  const method = METHODS[flags.method];
+  const method = methodNamed(flags.method);
   const { maxLeaves, ...others } = settings;
-  const options = { ...(method.streams ? others : settings), ...session.run };
-  return method.fit(library, data as never, options as never);
+  return method.fit(data, { ...(method.streams ? others : settings), ...session.run });
 };
 
 /** A method checks its options before its data. So a fit of nothing finds a bad value before a long read does. */
 async function checkSettings(job: ClusterJob): Promise<void> {
-  await fitLocally(undefined as never, job).catch((error: CoppiceError) => {
+  await fitLocally({ data: new Float64Array(), rows: 0, cols: 0 }, job).catch((error: CoppiceError) => {
     if (error.code === 'INVALID_OPTION' || error.code === 'UNKNOWN_OPTION') throw error;
   });
 }
@@ -67,15 +69,16 @@ export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs:
   checkOutputs({ '--out': flags.out, '--save': flags.save, '--report': flags.report }, inputs);
 }
 
-const isStreamed = ({ method, maxLeaves }: ClusterFlags) => METHODS[method].streams && maxLeaves !== undefined;
+const isStreamed = ({ method, maxLeaves }: ClusterFlags) => methodNamed(method).streams && maxLeaves !== undefined;
 const spreadBy = ({ shard, redis }: SpreadFlags) => (shard ? '--shard' : redis === undefined ? undefined : '--redis');
 
 function checkSpreading(flags: ClusterFlags & SpreadFlags): void {
   checkSpreadFlags(flags);
   if (!spreadBy(flags)) return;
-  if (!isStreamed(flags) && flags.method !== 'butina' && flags.method !== 'dbscan') {
+  if (!isStreamed(flags) && !methodNamed(flags.method).fromNeighbours) {
+    const [onMolecules, onTrees] = [methodsThat((each) => each.fromNeighbours), methodsThat((each) => each.streams)];
     throw usageError(
-      `${spreadBy(flags)} works with butina and dbscan on molecules, and with kmeans, hierarchical and gmm given --max-leaves`,
+      `${spreadBy(flags)} works with ${onMolecules} on molecules, and with ${onTrees} given --max-leaves`,
     );
   }
   if (isStreamed(flags) && flags.tasks !== undefined) throw usageError('--tasks is for molecules');
@@ -86,21 +89,21 @@ function checkSpreading(flags: ClusterFlags & SpreadFlags): void {
 /** Finds out what the file holds, and refuses it if the flags need the other kind. */
 async function openInput(path: string, flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
   const input = await identify(path, flags, session);
-  const [asker, needed] = isStreamed(flags)
-    ? ['--max-leaves', 'table']
+  const [asker, taken]: [string, readonly InputKind[]] = isStreamed(flags)
+    ? ['--max-leaves', ['table']]
     : spreadBy(flags)
-      ? [`--method ${flags.method} with ${spreadBy(flags)}`, 'molecules']
-      : [`--method ${flags.method}`, METHODS[flags.method].only];
-  if (!needed || input.kind === needed) return input;
+      ? [`--method ${flags.method} with ${spreadBy(flags)}`, ['molecules']]
+      : [`--method ${flags.method}`, methodNamed(flags.method).inputs];
+  if (taken.includes(input.kind)) return input;
   const problem =
-    needed === 'table'
+    input.kind === 'molecules'
       ? `needs a table of numbers, but ${nameOf(path)} holds molecules`
       : `needs molecules, but ${nameOf(path)} is read as a table. If it has SMILES, name them with --smiles-column`;
   throw usageError(`${asker} ${problem}`);
 }
 
 export async function run([path]: string[], flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
-  const job = { path, flags, settings: methodSettings(flags.method, flags), session };
+  const job = { path, flags, settings: methodSettings(methodNamed(flags.method), flags), session };
   checkSpreading(flags);
   await checkSettings(job);
   checkClusterOutputs(flags, [path]);

@@ -7,8 +7,6 @@ import { unguarded } from '../records.js';
 import { loadModel, type SavedModel } from '../saved.js';
 import type { Session } from '../session.js';
 
-type Explain = (...rows: number[]) => object;
-
 function rowByNumber(text: string, rows: number): number {
   if (/^\d+$/.test(text) && Number(text) < rows) return Number(text);
   throw usageError(`Expected a row number from 0 to ${rows - 1} but received "${text}"`);
@@ -44,7 +42,7 @@ function explainRows({ model, notes }: SavedModel, typed: string[], byNumber: bo
   }
   const ids = notes?.ids;
   const rows = typed.map((text) => (ids && !byNumber ? rowById(text, ids) : rowByNumber(text, model.labels.length)));
-  const explanation = (model as unknown as { explain: Explain }).explain(...rows);
+  const explanation = rows.length > 1 ? model.explain(rows[0], rows[1]) : model.explain(rows[0]);
   const named = ids && idsIn(`rows ${rows.join(', ')} ${explanation}`, ids);
   const legend = Object.entries(named ?? {}).map(([row, id]) => `\n  row ${row} is ${id}`);
   const units = notes?.scaling ? '\nValues and distances are of the standardized columns.' : '';

@@ -1,15 +1,12 @@
 import { CoppiceError } from '../../core/errors.js';
-import type { RunOptions } from '../../core/jobs.js';
 import { type BatchOptions, readTable, readTableBatches } from '../../io/index.js';
 import { asFitted } from '../as-fitted.js';
-import { type Dataset, type InputFlags, identify, nameOf, readMolecules, tableOptions } from '../input.js';
+import { type InputFlags, identify, nameOf, readMolecules, tableOptions } from '../input.js';
 import { checkOutputs } from '../output.js';
 import type { OutputFlags } from '../records.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from '../results.js';
-import { flagsAsFitted, loadModel } from '../saved.js';
+import { flagsAsFitted, loadModel, predictorOf } from '../saved.js';
 import type { Session } from '../session.js';
-
-type Predict = (data: Dataset['data'], options: RunOptions) => Promise<Int32Array>;
 
 export async function run(
   [modelPath, path]: string[],
@@ -19,13 +16,9 @@ export async function run(
   checkOutputs({ '--out': flags.out }, [modelPath, path]);
   const saved = await loadModel(modelPath, session);
   const { model, notes } = saved;
-  const predict = (model as { predict?: Predict }).predict?.bind(model);
-  if (!predict) {
-    const advice = model.kind === 'hierarchical' ? ' One that was fitted with --max-leaves can.' : '';
-    throw new CoppiceError('UNSUPPORTED', `A ${model.kind} model cannot assign new rows.${advice}`);
-  }
+  const predict = predictorOf(model);
   const { kind, source } = await identify(path, flags, session);
-  if (notes && (notes.bits === undefined) !== (kind === 'table')) {
+  if (model.input?.kind !== kind) {
     const [fitted, given] = kind === 'table' ? ['molecules', 'a table'] : ['a table', 'molecules'];
     throw new CoppiceError(
       'INCOMPATIBLE',
@@ -33,7 +26,7 @@ export async function run(
     );
   }
 
-  async function* labelled(predict: Predict): AsyncGenerator<LabelBatch> {
+  async function* labelled(): AsyncGenerator<LabelBatch> {
     if (kind === 'molecules') {
       const { fingerprints } = await readMolecules(source, flagsAsFitted(flags, saved), session);
       yield { labels: await predict(fingerprints, session.run), idOf: idsOrNumbers(fingerprints.ids) };
@@ -52,5 +45,5 @@ export async function run(
       first += batch.rows;
     }
   }
-  await writeLabels(labelled(predict), flags, session);
+  await writeLabels(labelled(), flags, session);
 }

@@ -12,7 +12,7 @@ import {
   text,
 } from '../../core/options.js';
 import type { Part } from '../../distributed/parts.js';
-import { METHODS } from '../methods.js';
+import { methods } from '../../methods.js';
 import type { Scaling } from '../scaling.js';
 
 const record = check<Record<string, unknown>>('an object', (value) => typeof value === 'object' && value !== null);
@@ -27,7 +27,7 @@ const scaling: Check<Scaling> = (value, name) =>
 
 // The library checks the settings again when they are used.
 const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
-const clustering = { ...common, method: oneOf(Object.keys(METHODS)), path: text };
+const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), path: text };
 
 const schemas = {
   // Rows that were removed from an index have numbers, but are not live. A self-search has no queries.

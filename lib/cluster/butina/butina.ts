@@ -3,7 +3,7 @@ import { CoppiceError } from '../../core/errors.js';
 import { fingerprintsArg } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { boolean, maxMemory, number, parseOptions, withDefault } from '../../core/options.js';
+import { boolean, described, maxMemory, number, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
 import { ButinaModel } from './model.js';
 
 export interface ButinaOptions extends RunOptions {
@@ -16,8 +16,12 @@ export interface ButinaOptions extends RunOptions {
 }
 
 /** @internal */
-export const butinaSchema = { threshold: number(0, 1), reorder: withDefault(boolean, false), maxMemory };
-const schema = { ...runSchema, ...butinaSchema };
+export const butinaSchema = {
+  threshold: described('the least Tanimoto similarity to a centroid', number(0, 1), { placeholder: 'similarity' }),
+  reorder: described('rank the free molecules again after each cluster', withDefault(boolean, false)),
+  maxMemory,
+};
+const schema = { ...runSchema, ...butinaSchema } satisfies SchemaOf<ButinaOptions>;
 
 const BYTES_PER_EDGE = 16;
 

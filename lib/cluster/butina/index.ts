@@ -1,2 +1,4 @@
+import './method.js';
+
 export { type ButinaOptions, butina } from './butina.js';
-export { ButinaModel, type ButinaPairExplanation, type ButinaRowExplanation } from './model.js';
+export { ButinaModel, type ButinaPairExplanation, type ButinaRowExplanation, type ButinaSettings } from './model.js';

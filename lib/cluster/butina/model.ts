@@ -1,10 +1,20 @@
 import { addon, callSync, type Handle } from '../../core/addon.js';
-import { fingerprintsArg, singleFingerprint } from '../../core/fingerprint-args.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
-import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
+import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  short,
+} from '../../core/model.js';
+import { FingerprintInput } from '../../core/model-input.js';
 import { boolean, number, optional, parseOptions, text } from '../../core/options.js';
-import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
 
 /** @internal */
 export interface ButinaFit {
@@ -16,12 +26,7 @@ export interface ButinaFit {
   index: Handle;
 }
 
-interface Settings {
-  threshold: number;
-  reorder: boolean;
-  bits: number;
-  type: string | undefined;
-}
+export type ButinaSettings = Readonly<{ threshold: number; reorder: boolean }>;
 
 export type ButinaRowExplanation = Explanation<{
   row: number;
@@ -40,7 +45,7 @@ export type ButinaPairExplanation = Explanation<{
 }>;
 
 /** Clusters in the order in which they formed, each around a centroid that is one of the rows. */
-export class ButinaModel extends ClusterModel {
+export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanation, ButinaPairExplanation> {
   readonly kind = 'butina';
   readonly threshold: number;
   readonly reorder: boolean;
@@ -53,14 +58,17 @@ export class ButinaModel extends ClusterModel {
   readonly similarities: Float64Array;
   readonly #neighbourCounts: Uint32Array;
   readonly #index: Handle;
+  readonly #input: FingerprintInput;
 
   /** @internal */
-  constructor(fit: ButinaFit, settings: Settings) {
-    super({ labels: fit.labels, clusterCount: fit.centroids.length });
+  constructor(fit: ButinaFit, { bits, type, ...settings }: ButinaSettings & FingerprintKind) {
+    const input = new FingerprintInput(bits, type);
+    super({ labels: fit.labels, clusterCount: fit.centroids.length }, settings, input);
+    this.#input = input;
     this.threshold = settings.threshold;
     this.reorder = settings.reorder;
-    this.bits = settings.bits;
-    this.type = settings.type;
+    this.bits = bits;
+    this.type = type;
     this.centroids = fit.centroids;
     this.similarities = fit.similarities;
     this.#neighbourCounts = fit.neighbourCounts;
@@ -69,23 +77,39 @@ export class ButinaModel extends ClusterModel {
   }
 
   /** For each fingerprint, the first cluster whose centroid is within the threshold, or -1. */
-  async predict(fps: Fingerprints, options?: RunOptions): Promise<Int32Array> {
+  override async predict(fps: Fingerprints, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const args = { index: this.#index, queries: fingerprintsArg(fps, 'fps', this), threshold: this.threshold };
+    const args = { index: this.#index, queries: this.#input.rows(fps, run.signal, 'fps'), threshold: this.threshold };
     return (await runJob('butinaPredict', args, run)).labels;
   }
 
-  predictOne(fingerprint: Uint8Array | Fingerprints): number {
-    const queries = { data: singleFingerprint(fingerprint, 'fingerprint', this), rows: 1, bits: this.bits };
+  /** What `predict` gives for one fingerprint, at once. */
+  override predictOne(fingerprint: Uint8Array | Fingerprints): number {
+    const queries = this.#input.one(fingerprint, 'fingerprint');
     return callSync('butinaPredict', { index: this.#index, queries, threshold: this.threshold }).labels[0];
   }
 
-  /** Why a row is in its cluster, or why two rows are together or apart. */
-  explain(row: number): ButinaRowExplanation;
-  explain(row: number, other: number): ButinaPairExplanation;
-  explain(row: number, other?: number): ButinaRowExplanation | ButinaPairExplanation {
-    if (other === undefined) return this.#explainRow(row);
-    const rows: [ButinaRowExplanation, ButinaRowExplanation] = [this.#explainRow(row), this.#explainRow(other)];
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    return { method: 'Butina', figures: { singletons: this.#singletons() } };
+  }
+
+  #singletons(): number {
+    return this.sizes.reduce((count, size) => count + Number(size === 1), 0);
+  }
+
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const words =
+      `Butina took the free row with the most ${this.reorder ? 'free ' : ''}neighbours as a centroid, with every free row ` +
+      `at least ${this.threshold} similar to it, until none was left. That put ${counted(counts.rows, 'row')} in ` +
+      `${counted(counts.clusters, 'cluster')}, with ${counted(this.#singletons(), 'singleton')}.`;
+    return explanation(counts, words);
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): ButinaPairExplanation {
+    const rows: [ButinaRowExplanation, ButinaRowExplanation] = [this.explainRow(row), this.explainRow(other)];
     const [early, late] = rows[0].cluster <= rows[1].cluster ? rows : [rows[1], rows[0]];
     const together = early.cluster === late.cluster;
     const verdict = together
@@ -95,8 +119,8 @@ export class ButinaModel extends ClusterModel {
     return explanation({ rows, together }, [verdict, ...rows].join('\n'));
   }
 
-  #explainRow(row: number): ButinaRowExplanation {
-    this.checkRowNumber(row);
+  /** @internal */
+  protected explainRow(row: number): ButinaRowExplanation {
     const cluster = this.labels[row];
     const [centroid, similarity, neighbours] = [
       this.centroids[cluster],
@@ -124,7 +148,8 @@ export class ButinaModel extends ClusterModel {
   }
 }
 
-registerKind('butina', async (saved, run) => {
+/** @internal */
+export async function restoreButina(saved: Saved, run: Run): Promise<ButinaModel> {
   const meta = saved.meta({ threshold: number(0, 1), reorder: boolean, type: optional(text) });
   const { index, bits, length } = await runJob('tanimotoRestore', { archive: saved.archive }, run);
   const labels = savedIndices(saved, 'labels', Int32Array, { bound: length });
@@ -136,7 +161,7 @@ registerKind('butina', async (saved, run) => {
     index,
   };
   return new ButinaModel(fit, { ...meta, bits });
-});
+}
 
 declare module '../../core/persistence.js' {
   interface SavedKinds {

@@ -8,7 +8,6 @@ import { ClassixModel } from './model.js';
 import { type ClassixOptions, fitSchema, settle } from './options.js';
 import { merge } from './state.js';
 
-/** Density merging needs the data, so its links come with the groups. */
 /**
  * Clusters vectors or fingerprints with CLASSIX (Chen and Güttel, 2024): sorts the rows, gathers them into groups of
  * one radius, and merges neighbouring groups.

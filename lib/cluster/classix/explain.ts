@@ -1,7 +1,7 @@
 // Why CLASSIX put a row where it did, and two rows together or apart. Distances are in the units of `radius`.
 import { callSync } from '../../core/addon.js';
-import { type Explanation, explanation, short } from '../../core/model.js';
-import { chainLines, counted, LinkGraph } from '../link-graph.js';
+import { counted, type Explanation, explanation, short } from '../../core/model.js';
+import { chainLines, LinkGraph } from '../link-graph.js';
 import { mergeRadius } from './options.js';
 import type { ClassixState } from './state.js';
 

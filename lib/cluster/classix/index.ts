@@ -1,3 +1,5 @@
+import './method.js';
+
 export type { DistanceMetric } from '../../core/space.js';
 export { classix } from './classix.js';
 export type {

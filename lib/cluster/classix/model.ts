@@ -1,12 +1,13 @@
 import { addon, callSync } from '../../core/addon.js';
-import { fingerprintsArg, singleFingerprint } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
-import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
-import { checkRow, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
-import { ClusterModel, type Explanation } from '../../core/model.js';
+import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
+import type { MatrixLike } from '../../core/matrix.js';
+import { ClusterModel, type Explanation, type SummaryParts } from '../../core/model.js';
+import { FingerprintInput, type ModelInput, TableInput } from '../../core/model-input.js';
 import { parseOptions } from '../../core/options.js';
-import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
 import type { SpaceArgs } from '../../core/space.js';
+import type { GroupView } from '../../core/views.js';
 import { type ClassixPairExplanation, type ClassixRowExplanation, type ClassixSummary, Explainer } from './explain.js';
 import { type ClassixMergeOptions, type ClassixSettings, mergeSchema } from './options.js';
 import { type ClassixState, merge, restoreState, snapshotOf } from './state.js';
@@ -21,9 +22,13 @@ function warningsOf({ settings: { minPts }, merged, groupSizes }: ClassixState):
 }
 
 /** What `classix` returns. Of the data it keeps only the starting points. */
-export class ClassixModel extends ClusterModel {
+export class ClassixModel extends ClusterModel<
+  ClassixSettings,
+  ClassixRowExplanation,
+  ClassixPairExplanation,
+  ClassixSummary
+> {
   readonly kind = 'classix';
-  readonly settings: ClassixSettings;
   /** Each row's group. Groups are numbered in the order of the sort key. */
   readonly groups: Uint32Array;
   /** For each group: the row that started it, its number of rows, and its cluster. */
@@ -35,12 +40,15 @@ export class ClassixModel extends ClusterModel {
   /** The distances that the aggregation needed: the pairs of a free row and a starting point that sorting left in. */
   readonly distanceComputations: number;
   readonly #state: ClassixState;
+  readonly #input: ModelInput;
   readonly #explainer: Explainer;
 
   /** @internal */
   constructor(state: ClassixState) {
-    super({ ...state, warnings: warningsOf(state) });
-    this.settings = state.settings;
+    const { settings, width, type } = state;
+    const input = settings.metric === 'tanimoto' ? new FingerprintInput(width, type) : new TableInput(width);
+    super({ ...state, warnings: warningsOf(state) }, settings, input);
+    this.#input = input;
     this.groups = state.groups;
     this.startingPoints = state.startingPoints;
     this.groupSizes = state.groupSizes;
@@ -71,13 +79,9 @@ export class ClassixModel extends ClusterModel {
    * The cluster of the starting point nearest to each row.
    * @example const labels = await model.predict(newRows);
    */
-  async predict(input: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
+  override async predict(input: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const { width, type } = this.#state;
-    const X =
-      this.settings.metric === 'tanimoto'
-        ? fingerprintsArg(input as Fingerprints, 'X', { bits: width, type })
-        : matrixArg(await toMatrix(input as MatrixLike, { cols: width, signal: run.signal }));
+    const X = await this.#input.rows(input, run.signal);
     const lane = X.rows <= 1024 ? 'query' : 'job';
     return (await runJob('classixPredict', this.#query(X), run, lane)).labels;
   }
@@ -86,28 +90,39 @@ export class ClassixModel extends ClusterModel {
    * `predict` for one row, on the calling thread.
    * @example model.predictOne([5.1, 3.5, 1.4, 0.2])
    */
-  predictOne(row: ArrayLike<number> | Fingerprints): number {
-    const { width, type } = this.#state;
-    const X =
-      this.settings.metric === 'tanimoto'
-        ? { data: singleFingerprint(row as Uint8Array, 'row', { bits: width, type }), rows: 1, bits: width }
-        : { data: Float64Array.from(checkRow(row as ArrayLike<number>, width)), rows: 1, cols: width };
-    return callSync('classixPredict', this.#query(X)).labels[0];
+  override predictOne(row: ArrayLike<number> | Fingerprints): number {
+    return callSync('classixPredict', this.#query(this.#input.one(row))).labels[0];
   }
 
-  /**
-   * Explains the whole fit, one row, or why two rows are together or apart.
-   * @example console.log(String(model.explain(0, 42)));
-   */
-  explain(): Explanation<ClassixSummary>;
-  explain(row: number): Explanation<ClassixRowExplanation>;
-  explain(row: number, other: number): Explanation<ClassixPairExplanation>;
-  explain(row?: number, other?: number): object {
-    if (row === undefined && other === undefined) return this.#explainer.fit();
-    this.checkRowNumber(row as number);
-    if (other === undefined) return this.#explainer.row(row as number);
-    this.checkRowNumber(other, 'the other row');
-    return this.#explainer.pair(row as number, other);
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    const { merging, sorting, scaling, ...forFingerprints } = this.settings;
+    return {
+      method: 'CLASSIX',
+      settings: this.#input.kind === 'table' ? this.settings : forFingerprints,
+      figures: { groups: this.startingPoints.length, distanceComputations: this.distanceComputations },
+    };
+  }
+
+  /** @internal */
+  protected explainFit(): Explanation<ClassixSummary> {
+    return this.#explainer.fit();
+  }
+
+  /** @internal */
+  protected explainRow(row: number): Explanation<ClassixRowExplanation> {
+    return this.#explainer.row(row);
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<ClassixPairExplanation> {
+    return this.#explainer.pair(row, other);
+  }
+
+  /** @internal */
+  groupView(): GroupView {
+    const { groups: ofRow, startingPoints: starts, distances, links, movedTo, scale, settings } = this.#state;
+    return { ofRow, starts, distances, links, movedTo, scale, metric: settings.metric };
   }
 
   override dispose(): void {
@@ -124,7 +139,10 @@ export class ClassixModel extends ClusterModel {
   }
 }
 
-registerKind('classix', async (saved, run) => new ClassixModel(await restoreState(saved, run)));
+/** @internal */
+export async function restoreClassix(saved: Saved, run: Run): Promise<ClassixModel> {
+  return new ClassixModel(await restoreState(saved, run));
+}
 
 declare module '../../core/persistence.js' {
   interface SavedKinds {

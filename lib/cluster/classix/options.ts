@@ -1,7 +1,17 @@
 import { CoppiceError } from '../../core/errors.js';
 import type { RunOptions } from '../../core/jobs.js';
-import { boolean, integer, maxMemory, number, oneOf, optional, type Parsed, withDefault } from '../../core/options.js';
-import { type DistanceMetric, distanceMetric } from '../../core/space.js';
+import {
+  boolean,
+  described,
+  integer,
+  maxMemory,
+  number,
+  oneOf,
+  type Parsed,
+  type SchemaOf,
+  withDefault,
+} from '../../core/options.js';
+import { type DistanceMetric, distanceMetric, metricOption } from '../../core/space.js';
 
 /** The options that act after the aggregation, and that `recluster` can therefore change. */
 export interface ClassixMergeOptions extends RunOptions {
@@ -39,23 +49,30 @@ export type ClassixSettings = Readonly<Required<Omit<ClassixOptions, keyof RunOp
 export function mergeSchema(defaults: Pick<ClassixSettings, 'minPts' | 'mergeScale' | 'mergeTinyGroups' | 'outliers'>) {
   return {
     // The papers' grids start at 0, which acts as 1 does.
-    minPts: withDefault(integer(0), defaults.minPts),
-    mergeScale: withDefault(number(0), defaults.mergeScale),
-    mergeTinyGroups: withDefault(boolean, defaults.mergeTinyGroups),
-    outliers: withDefault(oneOf(['reassign', 'noise']), defaults.outliers),
+    minPts: described('the fewest rows of a cluster', withDefault(integer(0), defaults.minPts)),
+    mergeScale: described('groups merge within this many radii', withDefault(number(0), defaults.mergeScale), {
+      placeholder: 'factor',
+    }),
+    mergeTinyGroups: described('let groups under `minPts` join others', withDefault(boolean, defaults.mergeTinyGroups)),
+    outliers: described(
+      'what becomes of clusters under `minPts`',
+      withDefault(oneOf(['reassign', 'noise']), defaults.outliers),
+    ),
   };
 }
 
 export const settingsSchema = {
-  radius: withDefault(number(0), 0.5),
-  metric: optional(distanceMetric),
-  merging: withDefault(oneOf(['distance', 'density']), 'distance'),
-  sorting: withDefault(oneOf(['pca', 'norm-mean', 'norm-orthant']), 'pca'),
-  scaling: withDefault(boolean, true),
+  radius: described("a group's radius; for molecules, 1 - similarity", withDefault(number(0), 0.5), {
+    placeholder: 'distance',
+  }),
+  metric: metricOption(distanceMetric),
+  merging: described('what joins two groups', withDefault(oneOf(['distance', 'density']), 'distance')),
+  sorting: described('the sort key', withDefault(oneOf(['pca', 'norm-mean', 'norm-orthant']), 'pca')),
+  scaling: described("scale distances (unscaled, `radius` is in the data's own units)", withDefault(boolean, true)),
   ...mergeSchema({ minPts: 1, mergeScale: 1.5, mergeTinyGroups: true, outliers: 'reassign' }),
 };
 
-export const fitSchema = { ...settingsSchema, maxMemory };
+export const fitSchema = { ...settingsSchema, maxMemory } satisfies SchemaOf<Omit<ClassixOptions, keyof RunOptions>>;
 
 /** Fixes the metric, and refuses the options that it cannot honour. */
 export function settle(parsed: Parsed<typeof settingsSchema>, metric: DistanceMetric): ClassixSettings {

@@ -2,11 +2,10 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import { runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { type Explanation, explanation } from '../../core/model.js';
+import { counted, type Explanation, explanation } from '../../core/model.js';
 import { check, integer, optional, parseOptions, seed, withDefault } from '../../core/options.js';
 import { checkDistance, type SpaceArgs, toSpace } from '../../core/space.js';
 import { adjustedRandIndex } from '../../metrics/pairs.js';
-import { counted } from '../link-graph.js';
 import { classix } from './classix.js';
 import { type ClassixOptions, fitSchema } from './options.js';
 

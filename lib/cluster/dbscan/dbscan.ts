@@ -1,8 +1,8 @@
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { integer, number, optional, parseOptions, withDefault } from '../../core/options.js';
-import { checkDistance, type DistanceMetric, distanceMetric, toSpace } from '../../core/space.js';
+import { described, integer, number, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
+import { checkDistance, type DistanceMetric, distanceMetric, metricOption, toSpace } from '../../core/space.js';
 import { DbscanModel } from './model.js';
 
 export interface DbscanOptions extends RunOptions {
@@ -14,7 +14,15 @@ export interface DbscanOptions extends RunOptions {
   metric?: DistanceMetric;
 }
 
-const schema = { ...runSchema, eps: number(0), minPts: withDefault(integer(1), 5), metric: optional(distanceMetric) };
+/** @internal */
+export const schema = {
+  ...runSchema,
+  eps: described('the radius of a neighbourhood; for molecules, 1 - similarity', number(0), {
+    placeholder: 'distance',
+  }),
+  minPts: described('the fewest rows around a core point', withDefault(integer(1), 5)),
+  metric: metricOption(distanceMetric),
+} satisfies SchemaOf<DbscanOptions>;
 
 /**
  * Clusters vectors or fingerprints with DBSCAN (Ester et al., 1996), exactly and in linear memory.

@@ -1,3 +1,5 @@
+import './method.js';
+
 export { type DbscanOptions, dbscan } from './dbscan.js';
 export {
   type DbscanLink,

@@ -1,8 +1,18 @@
-import { type Clustering, ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
+import {
+  type Clustering,
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  short,
+} from '../../core/model.js';
 import { integer, number } from '../../core/options.js';
-import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
 import { type DistanceMetric, distanceMetric } from '../../core/space.js';
-import { chainLines, counted, LinkGraph } from '../link-graph.js';
+import { chainLines, LinkGraph } from '../link-graph.js';
 
 /** @internal */
 export interface DbscanFit extends Clustering {
@@ -12,11 +22,7 @@ export interface DbscanFit extends Clustering {
   linkDistances: Float64Array;
 }
 
-export interface DbscanSettings {
-  readonly eps: number;
-  readonly minPts: number;
-  readonly metric: DistanceMetric;
-}
+export type DbscanSettings = Readonly<{ eps: number; minPts: number; metric: DistanceMetric }>;
 
 export interface DbscanSummary {
   rows: number;
@@ -50,9 +56,13 @@ export interface DbscanPairExplanation {
 }
 
 /** What `dbscan` returns. It keeps none of the data, and DBSCAN defines no prediction. */
-export class DbscanModel extends ClusterModel {
+export class DbscanModel extends ClusterModel<
+  DbscanSettings,
+  DbscanRowExplanation,
+  DbscanPairExplanation,
+  DbscanSummary
+> {
   readonly kind = 'dbscan';
-  readonly settings: DbscanSettings;
   /** 1 for each core row, and 0 for the others. */
   readonly core: Uint8Array;
   readonly #fit: DbscanFit;
@@ -61,26 +71,10 @@ export class DbscanModel extends ClusterModel {
   /** @internal */
   constructor(fit: DbscanFit, settings: DbscanSettings) {
     const advice = `No row has minPts (${settings.minPts}) rows within eps, so all are noise. Raise eps or lower minPts.`;
-    super({ ...fit, warnings: fit.clusterCount === 0 ? [advice] : [] });
-    this.settings = Object.freeze(settings);
+    super({ ...fit, warnings: fit.clusterCount === 0 ? [advice] : [] }, settings);
     this.core = fit.core;
     this.#fit = fit;
     Object.freeze(this);
-  }
-
-  /**
-   * Explains the whole fit, one row, or why two rows are together or apart.
-   * @example console.log(String(model.explain(0, 42)));
-   */
-  explain(): Explanation<DbscanSummary>;
-  explain(row: number): Explanation<DbscanRowExplanation>;
-  explain(row: number, other: number): Explanation<DbscanPairExplanation>;
-  explain(row?: number, other?: number): object {
-    if (row === undefined && other === undefined) return this.#explainFit();
-    this.checkRowNumber(row as number);
-    if (other === undefined) return this.#explainRow(row as number);
-    this.checkRowNumber(other, 'the other row');
-    return this.#explainPair(row as number, other);
   }
 
   /** @internal */
@@ -94,13 +88,20 @@ export class DbscanModel extends ClusterModel {
     return this.#built;
   }
 
-  #explainFit(): Explanation<DbscanSummary> {
+  #coreRows(): number {
+    return this.core.reduce((count, isCore) => count + isCore, 0);
+  }
+
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    return { method: 'DBSCAN', figures: { corePoints: this.#coreRows() } };
+  }
+
+  /** @internal */
+  protected explainFit({ rows, noise }: FitExplanation): Explanation<DbscanSummary> {
     const { eps, minPts, metric } = this.settings;
-    const rows = this.labels.length;
-    let core = 0;
-    for (let row = 0; row < rows; row++) core += this.core[row];
-    const border = this.sizes.reduce((sum, size) => sum + size, 0) - core;
-    const noise = rows - core - border;
+    const core = this.#coreRows();
+    const border = rows - noise - core;
     const words = [
       `DBSCAN found ${counted(this.clusterCount, 'cluster')} in ${counted(rows, 'row')} (${metric}, eps ${eps}, minPts ${minPts}):`,
       `${core} core, ${border} border and ${noise} noise.`,
@@ -108,7 +109,8 @@ export class DbscanModel extends ClusterModel {
     return explanation({ rows, clusters: this.clusterCount, core, border, noise }, words.join(' '));
   }
 
-  #explainRow(row: number): Explanation<DbscanRowExplanation> {
+  /** @internal */
+  protected explainRow(row: number): Explanation<DbscanRowExplanation> {
     const { eps, minPts } = this.settings;
     const cluster = this.labels[row];
     const crowd = `${counted(minPts, 'row')}, itself included, within ${eps}`;
@@ -131,8 +133,9 @@ export class DbscanModel extends ClusterModel {
     );
   }
 
-  #explainPair(i: number, j: number): Explanation<DbscanPairExplanation> {
-    const [a, b] = [this.#explainRow(i), this.#explainRow(j)];
+  /** @internal */
+  protected explainPair(i: number, j: number): Explanation<DbscanPairExplanation> {
+    const [a, b] = [this.explainRow(i), this.explainRow(j)];
     const together = a.cluster >= 0 && a.cluster === b.cluster;
     const { nodes = [], links = [] } = (together && this.#graph.path(i, j)) || {};
     const chain = links.map((link, k) => ({
@@ -157,7 +160,8 @@ export class DbscanModel extends ClusterModel {
   }
 }
 
-registerKind('dbscan', (saved) => {
+/** @internal */
+export function restoreDbscan(saved: Saved): DbscanModel {
   const core = saved.array('core', Uint8Array);
   const rows = core.length;
   const schema = { eps: number(0), minPts: integer(1), metric: distanceMetric, clusterCount: integer(0, rows) };
@@ -166,7 +170,7 @@ registerKind('dbscan', (saved) => {
   const linkDistances = saved.array('linkDistances', Float64Array);
   const links = savedIndices(saved, 'links', Uint32Array, { bound: rows, length: 2 * linkDistances.length });
   return new DbscanModel({ labels, clusterCount, core, links, linkDistances }, settings);
-});
+}
 
 declare module '../../core/persistence.js' {
   interface SavedKinds {

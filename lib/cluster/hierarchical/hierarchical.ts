@@ -2,12 +2,13 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { Matrix, MatrixLike } from '../../core/matrix.js';
-import { maxMemory, oneOf, optional, parseOptions, withDefault } from '../../core/options.js';
+import { described, maxMemory, optional, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
+import { metricOption } from '../../core/space.js';
 import { CFTree } from '../../index/cf-tree/index.js';
 import { Dendrogram } from './dendrogram.js';
 import { Hierarchy } from './hierarchy.js';
 import { type Input, type LinkageMetric, metric, toInput } from './input.js';
-import { type Algorithm, type Linkage, linkage, plan } from './linkages.js';
+import { algorithm, type Linkage, linkage, plan } from './linkages.js';
 import type { CFHierarchicalModel } from './model.js';
 
 export interface HierarchicalOptions extends RunOptions {
@@ -24,13 +25,16 @@ export interface HierarchicalOptions extends RunOptions {
   maxMemory?: number;
 }
 
-const schema = {
-  linkage: optional(linkage),
-  metric: optional(metric),
-  algorithm: withDefault(oneOf<Algorithm>(['auto', 'anderberg', 'chain']), 'auto'),
+/** @internal */
+export const schema = {
+  linkage: described('the distance of two clusters (D0 to D4 and radius need `maxLeaves`)', optional(linkage), {
+    fallbackWords: 'ward, and average for molecules',
+  }),
+  metric: metricOption(metric),
+  algorithm: described('how the next merge is found', withDefault(algorithm, 'auto')),
   maxMemory,
   ...runSchema,
-};
+} satisfies SchemaOf<HierarchicalOptions>;
 
 type Source = Input & { means?: Matrix<Float64Array> };
 
@@ -69,8 +73,9 @@ export async function hierarchical(
   const chosen = {
     linkage: settings.linkage ?? (source.metric === 'euclidean' ? 'ward' : 'average'),
     metric: source.metric,
+    algorithm: settings.algorithm,
   };
-  const steps = plan({ ...chosen, algorithm: settings.algorithm, rows, cols, onTree });
+  const steps = plan({ ...chosen, rows, cols, onTree });
   const args = { ...source.args, ...steps, maxMemory: settings.maxMemory };
   const { merges } = await runJob('hierarchicalFit', args, run);
   return new Hierarchy({ ...chosen, tree: new Dendrogram(merges), means });

@@ -2,8 +2,8 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { check, optional, parseOptions } from '../../core/options.js';
-import { Persistent, registerKind, type Snapshot } from '../../core/persistence.js';
+import { optional, parseOptions, strings } from '../../core/options.js';
+import { Persistent, type Saved, type Snapshot } from '../../core/persistence.js';
 import { type LinkageMetric, toInput } from './input.js';
 import type { Linkage } from './linkages.js';
 import { type CutOptions, cutModel, type HierarchicalModel } from './model.js';
@@ -85,10 +85,7 @@ export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> exte
    * @example hierarchy.toNewick({ names: ['a', 'b', 'c'] }); // (c:4,(a:1,b:1):3);
    */
   toNewick(options?: NewickOptions): string {
-    const strings = (list: unknown) => Array.isArray(list) && list.every((name) => typeof name === 'string');
-    const { names } = parseOptions('toNewick', options, {
-      names: optional(check<string[]>('an array of strings', strings)),
-    });
+    const { names } = parseOptions('toNewick', options, { names: optional(strings) });
     if (names && names.length !== this.leafCount)
       throw expected(`${this.leafCount} strings`, 'names', names, 'INVALID_OPTION');
     return newick(this.#state.tree, names);
@@ -106,4 +103,7 @@ declare module '../../core/persistence.js' {
   }
 }
 
-registerKind('hierarchy', (saved) => new Hierarchy(savedState(saved)));
+/** @internal */
+export function restoreHierarchy(saved: Saved): Hierarchy {
+  return new Hierarchy(savedState(saved));
+}

@@ -1,3 +1,5 @@
+import './method.js';
+
 export { type HierarchicalOptions, hierarchical } from './hierarchical.js';
 export { Hierarchy, type NewickOptions } from './hierarchy.js';
 export type { LinkageMetric } from './input.js';
@@ -8,4 +10,5 @@ export {
   HierarchicalModel,
   type HierarchicalPairExplanation,
   type HierarchicalRowExplanation,
+  type HierarchicalSettings,
 } from './model.js';

@@ -7,7 +7,7 @@ import type { LinkageMetric } from './input.js';
 /** The distance of two clusters. The first seven are SciPy's; the CF distances need a CF-tree. */
 export type Linkage = 'single' | 'complete' | 'average' | 'weighted' | 'centroid' | 'median' | 'ward' | CFDistance;
 
-/** @internal */
+/** How the next merge is found. */
 export type Algorithm = 'auto' | 'anderberg' | 'chain';
 
 interface Recipe {
@@ -37,6 +37,9 @@ const RECIPES: Record<Linkage, Recipe> = {
 
 /** @internal */
 export const linkage = oneOf(Object.keys(RECIPES) as Linkage[]);
+
+/** @internal */
+export const algorithm = oneOf<Algorithm>(['auto', 'anderberg', 'chain']);
 
 /** @internal */
 export interface Job {

@@ -1,12 +1,23 @@
 // A cut of a hierarchy.
+
+import { callSync } from '../../core/addon.js';
 import { CoppiceError } from '../../core/errors.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
-import { ClusterModel, type Explanation, explanation, short } from '../../core/model.js';
-import { check, integer, optional, parseOptions } from '../../core/options.js';
-import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
-import { nearestCenter } from '../kmeans/nearest.js';
-import type { Linkage } from './linkages.js';
+import type { Matrix, MatrixLike } from '../../core/matrix.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  short,
+} from '../../core/model.js';
+import { TableInput } from '../../core/model-input.js';
+import { clusterCount, described, integer, number, optional, parseOptions } from '../../core/options.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { LinkageMetric } from './input.js';
+import type { Algorithm, Linkage } from './linkages.js';
 import { type HierarchyState, savedState, stateSnapshot } from './state.js';
 
 /** Where to cut: give one of the two. */
@@ -46,13 +57,23 @@ export interface HierarchicalPairExplanation {
   size: number;
 }
 
-const cutSchema = (leafCount: number) => ({
-  k: optional(integer(1, leafCount)),
-  height: optional(check<number>('a finite number of at least 0', (h) => Number.isFinite(h) && (h as number) >= 0)),
+/** The options of the hierarchy, and those of the cut. */
+export type HierarchicalSettings = Readonly<
+  { linkage: Linkage; metric: LinkageMetric; algorithm?: Algorithm } & CutOptions
+>;
+
+/** @internal */
+export const cutSchema = (leafCount?: number) => ({
+  k: clusterCount(optional(integer(1, leafCount))),
+  height: described('cut the dendrogram at this height', optional(number(0)), { placeholder: 'h' }),
 });
 
 /** Flat clusters, made by `Hierarchy.cut`, and numbered in order of their first rows. */
-export class HierarchicalModel extends ClusterModel {
+export class HierarchicalModel extends ClusterModel<
+  HierarchicalSettings,
+  HierarchicalRowExplanation,
+  HierarchicalPairExplanation
+> {
   readonly kind = 'hierarchical';
   readonly linkage: Linkage;
   readonly #state: HierarchyState;
@@ -60,10 +81,10 @@ export class HierarchicalModel extends ClusterModel {
   readonly #tops: readonly number[];
 
   /** @internal */
-  constructor(state: HierarchyState, cut: CutOptions) {
-    const { tree } = state;
+  constructor(state: HierarchyState, cut: CutOptions, input?: TableInput) {
+    const { tree, linkage, metric, algorithm } = state;
     const { labels, tops } = tree.flatten(cut.k === undefined ? tree.nodesUpTo(cut.height) : tree.nodesLeaving(cut.k));
-    super({ labels, clusterCount: tops.length });
+    super({ labels, clusterCount: tops.length }, { linkage, metric, algorithm, ...cut }, input);
     this.linkage = state.linkage;
     this.#state = state;
     this.#cut = cut;
@@ -71,24 +92,39 @@ export class HierarchicalModel extends ClusterModel {
     Object.freeze(this);
   }
 
-  /**
-   * Tells how a row came into its cluster, or where two rows meet.
-   * @example String(model.explain(0, 7)); // Rows 0 and 7 are both in cluster 0: …
-   */
-  explain(row: number): Explanation<HierarchicalRowExplanation>;
-  explain(row: number, other: number): Explanation<HierarchicalPairExplanation>;
-  explain(row: number, other?: number): Explanation<HierarchicalRowExplanation | HierarchicalPairExplanation> {
-    this.checkRowNumber(row);
-    if (other === undefined) return this.#explainRow(row);
-    this.checkRowNumber(other, 'the second row');
-    return this.#explainPair(row, other);
+  /** All the merges of the hierarchy that was cut, as in `Hierarchy.merges`. */
+  get merges(): Float64Array {
+    return this.#state.tree.merges;
+  }
+
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    return { method: 'Hierarchical', figures: {} };
+  }
+
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const { tree, means } = this.#state;
+    const merged = means ? `a CF-tree's ${counted(counts.rows, 'leaf', 'leaves')}` : counted(counts.rows, 'row');
+    const kept = this.#tops.reduce((highest, top) => Math.max(highest, tree.height(top)), 0);
+    const undone = this.#tops.reduce(
+      (lowest, top) => (top === tree.root ? lowest : Math.min(lowest, tree.height(tree.parent(top)))),
+      Infinity,
+    );
+    const lines = [
+      `Under ${this.linkage} linkage, the two closest clusters of ${merged} were merged again and again.`,
+      `The cut leaves ${counted(counts.clusters, 'cluster')}, each complete by height ${short(kept)}.`,
+    ];
+    if (undone < Infinity) lines.push(`The lowest merge that it undoes is at ${short(undone)}.`);
+    return explanation(counts, lines.join(' '));
   }
 
   get #source(): string {
     return this.#state.means ? " of the tree's leaves" : '';
   }
 
-  #explainRow(row: number): Explanation<HierarchicalRowExplanation> {
+  /** @internal */
+  protected explainRow(row: number): Explanation<HierarchicalRowExplanation> {
     const { tree } = this.#state;
     const cluster = this.labels[row];
     const top = this.#tops[cluster];
@@ -105,7 +141,8 @@ export class HierarchicalModel extends ClusterModel {
     return explanation({ row, cluster, clusterSize, joinedAt, formedAt, mergesAt }, words);
   }
 
-  #explainPair(row: number, other: number): Explanation<HierarchicalPairExplanation> {
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<HierarchicalPairExplanation> {
     const { tree } = this.#state;
     const clusters: [number, number] = [this.labels[row], this.labels[other]];
     const together = clusters[0] === clusters[1];
@@ -130,10 +167,13 @@ const QUERY_WORK = 1 << 22;
 /** A cut of a hierarchy on a CF-tree. `labels` are those of the leaves, and `predict` labels rows. */
 export class CFHierarchicalModel extends HierarchicalModel {
   readonly #means: Matrix<Float64Array>;
+  readonly #input: TableInput;
 
   /** @internal */
   constructor(state: HierarchyState, cut: CutOptions, means: Matrix<Float64Array>) {
-    super(state, cut);
+    const input = new TableInput(means.cols);
+    super(state, cut, input);
+    this.#input = input;
     this.#means = means;
   }
 
@@ -141,11 +181,11 @@ export class CFHierarchicalModel extends HierarchicalModel {
    * Gives each row the cluster of the leaf whose mean is nearest.
    * @example const labels = await hierarchy.cut({ k: 5 }).predict(X);
    */
-  async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
+  override async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const matrix = await toMatrix(X, { cols: this.#means.cols, signal: run.signal });
+    const matrix = await this.#input.rows(X, run.signal);
     const lane = matrix.rows * this.#means.data.length < QUERY_WORK ? 'query' : 'job';
-    const args = { X: matrixArg(matrix), means: this.#means, labels: this.labels };
+    const args = { X: matrix, means: this.#means, labels: this.labels };
     return (await runJob('hierarchicalPredict', args, run, lane)).labels;
   }
 
@@ -153,9 +193,9 @@ export class CFHierarchicalModel extends HierarchicalModel {
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  predictOne(row: ArrayLike<number>): number {
-    const { data, rows, cols } = this.#means;
-    return this.labels[nearestCenter(checkRow(row, cols), data, rows, cols)];
+  override predictOne(row: ArrayLike<number>): number {
+    const args = { X: this.#input.one(row), means: this.#means, labels: this.labels };
+    return callSync('hierarchicalPredict', args).labels[0];
   }
 }
 
@@ -175,7 +215,8 @@ declare module '../../core/persistence.js' {
   }
 }
 
-registerKind('hierarchical', (saved: Saved) => {
+/** @internal */
+export function restoreCut(saved: Saved): HierarchicalModel {
   const state = savedState(saved);
   return cutModel(state, saved.meta(cutSchema(state.tree.leafCount)));
-});
+}

@@ -4,13 +4,15 @@ import { integer, optional } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { Dendrogram } from './dendrogram.js';
 import { type LinkageMetric, metric } from './input.js';
-import { type Linkage, linkage } from './linkages.js';
+import { type Algorithm, algorithm, type Linkage, linkage } from './linkages.js';
 
 /** @internal */
 export interface HierarchyState {
   tree: Dendrogram;
   linkage: Linkage;
   metric: LinkageMetric;
+  /** Files of version 0.1 do not say. */
+  algorithm: Algorithm | undefined;
   /** The means of a CF-tree's leaves. */
   means?: Matrix<Float64Array> | undefined;
 }
@@ -25,7 +27,12 @@ export function stateSnapshot({ tree, means, ...settings }: HierarchyState, more
 
 /** @internal */
 export function savedState(saved: Saved): HierarchyState {
-  const { dimensions: cols, ...settings } = saved.meta({ linkage, metric, dimensions: optional(integer(1)) });
+  const { dimensions: cols, ...settings } = saved.meta({
+    linkage,
+    metric,
+    algorithm: optional(algorithm),
+    dimensions: optional(integer(1)),
+  });
   const tree = Dendrogram.restore(saved);
   if (cols === undefined) return { ...settings, tree };
   const data = saved.array('means', Float64Array, tree.leafCount * cols);

@@ -2,11 +2,12 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
-import { isSource, type KMeansSource, type Summary, summarize } from '../../index/cf-tree/summary.js';
+import { CFTree } from '../../index/cf-tree/cf-tree.js';
+import { type Summary, summarize } from '../../index/cf-tree/summary.js';
 import { CoverTree } from '../../index/cover-tree/cover-tree.js';
 import { KMeansModel } from './model.js';
 import type { RowsArgs, StartArgs } from './native.js';
-import { type KMeansOptions, schema } from './options.js';
+import { type KMeansInit, type KMeansOptions, schema } from './options.js';
 
 type Settings = Omit<Parsed<typeof schema>, keyof Run>;
 
@@ -27,10 +28,13 @@ async function givenCenters(init: MatrixLike, { k, restarts }: Settings, cols: n
   return new Float64Array(data);
 }
 
+/** The default is first. */
+const initsOf = (summary: Summary | undefined) => (summary ? [...new Set([...summary.inits, 'random'])] : OWN_INITS);
+
 /** The name of a start that the native fit draws itself, or else the centres of every restart. */
 async function startArgs({ cols, summary }: Input, settings: Settings, run: Run): Promise<StartArgs> {
   const { k, restarts, seed } = settings;
-  const names = summary ? [...new Set([...summary.inits, 'random'])] : OWN_INITS;
+  const names = initsOf(summary);
   const { init = names[0] } = settings;
   const given = (data: Float64Array) => ({ init: { data, rows: k * restarts, cols } });
   if (typeof init !== 'string') return given(await givenCenters(init, settings, cols, run));
@@ -45,7 +49,7 @@ async function startArgs({ cols, summary }: Input, settings: Settings, run: Run)
 
 async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansModel> {
   const { rows, cols, summary } = input;
-  const { k, maxIterations } = settings;
+  const { k, init = initsOf(summary)[0] as KMeansInit, restarts, tolerance, maxIterations, seed } = settings;
   const units = summary ? 'leaves' : 'rows';
   if (k > rows) throw expected(`at most the number of ${units}, ${rows},`, 'k', k, 'INVALID_OPTION');
   const weights = summary?.weights ?? toWeights(settings.weights, rows);
@@ -60,7 +64,17 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
   }
   if (!result.converged) warnings.push(`The centres were still moving after maxIterations = ${maxIterations}`);
   const inertia = result.inertia + (summary?.deviation ?? 0);
-  return new KMeansModel({ ...result, inertia, dimensions: cols, ofLeaves: summary !== undefined, warnings });
+  const state = { ...result, inertia, dimensions: cols, ofLeaves: summary !== undefined, warnings };
+  const named = typeof init === 'string' ? init : undefined;
+  return new KMeansModel(state, {
+    k,
+    algorithm: result.algorithm,
+    init: named,
+    restarts,
+    tolerance,
+    maxIterations,
+    seed,
+  });
 }
 
 /**
@@ -70,7 +84,7 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
  * const model = await kmeans([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
  * model.predictOne([8, 8]) === model.labels[2]; // true
  */
-export async function kmeans(X: MatrixLike | CoverTree | KMeansSource, options: KMeansOptions): Promise<KMeansModel> {
+export async function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
   const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
   if (X instanceof CoverTree) {
     if (X.metric !== 'euclidean') {
@@ -78,7 +92,7 @@ export async function kmeans(X: MatrixLike | CoverTree | KMeansSource, options: 
     }
     return X.hold((tree) => fit({ args: { tree }, rows: X.length, cols: X.dimensions }, settings, run));
   }
-  if (!isSource(X)) {
+  if (!(X instanceof CFTree)) {
     const matrix = await toMatrix(X, { signal: run.signal });
     return fit({ args: { X: matrixArg(matrix) }, rows: matrix.rows, cols: matrix.cols }, settings, run);
   }

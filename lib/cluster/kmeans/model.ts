@@ -1,10 +1,21 @@
+import { callSync } from '../../core/addon.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
-import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
-import { boolean, check, integer, maxMemory, number, oneOf, parseOptions } from '../../core/options.js';
-import { registerKind, type Snapshot } from '../../core/persistence.js';
-import { NearestCenter } from './nearest.js';
-import { ALGORITHMS, type KMeansAlgorithm } from './options.js';
+import type { Matrix, MatrixLike } from '../../core/matrix.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  savedSettings,
+  short,
+} from '../../core/model.js';
+import { type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
+import { boolean, integer, number, oneOf, parseOptions, strings } from '../../core/options.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
+import { ALGORITHMS, type KMeansAlgorithm, type KMeansSettings, schema } from './options.js';
 
 /** @internal What the native fit returns. */
 export interface Fit {
@@ -39,13 +50,15 @@ export interface KMeansExplanation {
 /** Why two rows are together or apart. */
 export interface KMeansPairExplanation {
   rows: [KMeansExplanation, KMeansExplanation];
+  together: boolean;
+  /** @deprecated Use `together`. */
   sameCluster: boolean;
   /** The distance between their centres. */
   centerDistance: number;
 }
 
 /** The result of `kmeans`. */
-export class KMeansModel extends ClusterModel {
+export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation, KMeansPairExplanation> {
   readonly kind = 'kmeans';
   /** One row for each cluster. */
   readonly centers: Matrix<Float64Array>;
@@ -60,12 +73,14 @@ export class KMeansModel extends ClusterModel {
   /** The algorithm that ran, which for `'auto'` is its choice. */
   readonly algorithm: KMeansAlgorithm;
   readonly #state: State;
-  #nearest: NearestCenter | undefined;
+  readonly #input: TableInput;
 
   /** @internal */
-  constructor(state: State) {
+  constructor(state: State, settings: KMeansSettings) {
     const { centers, dimensions: cols, labels, warnings } = state;
-    super({ labels, clusterCount: centers.length / cols, warnings });
+    const input = new TableInput(cols);
+    super({ labels, clusterCount: centers.length / cols, warnings }, settings, input);
+    this.#input = input;
     this.centers = Object.freeze({ data: centers, rows: this.clusterCount, cols });
     this.inertia = state.inertia;
     this.iterations = state.iterations;
@@ -80,10 +95,10 @@ export class KMeansModel extends ClusterModel {
    * Each row's nearest centre, the lowest of equals.
    * @example const labels = await model.predict([[0, 1], [8, 8]]);
    */
-  async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
+  override async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const matrix = await toMatrix(X, { cols: this.centers.cols, signal: run.signal });
-    const args = { X: matrixArg(matrix), centers: this.centers };
+    const matrix = await this.#input.rows(X, run.signal);
+    const args = { X: matrix, centers: this.centers };
     return (await runJob('kmeansPredict', args, run, this.#lane(matrix))).labels;
   }
 
@@ -91,51 +106,62 @@ export class KMeansModel extends ClusterModel {
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  predictOne(row: ArrayLike<number>): number {
-    this.#nearest ??= new NearestCenter(this.centers);
-    return this.#nearest.find(row);
+  override predictOne(row: ArrayLike<number>): number {
+    return callSync('kmeansPredict', { X: this.#input.one(row), centers: this.centers }).labels[0];
   }
 
   /**
    * The Euclidean distance from each row to each centre, as a rows × k matrix of at most `maxMemory` bytes.
    * @example const { data } = await model.transform([[8, 8]]);
    */
-  async transform(X: MatrixLike, options?: RunOptions & { maxMemory?: number }): Promise<Matrix<Float64Array>> {
-    const { maxMemory: limit, ...run } = parseOptions('transform', options, { ...runSchema, maxMemory });
-    const matrix = await toMatrix(X, { cols: this.centers.cols, signal: run.signal });
-    const args = { X: matrixArg(matrix), centers: this.centers, maxMemory: limit };
+  async transform(X: MatrixLike, options?: ScoreOptions): Promise<Matrix<Float64Array>> {
+    const { maxMemory: limit, ...run } = parseOptions('transform', options, scoreSchema);
+    const matrix = await this.#input.rows(X, run.signal);
+    const args = { X: matrix, centers: this.centers, maxMemory: limit };
     const { data } = await runJob('kmeansTransform', args, run, this.#lane(matrix));
     return { data, rows: matrix.rows, cols: this.clusterCount };
   }
 
-  /**
-   * Why a row is in its cluster, or why two rows are together or apart.
-   * @example String(model.explain(0)); // 'Row 0 is in cluster 1, whose centre is the nearest, at 0.5. The next …'
-   */
-  explain(row: number): Explanation<KMeansExplanation>;
-  explain(row: number, other: number): Explanation<KMeansPairExplanation>;
-  explain(row: number, other?: number): Explanation<KMeansExplanation | KMeansPairExplanation> {
-    this.checkRowNumber(row);
-    const first = this.#explainRow(row);
-    if (other === undefined) return first;
-    this.checkRowNumber(other, 'other');
-    const second = this.#explainRow(other);
-    const sameCluster = first.cluster === second.cluster;
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    const { inertia, iterations, distanceComputations } = this;
+    return { method: 'k-means', figures: { inertia, iterations, distanceComputations } };
+  }
+
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const rows = counted(counts.rows, this.#state.ofLeaves ? 'leaf row' : 'row');
+    const words =
+      `k-means gave each of ${rows} to the nearest of ${counted(counts.clusters, 'centre')}, and moved each centre to ` +
+      `the mean of its rows. It ${this.converged ? 'settled' : 'was stopped'} after ` +
+      `${counted(this.iterations, 'iteration')}, with an inertia of ${short(this.inertia)}.`;
+    return explanation(counts, words);
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<KMeansPairExplanation> {
+    const [first, second] = [this.explainRow(row), this.explainRow(other)];
+    const together = first.cluster === second.cluster;
     const centerDistance = this.#centerDistance(first.cluster, second.cluster);
-    const verdict = sameCluster
+    const verdict = together
       ? 'share their nearest centre'
       : `are nearest to different centres, which lie ${short(centerDistance)} apart`;
     const words = `${this.#state.ofLeaves ? 'Leaf rows' : 'Rows'} ${row} and ${other} ${verdict}. ${first} ${second}`;
-    return explanation<KMeansPairExplanation>({ rows: [first, second], sameCluster, centerDistance }, words);
+    return explanation<KMeansPairExplanation>(
+      { rows: [first, second], together, sameCluster: together, centerDistance },
+      words,
+    );
   }
 
   /** @internal */
   snapshot(): Snapshot {
     const { centers, labels, distances, runnersUp, runnerUpDistances, ...meta } = this.#state;
-    return { meta, arrays: { centers, labels, distances, runnersUp, runnerUpDistances } };
+    const arrays = { centers, labels, distances, runnersUp, runnerUpDistances };
+    return { meta: { ...meta, settings: this.settings }, arrays };
   }
 
-  #explainRow(row: number): Explanation<KMeansExplanation> {
+  /** @internal */
+  protected explainRow(row: number): Explanation<KMeansExplanation> {
     const { labels, distances, runnersUp, runnerUpDistances, ofLeaves } = this.#state;
     const [cluster, distance] = [labels[row], distances[row]];
     const runnerUp = runnersUp[row] < 0 ? null : { cluster: runnersUp[row], distance: runnerUpDistances[row] };
@@ -147,9 +173,8 @@ export class KMeansModel extends ClusterModel {
 
   #centerDistance(a: number, b: number): number {
     const { data, cols } = this.centers;
-    let sum = 0;
-    for (let j = 0; j < cols; j++) sum += (data[a * cols + j] - data[b * cols + j]) ** 2;
-    return Math.sqrt(sum);
+    const center = (c: number) => ({ data: data.subarray(c * cols, (c + 1) * cols), rows: 1, cols });
+    return callSync('kmeansTransform', { X: center(a), centers: center(b), maxMemory: Infinity }).data[0];
   }
 
   /** A millisecond's work should not queue behind long fits. */
@@ -164,7 +189,8 @@ declare module '../../core/persistence.js' {
   }
 }
 
-registerKind('kmeans', (saved) => {
+/** @internal */
+export function restoreKMeans(saved: Saved): KMeansModel {
   const meta = saved.meta({
     dimensions: integer(1),
     inertia: number(0),
@@ -173,19 +199,22 @@ registerKind('kmeans', (saved) => {
     distanceComputations: number(0),
     algorithm: oneOf(ALGORITHMS),
     ofLeaves: boolean,
-    warnings: check<string[]>('strings', (list) => Array.isArray(list) && list.every((w) => typeof w === 'string')),
+    warnings: strings,
   });
   const centers = saved.array('centers', Float64Array);
   const k = centers.length / meta.dimensions;
   saved.require(Number.isInteger(k) && k > 0 && centers.every(Number.isFinite), 'its centres are malformed');
   const labels = savedIndices(saved, 'labels', Int32Array, { bound: k });
   const { length } = labels;
-  return new KMeansModel({
+  const state = {
     ...meta,
     centers,
     labels,
     distances: saved.array('distances', Float64Array, length),
     runnersUp: savedIndices(saved, 'runnersUp', Int32Array, { least: -1, bound: k, length }),
     runnerUpDistances: saved.array('runnerUpDistances', Float64Array, length),
-  });
-});
+  };
+  const { init, ...settings } = savedSettings(saved, schema);
+  const named = typeof init === 'string' ? init : undefined;
+  return new KMeansModel(state, { k, ...settings, init: named, algorithm: meta.algorithm });
+}

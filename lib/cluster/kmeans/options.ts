@@ -1,6 +1,18 @@
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { check, integer, maxMemory, number, oneOf, optional, seed, withDefault } from '../../core/options.js';
+import {
+  check,
+  clusterCount,
+  described,
+  integer,
+  iterative,
+  maxMemory,
+  oneOf,
+  optional,
+  type SchemaOf,
+  seed,
+  withDefault,
+} from '../../core/options.js';
 
 /** @internal In the order of the native enumeration. */
 export const ALGORITHMS = ['lloyd', 'elkan', 'hamerly', 'exponion', 'shallot', 'cover', 'hybrid'] as const;
@@ -35,21 +47,30 @@ export interface KMeansOptions extends RunOptions {
   maxMemory?: number;
 }
 
+/** The options of a fit. `algorithm` is the one that ran, and `init` is left out if it was a matrix. */
+export type KMeansSettings = Readonly<
+  { k: number; algorithm: KMeansAlgorithm; init?: KMeansInit } & Pick<
+    KMeansOptions,
+    'restarts' | 'tolerance' | 'maxIterations' | 'seed'
+  >
+>;
+
+const init = check<KMeansInit | MatrixLike>(
+  'a name or a matrix of centres',
+  (value) => typeof value === 'string' || (typeof value === 'object' && value !== null),
+  { form: 'name' },
+);
+
 /** @internal The names of `init`, its matrix and the weights are checked once the input is known. */
 export const schema = {
   ...runSchema,
-  k: integer(1),
-  algorithm: withDefault(oneOf([...ALGORITHMS, 'auto']), 'auto'),
-  init: optional(
-    check<string | MatrixLike>(
-      'a name or a matrix of centres',
-      (init) => typeof init === 'string' || (typeof init === 'object' && init !== null),
-    ),
-  ),
-  restarts: withDefault(integer(1, 1e6), 1),
+  k: clusterCount(integer(1)),
+  algorithm: described("how each row's centre is found", withDefault(oneOf([...ALGORITHMS, 'auto']), 'auto')),
+  init: described('the start: k-means++ (default) or random; with `maxLeaves` also tree or trunk', optional(init)),
+  restarts: iterative.restarts(integer(1, 1e6)),
   weights: (weights: unknown) => weights,
-  tolerance: withDefault(number(0), 0),
-  maxIterations: withDefault(integer(1), 300),
+  tolerance: iterative.tolerance(0),
+  maxIterations: iterative.maxIterations(300),
   seed,
   maxMemory,
-};
+} satisfies SchemaOf<KMeansOptions>;

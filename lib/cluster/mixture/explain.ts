@@ -15,6 +15,8 @@ export interface GaussianMixtureExplanation {
 /** Why two rows are together or apart. */
 export interface GaussianMixturePairExplanation {
   rows: [GaussianMixtureExplanation, GaussianMixtureExplanation];
+  together: boolean;
+  /** @deprecated Use `together`. */
   sameCluster: boolean;
 }
 
@@ -43,8 +45,8 @@ export function explainRow(source: Source, row: number): Explanation<GaussianMix
 /** @internal */
 export function explainPair(source: Source, row: number, other: number): Explanation<GaussianMixturePairExplanation> {
   const [first, second] = [explainRow(source, row), explainRow(source, other)];
-  const sameCluster = first.cluster === second.cluster;
-  const verdict = sameCluster ? 'share their likeliest component' : 'have different likeliest components';
+  const together = first.cluster === second.cluster;
+  const verdict = together ? 'share their likeliest component' : 'have different likeliest components';
   const words = `${source.ofLeaves ? 'Leaf rows' : 'Rows'} ${row} and ${other} ${verdict}. ${first} ${second}`;
-  return explanation<GaussianMixturePairExplanation>({ rows: [first, second], sameCluster }, words);
+  return explanation<GaussianMixturePairExplanation>({ rows: [first, second], together, sameCluster: together }, words);
 }

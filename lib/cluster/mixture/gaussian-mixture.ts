@@ -83,7 +83,8 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<Gaussian
   const args = { ...plain, ...input.args, start, weights: toWeights(weights, rows) };
   const result = await ('outline' in args ? runJob('mixtureFitTree', args, run) : runJob('mixtureFitRows', args, run));
   const warnings = warningsOf(result, input, settings);
-  return new GaussianMixtureModel({ ...result, covariance, dimensions: cols, ofLeaves, warnings });
+  const { maxMemory, ...decisive } = plain;
+  return new GaussianMixtureModel({ ...result, covariance, dimensions: cols, ofLeaves, warnings }, decisive);
 }
 
 /**

@@ -1,10 +1,20 @@
 import { callSync } from '../../core/addon.js';
-import { CoppiceError } from '../../core/errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
-import { ClusterModel, type Explanation, savedIndices } from '../../core/model.js';
-import { boolean, check, finite, integer, maxMemory, parseOptions, positive } from '../../core/options.js';
-import { registerKind, type Snapshot } from '../../core/persistence.js';
+import type { Matrix, MatrixLike } from '../../core/matrix.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  savedSettings,
+  short,
+} from '../../core/model.js';
+import { requireScoreMemory, type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
+import { boolean, finite, integer, parseOptions, positive, strings } from '../../core/options.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
 import { type Spread, spread, spreadWidth } from '../../index/cf-tree/options.js';
 import {
   explainPair,
@@ -13,6 +23,7 @@ import {
   type GaussianMixturePairExplanation,
   type Memberships,
 } from './explain.js';
+import { type GaussianMixtureSettings, schema } from './options.js';
 
 /** The form of the covariances that scoring uses. It is computed again on loading. */
 /** @internal */
@@ -51,7 +62,11 @@ interface State extends Fit {
 const MOST_QUERY_WORK = 1e7;
 
 /** The result of `gaussianMixture`. Each component is a cluster. */
-export class GaussianMixtureModel extends ClusterModel {
+export class GaussianMixtureModel extends ClusterModel<
+  GaussianMixtureSettings,
+  GaussianMixtureExplanation,
+  GaussianMixturePairExplanation
+> {
   readonly kind = 'gaussian-mixture';
   readonly covariance: Spread;
   /** Each component's share of the rows. They add up to 1. */
@@ -73,12 +88,15 @@ export class GaussianMixtureModel extends ClusterModel {
   /** False if the fit stopped at `maxIterations`. */
   readonly converged: boolean;
   readonly #state: State;
+  readonly #input: TableInput;
 
   /** @internal */
-  constructor(state: State) {
+  constructor(state: State, settings: GaussianMixtureSettings) {
     const { labels, warnings, weights, covariance, dimensions, logLikelihood, weight } = state;
     const k = weights.length;
-    super({ labels, clusterCount: k, warnings });
+    const input = new TableInput(dimensions);
+    super({ labels, clusterCount: k, warnings }, settings, input);
+    this.#input = input;
     this.covariance = covariance;
     this.weights = weights;
     this.means = Object.freeze({ data: state.means, rows: k, cols: dimensions });
@@ -97,33 +115,27 @@ export class GaussianMixtureModel extends ClusterModel {
    * Each row's likeliest component, the lowest of equals.
    * @example const labels = await model.predict([[0, 1], [8, 8]]);
    */
-  async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
+  override async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    return this.#score(await this.#toMatrix(X, run), 'labels', run);
+    return this.#score(await this.#input.rows(X, run.signal), 'labels', run);
   }
 
   /**
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  predictOne(row: ArrayLike<number>): number {
-    const { cols } = this.means;
-    const X = { data: new Float64Array(checkRow(row, cols)), rows: 1, cols };
-    return callSync('mixtureScore', this.#args(X, 'labels')).values[0];
+  override predictOne(row: ArrayLike<number>): number {
+    return callSync('mixtureScore', this.#args(this.#input.one(row), 'labels')).values[0];
   }
 
   /**
    * The probability that each component produced each row, as a rows × k matrix of at most `maxMemory` bytes.
    * @example const { data } = await model.predictProba([[8, 8]]);
    */
-  async predictProba(X: MatrixLike, options?: RunOptions & { maxMemory?: number }): Promise<Matrix<Float64Array>> {
-    const { maxMemory: limit, ...run } = parseOptions('predictProba', options, { ...runSchema, maxMemory });
-    const matrix = await this.#toMatrix(X, run);
-    const bytes = matrix.rows * this.clusterCount * 8;
-    if (bytes > limit) {
-      const message = `The result of predictProba needs ${bytes} bytes, more than maxMemory (${limit}).`;
-      throw new CoppiceError('MEMORY_LIMIT', `${message} Give it fewer rows at a time.`);
-    }
+  async predictProba(X: MatrixLike, options?: ScoreOptions): Promise<Matrix<Float64Array>> {
+    const { maxMemory: limit, ...run } = parseOptions('predictProba', options, scoreSchema);
+    const matrix = await this.#input.rows(X, run.signal);
+    requireScoreMemory('predictProba', matrix.rows, this.clusterCount, limit);
     return { data: await this.#score(matrix, 'probabilities', run), rows: matrix.rows, cols: this.clusterCount };
   }
 
@@ -133,19 +145,32 @@ export class GaussianMixtureModel extends ClusterModel {
    */
   async scoreSamples(X: MatrixLike, options?: RunOptions): Promise<Float64Array> {
     const run = parseOptions('scoreSamples', options, runSchema);
-    return this.#score(await this.#toMatrix(X, run), 'logDensities', run);
+    return this.#score(await this.#input.rows(X, run.signal), 'logDensities', run);
   }
 
-  /**
-   * Why a row is in its cluster, or why two rows are together or apart.
-   * @example String(model.explain(0)); // 'Row 0 is in cluster 1 with probability 0.98, at 1.2 standard deviations …'
-   */
-  explain(row: number): Explanation<GaussianMixtureExplanation>;
-  explain(row: number, other: number): Explanation<GaussianMixturePairExplanation>;
-  explain(row: number, other?: number): Explanation<GaussianMixtureExplanation | GaussianMixturePairExplanation> {
-    this.checkRowNumber(row);
-    if (other === undefined) return explainRow(this.#state, row);
-    this.checkRowNumber(other, 'other');
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    const { logLikelihood, bic, aic, iterations } = this;
+    return { method: 'Gaussian mixture', figures: { logLikelihood, bic, aic, iterations } };
+  }
+
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const rows = counted(counts.rows, this.#state.ofLeaves ? 'leaf row' : 'row');
+    const words =
+      `Each of ${rows} is in the likeliest of ${counted(counts.clusters, 'Gaussian')} with ${this.covariance} ` +
+      `covariances. Expectation-maximisation ${this.converged ? 'settled' : 'was stopped'} after ` +
+      `${counted(this.iterations, 'iteration')}, at a mean log-likelihood of ${short(this.logLikelihood)}.`;
+    return explanation(counts, words);
+  }
+
+  /** @internal */
+  protected explainRow(row: number): Explanation<GaussianMixtureExplanation> {
+    return explainRow(this.#state, row);
+  }
+
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<GaussianMixturePairExplanation> {
     return explainPair(this.#state, row, other);
   }
 
@@ -154,19 +179,16 @@ export class GaussianMixtureModel extends ClusterModel {
     const { covariance, dimensions, logLikelihood, weight, iterations, converged, ofLeaves, warnings } = this.#state;
     const { weights, means, covariances, labels, probabilities, distances, runnersUp, runnerUpProbabilities } =
       this.#state;
+    const { settings } = this;
     return {
-      meta: { covariance, dimensions, logLikelihood, weight, iterations, converged, ofLeaves, warnings },
+      meta: { covariance, dimensions, logLikelihood, weight, iterations, converged, ofLeaves, warnings, settings },
       arrays: { weights, means, covariances, labels, probabilities, distances, runnersUp, runnerUpProbabilities },
     };
   }
 
-  #toMatrix(X: MatrixLike, { signal }: Run): Promise<Matrix> {
-    return toMatrix(X, { cols: this.means.cols, signal });
-  }
-
   #args(X: Matrix, output: keyof Scores) {
     const { covariance, whiteners, logPeaks } = this.#state;
-    return { X: matrixArg(X), output, covariance, means: this.means, whiteners, logPeaks };
+    return { X, output, covariance, means: this.means, whiteners, logPeaks };
   }
 
   async #score<Output extends keyof Scores>(X: Matrix, output: Output, run: Run): Promise<Scores[Output]> {
@@ -181,7 +203,8 @@ declare module '../../core/persistence.js' {
   }
 }
 
-registerKind('gaussian-mixture', async (saved, run) => {
+/** @internal */
+export async function restoreMixture(saved: Saved, run: Run): Promise<GaussianMixtureModel> {
   const meta = saved.meta({
     covariance: spread,
     dimensions: integer(1),
@@ -190,7 +213,7 @@ registerKind('gaussian-mixture', async (saved, run) => {
     iterations: integer(0),
     converged: boolean,
     ofLeaves: boolean,
-    warnings: check<string[]>('a list of strings', (list) => Array.isArray(list) && list.every((w) => w === String(w))),
+    warnings: strings,
   });
   const floats = (name: string, length?: number) => saved.array(name, Float64Array, length);
   const [weights, means, covariances] = [floats('weights'), floats('means'), floats('covariances')];
@@ -207,7 +230,7 @@ registerKind('gaussian-mixture', async (saved, run) => {
   const factors = await runJob('mixtureFactorize', args, run);
   const labels = savedIndices(saved, 'labels', Int32Array, { bound: k });
   const { length } = labels;
-  return new GaussianMixtureModel({
+  const state = {
     ...meta,
     ...factors,
     weights,
@@ -218,5 +241,6 @@ registerKind('gaussian-mixture', async (saved, run) => {
     distances: floats('distances', length),
     runnersUp: savedIndices(saved, 'runnersUp', Int32Array, { least: -1, bound: k, length }),
     runnerUpProbabilities: floats('runnerUpProbabilities', length),
-  });
-});
+  };
+  return new GaussianMixtureModel(state, { k, ...savedSettings(saved, schema), covariance: meta.covariance });
+}

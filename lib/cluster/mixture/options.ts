@@ -1,6 +1,18 @@
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { check, integer, maxMemory, number, oneOf, seed, withDefault } from '../../core/options.js';
+import {
+  check,
+  clusterCount,
+  described,
+  integer,
+  iterative,
+  maxMemory,
+  number,
+  oneOf,
+  type SchemaOf,
+  seed,
+  withDefault,
+} from '../../core/options.js';
 import { type Spread, spread } from '../../index/cf-tree/options.js';
 
 /** A mixture to start from. A fitted model is one. */
@@ -40,12 +52,20 @@ export interface GaussianMixtureOptions extends RunOptions {
   maxMemory?: number;
 }
 
+/** The options of a fit. */
+export type GaussianMixtureSettings = Readonly<
+  { k: number; covariance: NonNullable<GaussianMixtureOptions['covariance']> } & Pick<
+    GaussianMixtureOptions,
+    'eStep' | 'restarts' | 'regularization' | 'tolerance' | 'maxIterations' | 'seed'
+  >
+>;
+
 /** @internal The contents of `init` and `weights` are checked once the input is known. */
 export const schema = {
   ...runSchema,
-  k: integer(1),
-  covariance: withDefault(spread, 'full'),
-  eStep: withDefault(oneOf(['point', 'gaussian']), 'point'),
+  k: clusterCount(integer(1)),
+  covariance: described('the shape of each component', withDefault(spread, 'full')),
+  eStep: described('with `maxLeaves`, what a leaf is taken as', withDefault(oneOf(['point', 'gaussian']), 'point')),
   init: withDefault(
     check<NonNullable<GaussianMixtureOptions['init']>>(
       "'kmeans', a matrix of means or { weights, means, covariances }",
@@ -53,14 +73,14 @@ export const schema = {
     ),
     'kmeans',
   ),
-  restarts: withDefault(integer(1, 1e6), 1),
+  restarts: iterative.restarts(integer(1, 1e6)),
   weights: (weights: unknown) => weights,
-  regularization: withDefault(number(0, 1e200), 1e-6),
-  tolerance: withDefault(number(0), 1e-3),
-  maxIterations: withDefault(integer(1), 100),
+  regularization: described('what is added to each variance', withDefault(number(0, 1e200), 1e-6)),
+  tolerance: iterative.tolerance(1e-3),
+  maxIterations: iterative.maxIterations(100),
   seed,
   maxMemory,
-};
+} satisfies SchemaOf<GaussianMixtureOptions>;
 
 /** @internal How many numbers one component's covariance holds. */
 export function covarianceWidth(covariance: Spread, dimensions: number): number {

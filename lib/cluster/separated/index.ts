@@ -1,3 +1,5 @@
+import './method.js';
+
 export { minSpacing, mstCost, type SpacingOptions } from './metrics.js';
 export {
   type ClusterLink,
@@ -5,6 +7,7 @@ export {
   type SeparatedObjective,
   type SeparatedPairExplanation,
   type SeparatedRowExplanation,
+  type SeparatedSettings,
 } from './model.js';
 export { type SeparatedOptions, separated } from './separated.js';
 export { type Split, type SplitOptions, splitByClusters } from './split.js';

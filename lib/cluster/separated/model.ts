@@ -1,6 +1,15 @@
-import { ClusterModel, type Explanation, explanation, savedIndices, short } from '../../core/model.js';
-import { integer, oneOf } from '../../core/options.js';
-import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
+import {
+  ClusterModel,
+  counted,
+  type Explanation,
+  explanation,
+  type FitExplanation,
+  type SummaryParts,
+  savedIndices,
+  short,
+} from '../../core/model.js';
+import { boolean, integer, oneOf, optional } from '../../core/options.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
 import { Dendrogram } from '../hierarchical/dendrogram.js';
 import { type LinkageMetric, metric } from '../hierarchical/input.js';
 
@@ -8,6 +17,14 @@ export type SeparatedObjective = 'minSpacing' | 'mstCost';
 
 /** @internal */
 export const objective = oneOf<SeparatedObjective>(['minSpacing', 'mstCost']);
+
+export type SeparatedSettings = Readonly<{
+  k: number;
+  minSize: number;
+  objective: SeparatedObjective;
+  fast?: boolean;
+  metric: LinkageMetric;
+}>;
 
 /** An edge of the clusters' minimum spanning tree: the closest two rows of two clusters. */
 export interface ClusterLink {
@@ -47,19 +64,16 @@ export interface Links {
   linkLengths: Float64Array;
 }
 
-interface State extends Links {
+interface State extends Links, Omit<SeparatedSettings, 'k'> {
   labels: Int32Array;
   tree: Dendrogram;
-  minSize: number;
-  objective: SeparatedObjective;
-  metric: LinkageMetric;
 }
 
 /** @internal */
 export const totalLength = ({ linkLengths }: Links): number => linkLengths.reduce((sum, length) => sum + length, 0);
 
 /** What `separated` found. Clusters are numbered in order of their first rows. */
-export class SeparatedModel extends ClusterModel {
+export class SeparatedModel extends ClusterModel<SeparatedSettings, SeparatedRowExplanation, SeparatedPairExplanation> {
   readonly kind = 'separated';
   readonly objective: SeparatedObjective;
   readonly metric: LinkageMetric;
@@ -73,10 +87,12 @@ export class SeparatedModel extends ClusterModel {
 
   /** @internal */
   constructor(state: State) {
-    const { labels, linkLengths } = state;
+    const { labels, linkLengths, minSize, objective, fast, metric } = state;
+    const k = linkLengths.length + 1;
     const touching =
       'Equal rows lie in different clusters, so the spacing is 0. A lower k or minSize may keep them together.';
-    super({ labels, clusterCount: linkLengths.length + 1, warnings: linkLengths[0] === 0 ? [touching] : [] });
+    const warnings = linkLengths[0] === 0 ? [touching] : [];
+    super({ labels, clusterCount: k, warnings }, { k, minSize, objective, fast, metric });
     this.objective = state.objective;
     this.metric = state.metric;
     this.minSize = state.minSize;
@@ -99,20 +115,23 @@ export class SeparatedModel extends ClusterModel {
     return this.#links;
   }
 
-  /**
-   * Tells how far a row is from the other clusters, or why two rows are together or apart.
-   * @example String(model.explain(4)); // Row 4 is in cluster 1, one of 93 rows, …
-   */
-  explain(row: number): Explanation<SeparatedRowExplanation>;
-  explain(row: number, other: number): Explanation<SeparatedPairExplanation>;
-  explain(row: number, other?: number): Explanation<SeparatedRowExplanation | SeparatedPairExplanation> {
-    this.checkRowNumber(row);
-    if (other === undefined) return this.#explainRow(row);
-    this.checkRowNumber(other, 'the second row');
-    return this.#explainPair(row, other);
+  /** @internal */
+  protected summaryParts(): SummaryParts {
+    return { method: 'Separated', figures: { minSpacing: this.minSpacing, mstCost: this.mstCost } };
   }
 
-  #explainRow(row: number): Explanation<SeparatedRowExplanation> {
+  /** @internal */
+  protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
+    const aim = this.objective === 'minSpacing' ? 'the least distance between clusters' : "the clusters' spanning tree";
+    const words =
+      `To make ${aim} large, ${counted(counts.rows, 'row')} were put in ${counts.clusters} clusters of at least ` +
+      `${counted(this.minSize, 'row')}. No two clusters come closer than ${short(this.minSpacing)}, at rows ` +
+      `${this.links[0].rows.join(' and ')}, and their spanning tree is ${short(this.mstCost)} long.`;
+    return explanation(counts, words);
+  }
+
+  /** @internal */
+  protected explainRow(row: number): Explanation<SeparatedRowExplanation> {
     const { tree } = this.#state;
     const cluster = this.labels[row];
     const clusterSize = this.sizes[cluster];
@@ -125,7 +144,8 @@ export class SeparatedModel extends ClusterModel {
     return explanation({ row, cluster, clusterSize, nearestDistance, gap }, words);
   }
 
-  #explainPair(row: number, other: number): Explanation<SeparatedPairExplanation> {
+  /** @internal */
+  protected explainPair(row: number, other: number): Explanation<SeparatedPairExplanation> {
     const { tree } = this.#state;
     const clusters: [number, number] = [this.labels[row], this.labels[other]];
     const together = clusters[0] === clusters[1];
@@ -146,14 +166,15 @@ export class SeparatedModel extends ClusterModel {
   snapshot(): Snapshot {
     const { labels, linkRows, linkLengths, tree } = this.#state;
     return {
-      meta: { objective: this.objective, metric: this.metric, minSize: this.minSize },
+      meta: { objective: this.objective, metric: this.metric, minSize: this.minSize, fast: this.settings.fast },
       arrays: { labels, linkRows, linkLengths, merges: tree.merges },
     };
   }
 }
 
-function restore(saved: Saved): SeparatedModel {
-  const settings = saved.meta({ objective, metric, minSize: integer(1) });
+/** @internal */
+export function restoreSeparated(saved: Saved): SeparatedModel {
+  const settings = saved.meta({ objective, metric, minSize: integer(1), fast: optional(boolean) });
   const tree = Dendrogram.restore(saved);
   const linkLengths = saved.array('linkLengths', Float64Array);
   const k = linkLengths.length + 1;
@@ -168,5 +189,3 @@ declare module '../../core/persistence.js' {
     separated: SeparatedModel;
   }
 }
-
-registerKind('separated', restore);

@@ -2,7 +2,16 @@ import { CoppiceError } from '../../core/errors.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
-import { boolean, integer, optional, parseOptions, withDefault } from '../../core/options.js';
+import {
+  boolean,
+  clusterCount,
+  described,
+  integer,
+  parseOptions,
+  type SchemaOf,
+  withDefault,
+} from '../../core/options.js';
+import { metricOption } from '../../core/space.js';
 import { Dendrogram } from '../hierarchical/dendrogram.js';
 import { type LinkageMetric, metric, toInput } from '../hierarchical/input.js';
 import { objective, SeparatedModel, type SeparatedObjective } from './model.js';
@@ -20,14 +29,15 @@ export interface SeparatedOptions extends RunOptions {
   metric?: LinkageMetric;
 }
 
-const schema = {
-  k: integer(2),
-  minSize: integer(1),
-  objective: withDefault(objective, 'minSpacing'),
-  fast: withDefault(boolean, false),
-  metric: optional(metric),
+/** @internal */
+export const schema = {
+  k: clusterCount(integer(2)),
+  minSize: described('the fewest rows of a cluster', integer(1)),
+  objective: described('what to make large', withDefault(objective, 'minSpacing')),
+  fast: described('with mstCost, try fewer coarse clusterings', withDefault(boolean, false)),
+  metric: metricOption(metric),
   ...runSchema,
-};
+} satisfies SchemaOf<SeparatedOptions>;
 
 /**
  * Finds `k` clusters that lie far apart, none with fewer than `minSize` rows.
@@ -48,5 +58,5 @@ export async function separated(X: MatrixLike | Fingerprints, options: Separated
   const args = { ...input.args, k, minSize, objective: fast ? 'mstCostFast' : settings.objective } as const;
   const { merges, ...found } = await runJob('separatedFit', args, run);
   const tree = new Dendrogram(merges);
-  return new SeparatedModel({ ...found, tree, minSize, objective: settings.objective, metric: input.metric });
+  return new SeparatedModel({ ...found, tree, minSize, fast, objective: settings.objective, metric: input.metric });
 }

@@ -19,15 +19,3 @@ export interface Summary {
   /** Called once, when the fit no longer needs the snapshot. */
   release?(): void;
 }
-
-/** Something that `kmeans` can cluster in place of rows: a `CFTree`. */
-export interface KMeansSource {
-  readonly kind: string;
-  /** @internal */
-  [summarize](run: Run): Promise<Summary>;
-}
-
-/** @internal */
-export function isSource(input: unknown): input is KMeansSource {
-  return typeof input === 'object' && input !== null && summarize in input;
-}
