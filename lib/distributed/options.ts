@@ -48,14 +48,29 @@ export interface WorkerOptions extends ConnectionOptions {
   onTask?: (report: TaskReport) => void;
 }
 
-/** The message leaves the value out, for it may hold a password. */
+function decodes(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The messages leave the value out, for it may hold a password. */
 const redisUrl: Check<string> = (value, name) => {
+  const refuse = (message: string) => new CoppiceError('INVALID_OPTION', message);
   const url = typeof value === 'string' && URL.canParse(value) ? new URL(value) : undefined;
-  if (url?.hostname && /^rediss?:$/.test(url.protocol) && /^(\/\d*)?$/.test(url.pathname)) return url.href;
-  throw new CoppiceError(
-    'INVALID_OPTION',
-    `Expected a URL such as redis://host:6379 for ${name} but received something else`,
-  );
+  const encoding = `The user and password in ${name} must be percent-encoded: write % as %25, # as %23, / as %2F and ? as %3F`;
+  if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^(\/\d*)?$/.test(url.pathname)) {
+    const hint = typeof value === 'string' && value.includes('@') ? `. ${encoding}` : '';
+    throw refuse(`Expected a URL such as redis://host:6379 for ${name} but received something else${hint}`);
+  }
+  if (!decodes(url.username) || !decodes(url.password)) throw refuse(encoding);
+  if (url.searchParams.getAll('keyPrefix').some(Boolean)) {
+    throw refuse(`BullMQ cannot work with keyPrefix in ${name}. To keep its keys apart, choose a queue or a database`);
+  }
+  return url.href;
 };
 
 const isPath = check<string | URL>(

@@ -102,6 +102,19 @@ describeWithRedis('a fault', () => {
     expect(tasksOf(first, second)).toEqual(ALL_TASKS);
   });
 
+  it.concurrent('of a killed worker is mended after its own lease, whatever the leases of others', async () => {
+    const { cwd, meeting, worker, coordinator, ask, succeeds } = await scene();
+    const patient = () => startWorkerProcess([...meeting, '--lease', '6000'], { cwd });
+    const gone = await patient();
+    while (!(await ask((client) => client.exists('bull:coppice:stalled-check'))));
+    await gone.kill();
+    const [first, job] = [await worker('', projectPath('test/distributed/freeze.cjs')), coordinator()];
+    await first.says(/frozen/);
+    await first.kill();
+    await patient();
+    await succeeds(job);
+  });
+
   it.concurrent('of a worker that wakes after its task went to another doubles no hit', async () => {
     const { first, job, worker, coordinator, thaw, succeeds } = await midJob();
     // A coordinator that saw the job end would tell the frozen worker to stop.

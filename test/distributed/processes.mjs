@@ -41,7 +41,7 @@ function launch(command, args, options, stream) {
 /** Ends every process that this module started. */
 export const killAll = () => Promise.all([...running].map((each) => each.kill()));
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();

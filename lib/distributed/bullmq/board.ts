@@ -28,6 +28,8 @@ export class Board {
       this.client.pubsub('NUMSUB', this.#channels.workers, this.channel),
       this.client.exists(this.#channels.pulse),
     ]);
+    // Workers that are there without a pulse may be frozen, or Redis may refuse their writes. Then it refuses this too.
+    if (!pulse && Number(counts[1]) > 0) await this.client.set(this.#channels.probe, 1, 'PX', 1);
     return { posted: new Set(posted), workers: pulse ? Number(counts[1]) : 0, coordinators: Number(counts[3]) };
   }
 

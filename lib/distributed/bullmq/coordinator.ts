@@ -6,11 +6,9 @@ import { JobFolder, makeFolder } from '../folder.js';
 import type { Coordination } from '../options.js';
 import type { TaskDescription } from '../tasks/performer.js';
 import { Board } from './board.js';
-import { briefly, connect, loadBullMQ, placeOf, unusable } from './connection.js';
+import { briefly, connect, IMPATIENT, loadBullMQ, placeOf, unusable } from './connection.js';
+import { CHECKED, checkRedis } from './suitability.js';
 import { Supervision } from './supervision.js';
-
-/** A command fails when Redis is away or frozen, and does not wait for its return. */
-const IMPATIENT = { maxRetriesPerRequest: 0, commandTimeout: 5000 };
 
 /**
  * Connects before `use` does any work, so that a wrong address is found out at once. The jobs' folders are removed only
@@ -20,8 +18,9 @@ export async function withBullMQ<T>(options: Coordination, use: (engine: Engine)
   const { redis, queue: name, signal } = options;
   const { Queue } = loadBullMQ();
   const shared = resolve(options.folder);
+  await checkRedis(options, signal);
   const client = await connect(redis, IMPATIENT, signal);
-  const queue = new Queue<TaskDescription>(name, { connection: client }).on('error', () => {});
+  const queue = new Queue<TaskDescription>(name, { connection: client, ...CHECKED }).on('error', () => {});
   const joined: { folder: JobFolder; board: Board; presence: Redis }[] = [];
 
   const complete: Engine['complete'] = async (job, run, maxMemory = Infinity) => {

@@ -4,9 +4,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CoppiceError, throwIfAborted, unlessAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
+import { formatBytes } from '../../core/memory.js';
 import { type JobFolder, resultName } from '../folder.js';
 import type { Board } from './board.js';
 import { fromReason } from './failures.js';
+import { refusalOf } from './refusals.js';
 
 /** A job should end promptly, but a long one should not keep Redis and a core busy with looking. */
 const pauseMs = (elapsedMs: number, undone: number) => Math.max(20, Math.min(500, elapsedMs / 100, 20 * undone));
@@ -71,8 +73,16 @@ export class Supervision {
     const ask = <T>(request: Promise<T>) =>
       unlessAborted(request, signal).catch((cause) => {
         throwIfAborted(signal);
-        const advice = 'Finished tasks are kept, and the same call or command goes on from them';
-        redis.unmet(`Lost Redis at ${place.redis} (${cause.message})`, advice, cause);
+        const kept = 'Finished tasks are kept, and the same call or command goes on from them';
+        const refusal = refusalOf(cause);
+        if (refusal) {
+          const [problem, advice] = [
+            `Redis at ${place.redis} refuses a command (${refusal.reason})`,
+            `${refusal.advice}. ${kept}`,
+          ];
+          if (refusal.lasting) throw new CoppiceError('UNAVAILABLE', `${problem}. ${advice}`, { cause });
+          redis.unmet(problem, advice, cause);
+        } else redis.unmet(`Lost Redis at ${place.redis} (${cause.message})`, kept, cause);
         workers.met();
         results.met();
         return undefined;
@@ -115,7 +125,7 @@ export class Supervision {
       const bytes = await this.folder.sizeOf(name);
       if (bytes === undefined) continue;
       if (this.#resultBytes + bytes > this.maxMemory) {
-        const problem = `The results of the tasks need more than maxMemory (${this.maxMemory} bytes)`;
+        const problem = `The results of the tasks need more than maxMemory (${formatBytes(this.maxMemory)})`;
         throw new CoppiceError('MEMORY_LIMIT', `${problem}. Raise that, or ask for fewer pairs`);
       }
       if (await this.folder.holds(name, 'result', this.run)) {

@@ -7,11 +7,20 @@ import type { Working } from '../options.js';
 import { Performer, type TaskDescription } from '../tasks/performer.js';
 import { briefly, channels, connect, loadBullMQ, placeOf, unusable } from './connection.js';
 import { toReason } from './failures.js';
+import { type Refusal, refusalOf } from './refusals.js';
+import { CHECKED, checkRedis } from './suitability.js';
 
 /** A task whose workers die this often is more likely the cause than the victim. */
 const MOST_DEATHS = 5;
 /** A job's files are let go after this long without a task, so that their space is freed once they are removed. */
 const IDLE_MS = 2000;
+/**
+ * Workers look for lapsed leases at least this often. BullMQ has one such check for a whole queue, and the worker that
+ * makes it bars all others for its own interval, so a long lease must not lengthen that.
+ */
+const MOST_CHECK_INTERVAL_MS = 500;
+const REPEAT_WARNING_MS = 60_000;
+const RETRY_MS = 500;
 const PULSE_MS = 1000;
 const PULSE_LASTS_MS = 5000;
 
@@ -78,6 +87,16 @@ function reportOutages(client: Redis, { redis, onWarning }: Working): void {
   });
 }
 
+/** Warns that Redis refuses commands for now, once a minute for each cause. */
+function refusalWarner({ redis, onWarning }: Working): (refusal: Refusal) => void {
+  const warnedAt = new Map<string, number>();
+  return ({ reason, advice }) => {
+    if (performance.now() - (warnedAt.get(advice) ?? -Infinity) < REPEAT_WARNING_MS) return;
+    warnedAt.set(advice, performance.now());
+    onWarning?.(`Redis at ${placeOf(redis)} refuses a command (${reason}). Trying again. ${advice}`);
+  };
+}
+
 export interface RunningWorker {
   stop(): Promise<void>;
   /** Rejects if the worker cannot go on. It has then stopped. */
@@ -89,26 +108,43 @@ export async function startBullMQWorker(options: Working): Promise<RunningWorker
   const { redis, queue, lease } = options;
   const { Worker } = loadBullMQ();
   const patient = { maxRetriesPerRequest: null };
+  await checkRedis(options);
   const client = await connect(redis, patient);
   const desk = new Desk(options);
   const worker = new Worker<TaskDescription>(queue, (job) => desk.work(job.data), {
     connection: client,
+    ...CHECKED,
     autorun: false,
     lockDuration: lease,
-    stalledInterval: Math.ceil(lease / 4),
+    stalledInterval: Math.min(Math.ceil(lease / 4), MOST_CHECK_INTERVAL_MS),
     maxStalledCount: MOST_DEATHS,
-    runRetryDelay: 500,
+    runRetryDelay: RETRY_MS,
   });
-  // A lost connection is reported once, below. A lost lock only means that the task may be done twice.
-  worker.on('error', () => {});
+  let giveUp: (error: unknown) => void;
+  const fatal = new Promise<unknown>((resolve) => (giveUp = resolve));
+  const warn = refusalWarner(options);
+  let rest: NodeJS.Timeout | undefined;
+  const onError = (error: unknown) => {
+    // A lost connection is reported once, below. A lost lock only means that the task may be done twice.
+    const refusal = refusalOf(error);
+    if (!refusal) return;
+    if (refusal.lasting) return giveUp(error);
+    warn(refusal);
+    // BullMQ repeats a refused command at once, which would keep a core and Redis busy.
+    if (!worker.isRunning() || worker.isPaused() || worker.closing) return;
+    void worker.pause(true);
+    rest = setTimeout(() => void worker.resume(), RETRY_MS);
+  };
+  worker.on('error', onError);
   let listener: Redis | undefined;
 
   const names = channels(client, queue);
   const beat = () => client.set(names.pulse, 1, 'PX', PULSE_LASTS_MS);
-  const pulse = setInterval(() => client.status === 'ready' && beat().catch(() => {}), PULSE_MS);
+  const pulse = setInterval(() => client.status === 'ready' && beat().catch(onError), PULSE_MS);
 
   const stop = async () => {
     clearInterval(pulse);
+    clearTimeout(rest);
     listener?.disconnect();
     const closed = worker.close(client.status !== 'ready');
     await desk.close();
@@ -127,7 +163,8 @@ export async function startBullMQWorker(options: Working): Promise<RunningWorker
     throw cause instanceof CoppiceError ? cause : unusable(redis, cause);
   }
   reportOutages(client, options);
-  const ended = worker.run().catch(async (cause) => {
+  worker.run().catch((error) => giveUp(error));
+  const ended = fatal.then(async (cause) => {
     // Coordinators must not wait for a worker that no longer works.
     await stop();
     throw unusable(redis, cause);
