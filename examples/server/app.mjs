@@ -10,6 +10,7 @@ const STATUS = {
   INVALID_OPTION: 400,
   INCOMPATIBLE: 400,
   PARSE_ERROR: 400,
+  TIME_LIMIT: 422,
 };
 
 const querySchema = {
@@ -91,6 +92,14 @@ export async function createApp(readLibrary, options = {}) {
   app.setErrorHandler((error, request, reply) => {
     const status = error instanceof CoppiceError && request.method === 'GET' ? STATUS[error.code] : error.statusCode;
     reply.code(status ?? 500).send({ code: error.code, message: error.message });
+  });
+  // Closing drops only the connections that are idle then. The others would be kept alive after their answers.
+  let closing = false;
+  app.addHook('preClose', async () => {
+    closing = true;
+  });
+  app.addHook('onSend', async (_request, reply) => {
+    if (closing) reply.header('connection', 'close');
   });
   app.addHook('onClose', async () => current.letGo());
   return app;

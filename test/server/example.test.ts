@@ -1,5 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { Agent, request } from 'node:http';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Fingerprints } from 'coppice';
 import { expect, it, onTestFinished } from 'vitest';
 import { createApp } from '../../examples/server/app.mjs';
@@ -42,11 +45,50 @@ it('swaps in rebuilt libraries under load, and answers every request from one ve
   });
 });
 
-it('starts on loopback, takes SMILES, and names a bad one', async () => {
+async function startServer() {
   const { HOST: _, ...env } = process.env;
   const server = spawn(process.execPath, [projectPath('examples/server/main.mjs')], { env: { ...env, PORT: '0' } });
-  onTestFinished(() => void server.kill());
-  const [address] = String(await once(server.stdout, 'data')).match(/http:\S+/);
+  onTestFinished(() => void server.kill('SIGKILL'));
+  return { server, address: String(await once(server.stdout, 'data')).match(/http:\S+/)[0] };
+}
+
+it('answers a request that is under way when it closes, and does not keep its connection alive', async () => {
+  const fps = fingerprintFamilies({ rows: 100, bits: 256 });
+  let [listening, closed] = [false, undefined];
+  const app = await createApp(async () => {
+    if (!listening) return fps;
+    closed = app.close();
+    while (app.server.listening) await sleep(5);
+    return fps;
+  });
+  const address = await app.listen({ host: '127.0.0.1', port: 0 });
+  listening = true;
+  const agent = new Agent({ keepAlive: true });
+  onTestFinished(() => agent.destroy());
+  const [response] = await once(request(`${address}/rebuild`, { method: 'POST', agent }).end(), 'response');
+  expect([response.resume().statusCode, response.headers.connection]).toEqual([200, 'close']);
+  await closed;
+});
+
+it('ends on SIGTERM though clients hold connections open', { timeout: 50_000 }, async () => {
+  const { server, address } = await startServer();
+  const head = 'GET /search?smiles=CCO HTTP/1.1\r\nHost: localhost\r\n';
+  const open = async (text) => {
+    const socket = connect(new URL(address).port, '127.0.0.1').on('error', () => {});
+    onTestFinished(() => void socket.destroy());
+    await once(socket, 'connect');
+    socket.write(text);
+    return socket;
+  };
+  await open('');
+  await open(head);
+  await once(await open(`${head}\r\n`), 'data');
+  server.kill('SIGTERM');
+  expect(await once(server, 'exit')).toEqual([0, null]);
+});
+
+it('starts on loopback, takes SMILES, and names a bad one', async () => {
+  const { address } = await startServer();
   expect(address).toMatch(/^http:\/\/127\.0\.0\.1:/);
   const caffeine = encodeURIComponent('CN1C=NC2=C1C(=O)N(C)C(=O)N2C');
   expect((await get(`${address}/search?smiles=${caffeine}&k=1`)).hits).toEqual([{ id: 'caffeine', score: 1 }]);
