@@ -1,6 +1,7 @@
 // Gathers single queries that arrive together, or while earlier ones run, into one native call.
 import { abortError, throwIfAborted } from './errors.js';
 import type { Run } from './jobs.js';
+import { nextTurn } from './pace.js';
 import { admit, release } from './queue.js';
 
 const MOST_PER_BATCH = 1024;
@@ -68,8 +69,8 @@ export class Batcher<Query, Result> {
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    // From inside a microtask, a tick comes after all the others: callers woken by one batch make the next together.
-    queueMicrotask(() => process.nextTick(() => this.#flush()));
+    // Callers woken by one batch, and requests read in one turn of the event loop, make the next batch together.
+    void nextTurn().then(() => this.#flush());
   }
 
   #flush(): void {
