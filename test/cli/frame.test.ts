@@ -33,6 +33,19 @@ describe('help', () => {
     expect(loaded).toMatch(/dist.cli.main\.js/);
     expect(loaded).not.toMatch(/\.node$|dist.io.|cli-progress/m);
   });
+
+  it("gives each method's own meaning, choices and default of a flag", async () => {
+    const help = (await run('cluster --help')).stdout.replace(/\s+/g, ' ');
+    for (const line of [
+      '--min-pts <n> classix: the fewest rows of a cluster (default: 1) dbscan: the fewest rows around a core point (default: 5)',
+      '--threshold <similarity> the least Tanimoto similarity to a centroid (default: 0.65)',
+      '--merging <name> what joins two groups: distance (default) or density',
+      '--no-merge-tiny-groups do not let groups under --min-pts join others',
+      '--k or --height [--linkage',
+    ]) {
+      expect(help).toContain(line);
+    }
+  });
 });
 
 describe('a mistake', () => {
