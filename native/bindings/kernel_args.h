@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/record.h"
-#include "metrics/mercer.h"
+#include "space/mercer.h"
 
 namespace coppice {
 

@@ -37,6 +37,8 @@ class Context {
     phase_ = name;
   }
   void advance(uint64_t steps = 1) { done_.fetch_add(steps, std::memory_order_relaxed); }
+  /// Ends a stage whose `total` was only a limit, as of iterations: the steps that it took become its total.
+  void endPhaseEarly() { total_ = done_.load(); }
 
   struct Progress {
     const char* phase;

@@ -53,10 +53,10 @@ template <class... Parts>
   throw Error(code, concat(parts...));
 }
 
+/// A size for a message, such as "512 bytes" or "1.5 GiB".
+std::string formatBytes(double bytes);
+
 /// Refuses a job before it allocates: `what` needs `bytes`, and `advice` says what to do instead.
-inline void requireMemory(double bytes, double maxMemory, const std::string& what, const std::string& advice) {
-  if (bytes <= maxMemory) return;
-  fail(code::memoryLimit, what, " needs ", bytes, " bytes, more than maxMemory (", maxMemory, "). ", advice);
-}
+void requireMemory(double bytes, double maxMemory, const std::string& what, const std::string& advice);
 
 }  // namespace coppice

@@ -66,15 +66,15 @@ tanimoto::HitTable HitLists::table(size_t first, size_t end, Context& context) c
   return store.tabulate({&wanted, 1});
 }
 
-std::unique_ptr<butina::Neighbours> neighboursOf(std::span<const Piece> pieces, size_t rows, double maxMemory,
-                                                 Context& context) {
+std::unique_ptr<butina::Neighbors> neighborsOf(std::span<const Piece> pieces, size_t rows, double maxMemory,
+                                               Context& context) {
   const size_t pairs = pairCount(pieces);
   requireMemory(static_cast<double>(pairs * 2 * sizeof(Edge)), maxMemory,
                 concat("Gathering ", pairs, " pairs of neighbours"), "On one machine, clustering needs no such lists");
   context.beginPhase("gathering", 1);
   std::vector<std::span<const Edge>> edges;
   for (const Piece& piece : pieces) edges.push_back(piece.pairs);
-  return butina::storedNeighbours(rows, edges, context);
+  return butina::storedNeighbors(rows, edges, context);
 }
 
 }  // namespace coppice::distributed

@@ -1,7 +1,7 @@
 // Puts the pairs that the tiles found back together. Nothing here depends on how the work was divided.
 #pragma once
 
-#include "cluster/butina/neighbours.h"
+#include "cluster/butina/neighbors.h"
 #include "index/tanimoto/hit_store.h"
 
 namespace coppice::distributed {
@@ -32,7 +32,7 @@ class HitLists {
   Buffer<tanimoto::Hit> hits_;
 };
 
-std::unique_ptr<butina::Neighbours> neighboursOf(std::span<const Piece> pieces, size_t rows, double maxMemory,
-                                                 Context& context);
+std::unique_ptr<butina::Neighbors> neighborsOf(std::span<const Piece> pieces, size_t rows, double maxMemory,
+                                               Context& context);
 
 }  // namespace coppice::distributed

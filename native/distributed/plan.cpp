@@ -27,25 +27,26 @@ size_t slotsWhile(const Segment& segment, Holds holds) {
   return low;
 }
 
-Run runOf(const Segment& queries, size_t begin, size_t end, const Segment& targets, const Question& question) {
+Run runOf(const Segment& queries, size_t begin, size_t end, const Segment& targets, const Criteria& criteria) {
   constexpr uint64_t kLinesAtLeast = 12;
-  const double floor = question.wanted.threshold;
+  const double floor = criteria.wanted.threshold;
   const uint32_t lowest = queries.popcount(begin), highest = queries.popcount(end - 1);
-  const tanimoto::LeastCommon sparsest(question.measure, floor, lowest), densest(question.measure, floor, highest);
+  const tanimoto::LeastCommon sparsest(criteria.similarity, floor, lowest),
+      densest(criteria.similarity, floor, highest);
   const size_t first = slotsWhile(targets, [&](uint32_t b) { return sparsest(b) > b; });
-  return {begin, end, question.once() ? begin + 1 : first,
+  return {begin, end, criteria.once() ? begin + 1 : first,
           slotsWhile(targets, [&](uint32_t b) { return densest(b) <= highest; }),
           kLinesAtLeast + static_cast<uint64_t>((1 - floor) * highest)};
 }
 
 std::vector<Run> runsOf(const Segment& queries, size_t begin, size_t end, const Segment& targets,
-                        const Question& question) {
+                        const Criteria& criteria) {
   // Tasks are cut between runs, so a few stripes need as many runs in all as many stripes do.
   constexpr size_t kRuns = 65536;
   const size_t length = chunkCount(queries.size(), kRuns);
   std::vector<Run> runs;
   for (; begin < end; begin += length)
-    runs.push_back(runOf(queries, begin, std::min(end, begin + length), targets, question));
+    runs.push_back(runOf(queries, begin, std::min(end, begin + length), targets, criteria));
   return runs;
 }
 
@@ -57,24 +58,24 @@ size_t tasksFor(uint64_t cost) {
 
 // A top-k query raises its floor as it goes, so it should meet all targets in one task. Only when the queries are too
 // few to go round are the targets divided, and each share then returns k hits of its own.
-size_t stripesPerTile(const Question& question, size_t queries, size_t stripes, size_t tasks) {
+size_t stripesPerTile(const Criteria& criteria, size_t queries, size_t stripes, size_t tasks) {
   constexpr size_t kLeastQueries = 256;
-  if (!question.topK()) return 1;
+  if (!criteria.topK()) return 1;
   return chunkCount(stripes, chunkCount(kLeastQueries * std::max(tasks, tasksFor(0)), queries));
 }
 
 }  // namespace
 
-std::vector<Tile> plan(const Segment& queries, const Segment& targets, const Question& question, size_t stripeRows,
+std::vector<Tile> plan(const Segment& queries, const Segment& targets, const Criteria& criteria, size_t stripeRows,
                        size_t tasks, const Context& context) {
   if (queries.size() == 0 || targets.size() == 0) return {};
   const size_t tileRows =
-      stripeRows * stripesPerTile(question, queries.size(), chunkCount(targets.size(), stripeRows), tasks);
+      stripeRows * stripesPerTile(criteria, queries.size(), chunkCount(targets.size(), stripeRows), tasks);
   const auto walkBand = [&](auto visit) {
     for (size_t start = 0; start < queries.size(); start += stripeRows) {
       context.checkpoint();
       const std::vector<Run> runs =
-          runsOf(queries, start, std::min(queries.size(), start + stripeRows), targets, question);
+          runsOf(queries, start, std::min(queries.size(), start + stripeRows), targets, criteria);
       for (size_t column = 0; column < targets.size(); column += tileRows) {
         for (const Run& run : runs) {
           const size_t first = std::max(run.firstTarget, column), end = std::min(run.endTarget, column + tileRows);

@@ -7,7 +7,7 @@
 // Cost: 65,536 steps for each stripe of targets. The plan depends on the popcounts alone.
 #pragma once
 
-#include "distributed/question.h"
+#include "distributed/criteria.h"
 #include "index/tanimoto/segment.h"
 
 namespace coppice::distributed {
@@ -19,7 +19,7 @@ struct Tile {
 
 /// The tiles, in the order of their tasks, which count from 0 without a gap. There are at most `tasks` tasks; with 0,
 /// their number follows from the work.
-std::vector<Tile> plan(const tanimoto::Segment& queries, const tanimoto::Segment& targets, const Question& question,
+std::vector<Tile> plan(const tanimoto::Segment& queries, const tanimoto::Segment& targets, const Criteria& criteria,
                        size_t stripeRows, size_t tasks, const Context& context);
 
 }  // namespace coppice::distributed

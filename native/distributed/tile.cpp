@@ -7,7 +7,7 @@
 namespace coppice::distributed {
 namespace {
 
-using tanimoto::Collector;
+using tanimoto::HitCollector;
 using tanimoto::Segment;
 
 class Budget {
@@ -30,21 +30,21 @@ class Budget {
 struct Batch {
   size_t firstSlot = 0;
   std::vector<uint64_t> words;
-  std::vector<Collector> collectors;
+  std::vector<HitCollector> collectors;
 };
 
-void searchStripe(const Stripe& queries, Batch& batch, const Stripe& stripe, const Question& question, Budget& budget,
+void searchStripe(const Stripe& queries, Batch& batch, const Stripe& stripe, const Criteria& criteria, Budget& budget,
                   const Context& context) {
   const Segment& targets = stripe.segment();
   const uint32_t lowest = targets.popcount(0), highest = targets.popcount(targets.size() - 1);
-  const bool laterSlots = question.once() && &stripe == &queries;
-  tanimoto::Sweep sweep(targets, question.measure);
+  const bool laterSlots = criteria.once() && &stripe == &queries;
+  tanimoto::Sweep sweep(targets, criteria.similarity);
   std::vector<size_t> asking;
   for (size_t i = 0; i < batch.collectors.size(); ++i) {
     const size_t slot = batch.firstSlot + i;
     const uint32_t popcount = queries.segment().popcount(slot);
     const double floor = batch.collectors[i].floor();
-    const tanimoto::LeastCommon least(question.measure, floor, popcount);
+    const tanimoto::LeastCommon least(criteria.similarity, floor, popcount);
     if (least(lowest) > popcount || least(highest) > highest) continue;
     sweep.add(&batch.words[i * targets.words()], floor, laterSlots ? slot + 1 : 0);
     asking.push_back(i);
@@ -53,13 +53,13 @@ void searchStripe(const Stripe& queries, Batch& batch, const Stripe& stripe, con
   size_t unpaid = 0;
   sweep.run({}, context, [&](size_t q, uint32_t slot, uint32_t common) {
     const uint32_t a = sweep.popcount(q), b = targets.popcount(slot);
-    Collector& collector = batch.collectors[asking[q]];
+    HitCollector& collector = batch.collectors[asking[q]];
     const size_t before = collector.hits().size();
-    if (question.scored) {
-      const double score = question.measure.score(common, a, b);
+    if (criteria.scored) {
+      const double score = criteria.similarity.score(common, a, b);
       if (score < collector.floor() || (&stripe == &queries && slot == batch.firstSlot + asking[q])) return;
       if (collector.offer({score, stripe.row(slot)})) sweep.raise(q, collector.floor());
-    } else if (question.cutoff.admits(common, a, b)) {
+    } else if (criteria.cutoff.admits(common, a, b)) {
       collector.hits().push_back({0, stripe.row(slot)});
     }
     unpaid += collector.hits().size() - before;
@@ -102,7 +102,7 @@ Found joined(std::vector<Listed>& lists, bool scored, const Context& context) {
 }  // namespace
 
 Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<const Stripe* const> targets,
-                 const Question& question, double maxMemory, Context& context) {
+                 const Criteria& criteria, double maxMemory, Context& context) {
   const Segment& segment = queries.segment();
   const size_t firstBlock = begin / kBlockRows, blocks = chunkCount(end, kBlockRows) - firstBlock;
   const size_t grain = blocks < 16 ? 1 : tanimoto::kQueriesPerSweep / kBlockRows;
@@ -116,11 +116,11 @@ Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<cons
     const auto add = [&](uint32_t slot, const uint64_t* words) {
       if (slot < begin || slot >= end) return;
       batch.words.insert(batch.words.end(), words, words + segment.words());
-      batch.collectors.emplace_back(question.wanted);
+      batch.collectors.emplace_back(criteria.wanted);
     };
     tanimoto::forEachSlot(segment, firstBlock + from, firstBlock + to, nullptr, add);
     for (const Stripe* stripe : nearestFirst(targets, segment.popcount(batch.firstSlot)))
-      searchStripe(queries, batch, *stripe, question, budget, context);
+      searchStripe(queries, batch, *stripe, criteria, budget, context);
 
     Listed& list = lists[from / grain];
     for (size_t i = 0; i < batch.collectors.size(); ++i) {
@@ -128,12 +128,12 @@ Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<cons
       for (const tanimoto::Hit hit : batch.collectors[i].hits()) {
         list.pairs.push_back(queries.row(batch.firstSlot + i));
         list.pairs.push_back(uint32_t{hit.row});
-        if (question.scored) list.scores.push_back(double{hit.score});
+        if (criteria.scored) list.scores.push_back(double{hit.score});
       }
     }
     context.advance(batch.collectors.size());
   });
-  return joined(lists, question.scored, context);
+  return joined(lists, criteria.scored, context);
 }
 
 }  // namespace coppice::distributed

@@ -65,7 +65,7 @@ Affinity::Affinity(const Table& table, const Geometry& geometry, double spareByt
       context_(context) {
   if (!geometry.precomputed) {
     prepare(table);
-  } else if (geometry.metric) {
+  } else if (geometry.distances) {
     measured_ = *geometry.precomputed;
     std::visit([&](auto matrix) { requireDistances(matrix, context); }, measured_);
   } else {
@@ -84,7 +84,7 @@ void Affinity::prepare(const Table& table) {
   } else {
     measured_ = std::get<MatrixView<double>>(table);
   }
-  if (!geometry_.metric) kernel_.emplace(measured_, geometry_.kernel);
+  if (!geometry_.distances) kernel_.emplace(measured_, geometry_.kernel);
 }
 
 void Affinity::restrictTo(Indices columns) {
@@ -130,7 +130,7 @@ Panel Affinity::compute(Indices rows, PanelStore& store) {
     if (left > top) return;
     const Indices down = rows.subspan(top, std::min(kSide, rows.size() - top));
     const Indices along = rows.subspan(left, std::min(kSide, rows.size() - left));
-    if (geometry_.metric) {
+    if (geometry_.distances) {
       distances(down, along, out.row(top) + left, out.stride);
     } else {
       kernel_->tile(down, along, out.row(top) + left, out.stride);

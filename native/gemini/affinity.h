@@ -6,15 +6,16 @@
 #include <vector>
 
 #include "gemini/batch.h"
-#include "metrics/mercer.h"
+#include "space/mercer.h"
+#include "space/metric.h"
 
 namespace coppice::gemini {
 
-enum class Metric { euclidean, manhattan, tanimoto, precomputed };
-
 struct Geometry {
-  /// Distances if set, and kernel values otherwise.
-  std::optional<Metric> metric;
+  /// Distances if true, and kernel values otherwise.
+  bool distances = false;
+  /// Between vectors, unless the distances are precomputed. Fingerprints are always under the Tanimoto distance.
+  Metric metric = Metric::euclidean;
   KernelSettings kernel;
   /// For a precomputed kernel or metric.
   std::optional<AnyMatrix> precomputed;

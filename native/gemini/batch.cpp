@@ -47,7 +47,7 @@ Moments momentsOf(const Table& table, Context& context) {
           if (std::isfinite(total)) continue;
           fail(code::invalidInput, "The values in column ", j, " of X are too large to square. Scale them down.");
         }
-        moments.spread = std::sqrt(total / static_cast<double>(x.rows * x.cols));
+        moments.deviation = std::sqrt(total / static_cast<double>(x.rows * x.cols));
       },
       table);
   return moments;

@@ -35,7 +35,7 @@ inline size_t columnCount(const Table& table) {
 struct Moments {
   std::vector<double> means;
   /// The root mean square of all values, each less its column's mean.
-  double spread = 0;
+  double deviation = 0;
 };
 /// Throws if the squares overflow.
 Moments momentsOf(const Table& table, Context& context);

@@ -22,7 +22,7 @@ size_t Shape::firstInputWeight() const {
   return count;
 }
 
-std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random,
+std::vector<double> initialWeights(const Shape& shape, size_t inputs, double deviation, Random& random,
                                    const Context& context) {
   std::vector<double> weights;
   weights.reserve(shape.weightCount(inputs));
@@ -39,7 +39,7 @@ std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spr
   for (size_t l = 0; l < hidden.size(); ++l) {
     draw(hidden[l] * (l + 1 < hidden.size() ? hidden[l + 1] : shape.k), hidden[l], 1);
   }
-  draw(inputs * shape.fanOut(), inputs, std::max(spread, 1.0));
+  draw(inputs * shape.fanOut(), inputs, std::max(deviation, 1.0));
   return weights;
 }
 

@@ -26,8 +26,8 @@ struct Shape {
   size_t weightCount(size_t inputs) const { return firstInputWeight() + inputs * fanOut(); }
 };
 
-/// Uniform within 1 / √(a layer's inputs), and less for inputs whose `spread` is above 1, lest they saturate.
-std::vector<double> initialWeights(const Shape& shape, size_t inputs, double spread, Random& random,
+/// Uniform within 1 / √(a layer's inputs), and less for inputs whose `deviation` is above 1, lest they saturate.
+std::vector<double> initialWeights(const Shape& shape, size_t inputs, double deviation, Random& random,
                                    const Context& context);
 
 /// Holds the activations of one batch.

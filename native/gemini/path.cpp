@@ -41,7 +41,7 @@ class PathFollower {
 
  private:
   std::vector<double> drawWeights() {
-    return initialWeights(shape_, inputs_.size(), moments_.spread, random_, context_);
+    return initialWeights(shape_, inputs_.size(), moments_.deviation, random_, context_);
   }
 
   // Keeps the best of the restarts. False if all diverged.

@@ -10,9 +10,9 @@ namespace {
 
 /// Both indices are ratios, so they may work in the extent's shifted and scaled coordinates.
 struct Scatter {
-  Scatter(const space::Vectors& rows, space::Rows labels, size_t clusters, Context& context)
+  Scatter(const Vectors& rows, RowList labels, size_t clusters, Context& context)
       : width(rows.width()), sizes(clusters), means(clusters * width), meanDistances(clusters), center(width) {
-    const space::Extent extent = space::measureExtent(rows, context);
+    const Extent extent = measureExtent(rows, context);
     std::vector<double> row(width);
     for (size_t j = 0; j < width; ++j) center[j] = extent.meanFromFirst[j] * extent.unit;
     for (size_t i = 0; i < rows.size(); ++i) {
@@ -43,10 +43,10 @@ struct Scatter {
 
 }  // namespace
 
-double daviesBouldin(const space::Vectors& rows, space::Rows labels, size_t clusters, Context& context) {
+double daviesBouldin(const Vectors& rows, RowList labels, size_t clusters, Context& context) {
   const Scatter scatter(rows, labels, clusters, context);
   std::vector<double> worst(clusters);
-  context.parallelFor(clusters, space::rowGrain(clusters * rows.width()), [&](size_t begin, size_t end, size_t) {
+  context.parallelFor(clusters, rowGrain(clusters * rows.width()), [&](size_t begin, size_t end, size_t) {
     for (size_t a = begin; a < end; ++a) {
       for (size_t b = 0; b < clusters; ++b) {
         const double apart = std::sqrt(scatter.squareToMean(&scatter.means[a * scatter.width], b));
@@ -57,7 +57,7 @@ double daviesBouldin(const space::Vectors& rows, space::Rows labels, size_t clus
   return std::accumulate(worst.begin(), worst.end(), 0.0) / static_cast<double>(clusters);
 }
 
-double calinskiHarabasz(const space::Vectors& rows, space::Rows labels, size_t clusters, Context& context) {
+double calinskiHarabasz(const Vectors& rows, RowList labels, size_t clusters, Context& context) {
   const Scatter scatter(rows, labels, clusters, context);
   if (scatter.within == 0) return 1;  // As scikit-learn has it.
   double between = 0;

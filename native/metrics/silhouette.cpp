@@ -3,29 +3,27 @@
 #include <algorithm>
 #include <limits>
 
-#include "index/space/bit_rows.h"
-#include "index/space/key_sort.h"
-#include "index/space/vectors.h"
+#include "core/key_sort.h"
+#include "index/neighbors/bit_rows.h"
 #include "simd/distance_sums.h"
+#include "space/vectors.h"
 
 namespace coppice::metrics {
 namespace {
 
-using space::Rows;
-
 constexpr size_t kBatch = 8 * kSumLanes, kBlock = 32;
 
 /// Adds to each query's total its distances to at most `kBlock` rows. All may be off by one common factor.
-using AddDistances = std::function<void(Rows rows, double* totals)>;
+using AddDistances = std::function<void(RowList rows, double* totals)>;
 
 /// The queries form one block of the search index, whose scan counts the bits that each shares with a row.
-AddDistances inBlock(const space::BitRows& fingerprints, size_t begin, size_t end) {
+AddDistances inBlock(const BitRows& fingerprints, size_t begin, size_t end) {
   static_assert(kBatch <= kBlockRows);
   const FingerprintView view = fingerprints.view();
   Context alone;
   const auto queries = std::make_shared<const tanimoto::Segment>(
       FingerprintView{view.row(begin), end - begin, view.bits}, alone, tanimoto::Layout::scan);
-  return [&fingerprints, view, queries, begin, scan = popcountKernels().scan](Rows rows, double* totals) {
+  return [&fingerprints, view, queries, begin, scan = popcountKernels().scan](RowList rows, double* totals) {
     const size_t count = queries->size();
     const Line all = Line::range(0, count);
     uint64_t words[kMaxBits / 64];
@@ -38,26 +36,26 @@ AddDistances inBlock(const space::BitRows& fingerprints, size_t begin, size_t en
       for (const Survivor pair : std::span(pairs, found)) {
         // An empty fingerprint is 1 from every row, but must not count itself.
         if (own == 0 && begin + queries->row(pair.lane) == row) continue;
-        bySlot[pair.lane] += tanimoto::Measure{}.distance(pair.common, queries->popcount(pair.lane), own);
+        bySlot[pair.lane] += tanimoto::Similarity{}.distance(pair.common, queries->popcount(pair.lane), own);
       }
     }
     for (size_t slot = 0; slot < count; ++slot) totals[queries->row(slot)] += bySlot[slot];
   };
 }
 
-AddDistances inLanes(const space::Vectors& vectors, const space::Extent& extent, size_t begin, size_t end) {
+AddDistances inLanes(const Vectors& vectors, const Extent& extent, size_t begin, size_t end) {
   const size_t width = vectors.width();
   const DistanceSumKernels& kernels = distanceSumKernels();
-  const auto add = vectors.metric() == space::Metric::euclidean   ? kernels.euclidean
-                   : vectors.metric() == space::Metric::manhattan ? kernels.manhattan
-                                                                  : kernels.squaredEuclidean;
+  const auto add = vectors.metric() == Metric::euclidean   ? kernels.euclidean
+                   : vectors.metric() == Metric::manhattan ? kernels.manhattan
+                                                           : kernels.squaredEuclidean;
   const size_t lanes = chunkCount(end - begin, kSumLanes) * kSumLanes;
   std::vector<double> columns(lanes * width);
   for (size_t q = 0; q < end - begin; ++q) {
     extent.read(vectors, begin + q, &columns[(q - q % kSumLanes) * width + q % kSumLanes], kSumLanes);
   }
   return [=, &vectors, &extent, columns = std::move(columns), block = std::vector<double>(kBlock * width)](
-             Rows rows, double* totals) mutable {
+             RowList rows, double* totals) mutable {
     for (size_t i = 0; i < rows.size(); ++i) extent.read(vectors, rows[i], &block[i * width]);
     for (size_t q = 0; q < lanes; q += kSumLanes)
       add(&columns[q * width], block.data(), rows.size(), width, totals + q);
@@ -66,24 +64,24 @@ AddDistances inLanes(const space::Vectors& vectors, const space::Extent& extent,
 
 }  // namespace
 
-std::vector<double> silhouettes(const space::Space& rows, Rows labels, Context& context) {
+std::vector<double> silhouettes(const MetricSpace& rows, RowList labels, Context& context) {
   const size_t count = rows.size();
-  const Buffer<uint32_t> order = space::orderByKey(std::vector<double>(labels.begin(), labels.end()), context);
-  std::vector<Rows> clusters;
+  const Buffer<uint32_t> order = orderByKey(std::vector<double>(labels.begin(), labels.end()), context);
+  std::vector<RowList> clusters;
   for (size_t begin = 0, end = 0; begin < count; begin = end) {
     while (end < count && labels[order[end]] == labels[order[begin]]) ++end;
-    clusters.push_back(Rows(order).subspan(begin, end - begin));
+    clusters.push_back(RowList(order).subspan(begin, end - begin));
   }
-  const auto* vectors = dynamic_cast<const space::Vectors*>(&rows);
-  const space::Extent extent = vectors ? space::measureExtent(*vectors, context) : space::Extent{};
+  const auto* vectors = dynamic_cast<const Vectors*>(&rows);
+  const Extent extent = vectors ? measureExtent(*vectors, context) : Extent{};
 
   std::vector<double> scores(count);
   context.beginPhase("measuring", count);
   context.parallelFor(count, kBatch, [&](size_t begin, size_t end, size_t) {
     const AddDistances add =
-        vectors ? inLanes(*vectors, extent, begin, end) : inBlock(static_cast<const space::BitRows&>(rows), begin, end);
+        vectors ? inLanes(*vectors, extent, begin, end) : inBlock(static_cast<const BitRows&>(rows), begin, end);
     std::vector<double> own(kBatch), other(kBatch, std::numeric_limits<double>::infinity());
-    for (const Rows cluster : clusters) {
+    for (const RowList cluster : clusters) {
       double totals[kBatch] = {};
       for (size_t i = 0; i < cluster.size(); i += kBlock) {
         context.checkpoint();

@@ -3,11 +3,11 @@
 // Cost: n^2 distances, and O(n) memory.
 #pragma once
 
-#include "index/space/space.h"
+#include "space/metric_space.h"
 
 namespace coppice::metrics {
 
 /// Each row's silhouette, or 0 if it is alone in its cluster.
-std::vector<double> silhouettes(const space::Space& rows, space::Rows labels, Context& context);
+std::vector<double> silhouettes(const MetricSpace& rows, RowList labels, Context& context);
 
 }  // namespace coppice::metrics

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "simd/dispatch.h"
+#include "simd/rounding.h"
 
 namespace coppice {
 
@@ -12,13 +13,6 @@ namespace coppice {
 inline constexpr size_t kCenterGroup = 16;
 /// The most rows in one scan, and the most that a scan holds in its scratch space at once.
 inline constexpr size_t kScanRows = 256, kScanTile = 64;
-
-/// How far a computed distance may be from the true one: a share of itself, plus a slack that grows with the row's
-/// norm, for the rounding of the coordinates. The floor covers underflow.
-inline constexpr float kSlackPerNorm = 0x1p-22f, kLeastSlack = 0x1p-50f;
-
-/// These factors make up for the rounding of a step or two of arithmetic on a bound.
-inline constexpr float kRoundUp = 1 + 0x1p-21f, kRoundDown = 1 - 0x1p-21f;
 
 struct CenterScan {
   const float *points, *centers;  // Row-major.

@@ -11,10 +11,8 @@ namespace coppice::linkage {
 
 inline constexpr size_t kBlock = 32;
 
-/// The sum of squared differences, or of absolute ones.
-enum class Norm { squared, manhattan };
-
-struct NormKernels {
+/// For the sum of squared differences, or of absolute ones.
+struct BlockKernels {
   /// Writes the distances from `query` to a block's points. Returns a bit for each that is within `reach`.
   using ToPoints = uint32_t (*)(const void* block, size_t cols, const double* query, double reach, double* out);
   ToPoints toFloats, toDoubles;
@@ -35,10 +33,8 @@ struct RowKernels {
 };
 
 struct LinkageKernels {
-  NormKernels squared, manhattan;
+  BlockKernels squares, absolutes;
   RowKernels rows;
-
-  const NormKernels& of(Norm norm) const { return norm == Norm::squared ? squared : manhattan; }
 };
 
 }  // namespace coppice::linkage

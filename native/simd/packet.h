@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "simd/dispatch.h"
+#include "simd/rounding.h"
 
 namespace coppice {
 
@@ -31,14 +32,6 @@ struct PacketNormKernels {
   /// The lanes whose outer bound reaches a box, given as its low corner and then its high one.
   uint32_t (*reach)(const PacketView& packet, const float* box);
 };
-
-/// A value x of column j is rounded as (x * factor - center[j]) * unit, and stops at `kRoundingEdge` either side of 0.
-struct Rounding {
-  const double* center;
-  size_t dimensions;
-  double unit;
-};
-inline constexpr double kRoundingEdge = 1e15;
 
 /// Rounds `kPacketLanes` rows, each with its factor, into the columns of a packet.
 template <class T>

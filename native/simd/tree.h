@@ -18,7 +18,7 @@ inline constexpr size_t kCutsPerBlock = 64;
 inline constexpr size_t kRowsPerBlock = 32;
 
 /// A stretch of a sweep: before `rows[i]` is added, the sums so far are written to the cut `slots[i]`.
-struct SweepRun {
+struct CutRun {
   const uint32_t *rows, *slots;
   size_t count;
 };
@@ -34,7 +34,7 @@ template <class T>
 struct PrefixKernels {
   /// Adds the first `width` values of each row, less `origin`, to `running`. All but `data` have padded rows, and
   /// `origin` has two, which add up to it: the second holds what the first lost to rounding.
-  void (*prefixSums)(const T* data, size_t stride, size_t width, SweepRun run, const double* origin, double* running,
+  void (*prefixSums)(const T* data, size_t stride, size_t width, CutRun run, const double* origin, double* running,
                      double* sums);
   /// Adds up to kRowsPerBlock rows to their bin in each binning. `scratch` holds a bin for each row, and starts as 0.
   void (*addToBins)(const T* data, size_t width, const uint32_t* rows, size_t count, const double* origin,
@@ -45,7 +45,7 @@ struct PrefixKernels {
 struct MoveTerms {
   size_t cuts, clusters, own;
   double leafSize;
-  const double *leftSize, *spread, *cross, *gaps, *clusterSizes;
+  const double *leftSize, *square, *cross, *gaps, *clusterSizes;
 };
 
 /// For the left side, the right side and both: what leaving saves, and the least that joining costs.

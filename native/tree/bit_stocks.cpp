@@ -62,7 +62,7 @@ class BitStocks final : public KernelStocks {
     return 0.5;
   }
 
-  void sweep(const Sweep& sweep) const override {
+  void sweep(const CutSweep& sweep) const override {
     // For each bit, sums over the rows S that have it: |S|, σ(S²), σ(S × leaf), and σ(S × C) for each cluster.
     enum { kSize, kSelf, kToLeaf, kToClusters };
     CutBlock& block = sweep.block;
@@ -91,7 +91,7 @@ class BitStocks final : public KernelStocks {
       const size_t i = block.count++;
       block.feature[i] = bit;
       block.leftSize[i] = size - set;
-      block.spread[i] = sums[kSelf] - 2 * set * toMean + set * set * mean;
+      block.square[i] = sums[kSelf] - 2 * set * toMean + set * set * mean;
       // S is the right side, hence the signs.
       for (size_t c = 0; c < clusters(); ++c) {
         const double toCluster = (sums[kToClusters + c] - set * block.directions[c]) / clusterSizes_[c];

@@ -19,7 +19,7 @@ CenterOrder::CenterOrder(MatrixView<double> all, const CenterNode& node, size_t 
 ThresholdTree TreeJob::grow(const std::function<std::optional<CenterCut>(const CenterNode&)>& choose,
                             std::vector<CenterNode>* unresolved) const {
   const MatrixView<double> centers = reference.centers();
-  ThresholdTree tree(columns.data().rows);
+  ThresholdTree tree(columns.data().count);
   std::vector<CenterNode> open{{0, tree.nodes[0].range, reference.distinct(), std::vector<uint8_t>(centers.cols)}};
   context.beginPhase("splitting", open[0].centers.size());
   while (!open.empty()) {
@@ -56,7 +56,7 @@ ThresholdTree TreeJob::grow(const std::function<std::optional<CenterCut>(const C
 ScoredCut TreeJob::bestOverFeatures(const CenterNode& node, const std::function<ScoredCut(uint32_t)>& score) const {
   std::vector<ScoredCut> found(columns.data().cols);
   const size_t cost = 8 * node.range.size() + 256 * node.centers.size();
-  context.parallelFor(found.size(), grainFor(cost), [&](size_t begin, size_t end, size_t) {
+  context.parallelFor(found.size(), treeGrain(cost), [&](size_t begin, size_t end, size_t) {
     for (size_t f = begin; f < end; ++f) found[f] = score(static_cast<uint32_t>(f));
   });
   ScoredCut best;

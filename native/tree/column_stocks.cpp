@@ -36,7 +36,7 @@ class ColumnStocks final : public KernelStocks {
     return threshold;
   }
 
-  void sweep(const Sweep& sweep) const override {
+  void sweep(const CutSweep& sweep) const override {
     CutBlock& block = sweep.block;
     const double mean = beginSweep(sweep), perRow = 1 / static_cast<double>(sweep.leaf.range.size());
     const size_t sumStride = wholeLanes(clusters());
@@ -55,19 +55,19 @@ class ColumnStocks final : public KernelStocks {
     };
     for (const uint32_t feature : sweep.features) {
       block.running.assign(sumStride, 0);
-      double passed = 0, spread = 0, leaning = 0;
-      const auto add = [&](SweepRun run) {
+      double passed = 0, square = 0, leaning = 0;
+      const auto add = [&](CutRun run) {
         context_.checkpoint();
         treeKernels().f64.prefixSums(toClusters_.data(), stride_, clusters(), run, block.directions.data(),
                                      block.running.data(), block.sums.data());
         for (size_t i = 0; i < run.count; ++i) {
-          block.spread[run.slots[i]] = spread;
+          block.square[run.slots[i]] = square;
           leanings[run.slots[i]] = leaning;
           // The paper's equation 52, on the kernel centred at the leaf's mean.
           const size_t row = run.rows[i];
           const double toMean = toLeaf_[row] * perRow;
           const double toPassed = below_[row * padded_ + feature] - passed * toMean - leaning;
-          spread += 2 * toPassed + (diagonal_[row] - 2 * toMean + mean);
+          square += 2 * toPassed + (diagonal_[row] - 2 * toMean + mean);
           leaning += toMean - mean;
           ++passed;
         }

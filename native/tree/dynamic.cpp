@@ -26,7 +26,7 @@ std::vector<double> countMistakes(const TreeJob& job, size_t feature, const std:
   std::vector<size_t> centerSlots(centers.rows);
   for (size_t c = 0; c < centers.rows; ++c) centerSlots[c] = slotOf(centers(c, feature));
   std::vector<double> mistakes(thresholds.size() + 1);
-  for (size_t i = 0; i < job.columns.data().rows; ++i) {
+  for (size_t i = 0; i < job.columns.data().count; ++i) {
     job.context.checkpoint();
     const size_t own = slotOf(job.columns.data()(i, feature)), center = centerSlots[job.reference.owners[i]];
     ++mistakes[std::min(own, center)];
@@ -62,7 +62,7 @@ SearchTree solve(const TreeJob& job, size_t feature) {
     return best;
   };
   for (size_t span = 1; span < count; ++span) {
-    job.context.parallelFor(count - span, grainFor(span), [&](size_t begin, size_t end, size_t) {
+    job.context.parallelFor(count - span, treeGrain(span), [&](size_t begin, size_t end, size_t) {
       for (size_t a = begin; a < end; ++a) {
         least[a * count + a + span] = least[(a + span) * count + a] = bestRoot(a, a + span).first;
       }

@@ -1,6 +1,7 @@
 #include "tree/kauri.h"
 
 #include "core/random.h"
+#include "tree/linear_stocks.h"
 
 namespace coppice::trees {
 namespace {
@@ -76,8 +77,8 @@ class Kauri {
   }
 
   // A sweep that adds to `found`: against the clusters `now`, or for star moves alone if that is null.
-  Sweep sweepInto(Appraisal& found, const Leaf& leaf, std::span<const uint32_t> features, const Clusters* now,
-                  Worker& worker) const {
+  CutSweep sweepInto(Appraisal& found, const Leaf& leaf, std::span<const uint32_t> features, const Clusters* now,
+                     Worker& worker) const {
     return {leaf, features, limits_.minSamplesLeaf, worker.block, [this, &found, &leaf, now, &worker] {
               if (now) return found.addMoves(worker.block, leaf, *now, room(), worker.scratch);
               found.addStars(worker.block, leaf, clusters_.sizes.size());
@@ -116,7 +117,7 @@ class Kauri {
       for (Task& task : std::span(tasks).subspan(begin, end - begin)) {
         const Leaf& leaf = leaves_[task.slot];
         Appraisal found;
-        Sweep sweep = sweepInto(found, leaf, task.features, now.get(), workers_[index]);
+        CutSweep sweep = sweepInto(found, leaf, task.features, now.get(), workers_[index]);
         sweep.isWorthIt = [&](const Stretch& stretch) {
           return now ? found.moveMayReach(task.bar, stretch, leaf, *now)
                      : Appraisal::starMayReach(task.bar, stretch, leaf);
@@ -198,6 +199,38 @@ bool isDefinite(const KernelSettings& kernel) {
 
 KauriFit growKauri(Stocks& stocks, size_t rows, bool definite, const KauriLimits& limits, Context& context) {
   return Kauri(stocks, rows, definite, limits, context).grow();
+}
+
+namespace {
+
+/// The clusters that the stocks must measure against. A definite kernel meets them only after the last one is made.
+size_t measuredClusters(const MercerKernel& kernel, const KauriLimits& limits) {
+  return isDefinite(kernel.settings()) && limits.maxLeaves <= limits.maxClusters ? 0 : limits.maxClusters;
+}
+
+KauriFit growOn(Stocks& stocks, const MercerKernel& kernel, const KauriLimits& limits, Context& context) {
+  KauriFit fit = growKauri(stocks, kernel.size(), isDefinite(kernel.settings()), limits, context);
+  const RowList rows = stocks.rows({0, kernel.size()});
+  fit.rows.assign(rows.begin(), rows.end());
+  return fit;
+}
+
+}  // namespace
+
+KauriFit kauri(const Rows& rows, const MercerKernel& kernel, const KauriLimits& limits, double maxMemory,
+               Context& context) {
+  SortedColumns columns(rows, context);
+  const std::unique_ptr<Stocks> stocks =
+      kernel.settings().kind == KernelKind::linear
+          ? std::make_unique<LinearStocks>(columns, context)
+          : columnStocks(columns, kernel, measuredClusters(kernel, limits), maxMemory, context);
+  return growOn(*stocks, kernel, limits, context);
+}
+
+KauriFit kauri(FingerprintView rows, const MercerKernel& kernel, const KauriLimits& limits, double maxMemory,
+               Context& context) {
+  return growOn(*bitStocks(rows, kernel, measuredClusters(kernel, limits), maxMemory, context), kernel, limits,
+                context);
 }
 
 }  // namespace coppice::trees

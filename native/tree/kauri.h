@@ -22,11 +22,19 @@ struct KauriFit {
   ThresholdTree tree;
   std::vector<Move> moves = {};  // Move i made the nodes 2i + 1 and 2i + 2.
   KernelScore score = {};
+  std::vector<uint32_t> rows = {};  // As the ranges of the tree count them.
 };
 
 /// Whether squared distances in the kernel's feature space are sure never to be negative.
 bool isDefinite(const KernelSettings& kernel);
 
+/// Cuts on the columns of a matrix, or on the bits of fingerprints. `kernel` is over the same rows.
+KauriFit kauri(const Rows& rows, const MercerKernel& kernel, const KauriLimits& limits, double maxMemory,
+               Context& context);
+KauriFit kauri(FingerprintView rows, const MercerKernel& kernel, const KauriLimits& limits, double maxMemory,
+               Context& context);
+
+/// The same over stocks that the caller has made.
 KauriFit growKauri(Stocks& stocks, size_t rows, bool definite, const KauriLimits& limits, Context& context);
 
 }  // namespace coppice::trees

@@ -56,7 +56,7 @@ double rootOf(double square) { return std::sqrt(std::max(square, 0.0)); }
 
 // The most that the two sides' squared distance can add to a gain: what a star gains in a leaf that is a whole cluster.
 double mostBetween(const Stretch& stretch, double size) {
-  const double length = rootOf(stretch.spread) + stretch.reach;
+  const double length = rootOf(stretch.square) + stretch.reach;
   return length * length * size /
          std::min(stretch.least * (size - stretch.least), stretch.most * (size - stretch.most));
 }
@@ -89,7 +89,7 @@ void Appraisal::addStars(const CutBlock& block, const Leaf& leaf, size_t cluster
   const auto size = static_cast<double>(leaf.range.size());
   double gains[kCutsPerBlock];
   for (size_t i = 0; i < block.count; ++i) {
-    gains[i] = block.spread[i] * size / (block.leftSize[i] * (size - block.leftSize[i]));
+    gains[i] = block.square[i] * size / (block.leftSize[i] * (size - block.leftSize[i]));
   }
   double bar = barAbove(best.gain);
   size_t winner = block.count;
@@ -109,7 +109,7 @@ void Appraisal::addMoves(const CutBlock& block, const Leaf& leaf, const Clusters
   MovePrices prices;
   scratch.resize(2 * count * kCutsPerBlock);
   treeKernels().priceMoves({block.count, count, static_cast<size_t>(leaf.cluster), static_cast<double>(size),
-                            block.leftSize, block.spread, block.cross.data(), block.gaps.data(), clusters.sizes.data()},
+                            block.leftSize, block.square, block.cross.data(), block.gaps.data(), clusters.sizes.data()},
                            prices, scratch.data());
   double bar = barAbove(best.gain);
   size_t winner = block.count;
@@ -148,7 +148,7 @@ bool Appraisal::moveMayReach(double bar, const Stretch& stretch, const Leaf& lea
     double costs[2] = {kInfinity, kInfinity};
     for (const Side side : {kLeft, kRight}) {
       const double cross = side == kLeft ? -stretch.cross[c] : stretch.cross[c];
-      const double length = rootOf(stretch.spread + first[side] * (2 * cross + first[side] * gap));
+      const double length = rootOf(stretch.square + first[side] * (2 * cross + first[side] * gap));
       const double longest = length + slack, shortest = std::max(length - slack, 0.0);
       if (c != own) costs[side] = shortest * shortest * members / (most[side] * (members + most[side]));
       if (c != own) continue;

@@ -42,7 +42,7 @@ struct Appraisal {
   };
   std::array<Ceiling, 32> ceilings;
 
-  /// Takes in the block's star moves, for a leaf that is a whole cluster. They need no stocks but the spread.
+  /// Takes in the block's star moves, for a leaf that is a whole cluster. They need no stocks but the square.
   void addStars(const CutBlock& block, const Leaf& leaf, size_t clusterCount);
   /// Takes in all of the block's moves. `room` more clusters may be made.
   void addMoves(const CutBlock& block, const Leaf& leaf, const Clusters& clusters, size_t room,

@@ -143,7 +143,7 @@ void KernelStocks::aim(std::span<const Leaf> leaves, std::span<const double> clu
   }
 }
 
-double KernelStocks::beginSweep(const Sweep& sweep) const {
+double KernelStocks::beginSweep(const CutSweep& sweep) const {
   CutBlock& block = sweep.block;
   const auto size = static_cast<double>(sweep.leaf.range.size());
   block.cross.resize(kCutsPerBlock * clusters());

@@ -33,7 +33,7 @@ class KernelStocks : public Stocks {
 
   /// Begins a sweep: sizes the block, and puts the leaf's gaps in it and the leaf's mean of `toClusters_` in its
   /// `directions`. Returns the kernel's mean over the leaf.
-  double beginSweep(const Sweep& sweep) const;
+  double beginSweep(const CutSweep& sweep) const;
   size_t clusters() const { return clusterSizes_.size(); }
 
   Context& context_;

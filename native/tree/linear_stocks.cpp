@@ -25,12 +25,12 @@ void prefetchRows(const void*, size_t, RowList, size_t, size_t) {}
 
 // The sum of term(value − point) in each column. Chunks are added in order, so threads do not change it.
 template <class Term>
-std::vector<double> sumColumns(const Table& data, RowList rows, const double* point, Context& context, Term term) {
-  const size_t width = data.cols, grain = std::max<size_t>(grainFor(width), 64);
+std::vector<double> sumColumns(const Rows& data, RowList rows, const double* point, Context& context, Term term) {
+  const size_t width = data.cols, grain = std::max<size_t>(treeGrain(width), 64);
   std::vector<double> parts(chunkCount(rows.size(), grain) * width), totals(width);
   context.parallelFor(rows.size(), grain, [&](size_t begin, size_t end, size_t) {
     std::vector<double> part(width);
-    data.visit([&](const auto* values) {
+    data.withValues([&](const auto* values) {
       // Four rows at a time, so that a sum is not stored and loaded again for each.
       size_t i = begin;
       const auto at = [&](size_t ahead, size_t j) { return term(values[rows[i + ahead] * width + j] - point[j]); };
@@ -49,7 +49,7 @@ std::vector<double> sumColumns(const Table& data, RowList rows, const double* po
 }
 
 // The mean, and in a second padded row its rounding error, which matters when values differ only in their last digits.
-std::vector<double> meanOf(const Table& data, RowList rows, Context& context) {
+std::vector<double> meanOf(const Rows& data, RowList rows, Context& context) {
   const size_t padded = wholeLanes(data.cols);
   std::vector<double> mean(2 * padded);
   for (size_t j = 0; j < data.cols; ++j) mean[j] = data(rows[0], j);
@@ -62,7 +62,7 @@ std::vector<double> meanOf(const Table& data, RowList rows, Context& context) {
   return mean;
 }
 
-double squaresAround(const Table& data, RowList rows, const double* point, Context& context) {
+double squaresAround(const Rows& data, RowList rows, const double* point, Context& context) {
   double total = 0;
   for (const double sum : sumColumns(data, rows, point, context, [](double gap) { return gap * gap; })) total += sum;
   return total;
@@ -71,7 +71,7 @@ double squaresAround(const Table& data, RowList rows, const double* point, Conte
 }  // namespace
 
 void LinearStocks::describe(Leaf& leaf) {
-  const Table& data = columns_.data();
+  const Rows& data = columns_.data();
   leaf.features = columns_.varying(leaf.range);
   leaf.mean = meanOf(data, rows(leaf.range), context_);
   for (const uint32_t f : leaf.features) {
@@ -101,7 +101,7 @@ void LinearStocks::aim(std::span<const Leaf> leaves, std::span<const double> clu
 
 void LinearStocks::makeBins(Leaf& leaf) {
   constexpr size_t kFewestBins = 32, kMostBins = 512, kFewestTasks = 8, kCachedValues = size_t{1} << 17;
-  const Table& data = columns_.data();
+  const Rows& data = columns_.data();
   const size_t size = leaf.range.size(), stride = wholeLanes(data.cols + 2), features = leaf.features.size();
   // All the bins take at most an eighth of the room of the rows.
   const size_t count = std::min(kMostBins, size / std::max<size_t>(128, 8 * stride));
@@ -129,7 +129,7 @@ void LinearStocks::makeBins(Leaf& leaf) {
         rows({leaf.range.begin + size / pieces * piece,
               piece + 1 < pieces ? leaf.range.begin + size / pieces * (piece + 1) : leaf.range.end});
     Buffer<double> scratch(kRowsPerBlock * stride, 0);
-    data.visit([&]<class T>(const T* values) {
+    data.withValues([&]<class T>(const T* values) {
       const auto addToBins = forScalar<T>(treeKernels()).addToBins;
       for (size_t first = 0; first < members.size(); first += kRowsPerBlock) {
         context_.checkpoint();
@@ -146,7 +146,7 @@ void LinearStocks::makeBins(Leaf& leaf) {
 
 // Calls `visit(positions, sums, reach)` for each bin that has rows, with the sums of the bins before it.
 template <class Visit>
-void LinearStocks::forEachBin(const Sweep& sweep, uint32_t feature, Visit visit) const {
+void LinearStocks::forEachBin(const CutSweep& sweep, uint32_t feature, Visit visit) const {
   const Leaf& leaf = sweep.leaf;
   const size_t width = columns_.data().cols, length = leaf.bins.size() / leaf.features.size();
   const auto place = std::lower_bound(leaf.features.begin(), leaf.features.end(), feature) - leaf.features.begin();
@@ -161,7 +161,7 @@ void LinearStocks::forEachBin(const Sweep& sweep, uint32_t feature, Visit visit)
   }
 }
 
-void LinearStocks::beginSweep(const Sweep& sweep) const {
+void LinearStocks::beginSweep(const CutSweep& sweep) const {
   const size_t width = columns_.data().cols, padded = wholeLanes(width), clusters = centers_.size() / width;
   const double* mean = sweep.leaf.mean.data();
   CutBlock& block = sweep.block;
@@ -177,11 +177,11 @@ void LinearStocks::beginSweep(const Sweep& sweep) const {
   }
 }
 
-void LinearStocks::flush(const Sweep& sweep) const {
+void LinearStocks::flush(const CutSweep& sweep) const {
   CutBlock& block = sweep.block;
   const size_t width = columns_.data().cols;
   if (block.count == 0) return;
-  treeKernels().squaredNorms(block.sums.data(), width, block.count, block.spread);
+  treeKernels().squaredNorms(block.sums.data(), width, block.count, block.square);
   if (!block.gaps.empty()) {
     treeKernels().project(block.sums.data(), width, block.count, block.directions.data(), block.gaps.size(),
                           block.scratch.data(), block.cross.data());
@@ -190,7 +190,7 @@ void LinearStocks::flush(const Sweep& sweep) const {
   block.count = 0;
 }
 
-void LinearStocks::skim(const Sweep& sweep) const {
+void LinearStocks::skim(const CutSweep& sweep) const {
   if (sweep.leaf.bins.empty()) return;
   CutBlock& block = sweep.block;
   beginSweep(sweep);
@@ -206,15 +206,15 @@ void LinearStocks::skim(const Sweep& sweep) const {
   flush(sweep);
 }
 
-void LinearStocks::sweep(const Sweep& sweep) const {
-  const Table& data = columns_.data();
+void LinearStocks::sweep(const CutSweep& sweep) const {
+  const Rows& data = columns_.data();
   const size_t width = data.cols, size = sweep.leaf.range.size();
   const auto dot = pairKernels<double>().dot;
   CutBlock& block = sweep.block;
   beginSweep(sweep);
-  const auto add = [&](SweepRun run) {
+  const auto add = [&](CutRun run) {
     context_.checkpoint();
-    data.visit([&]<class T>(const T* values) {
+    data.withValues([&]<class T>(const T* values) {
       forScalar<T>(treeKernels())
           .prefixSums(values, width, width, run, sweep.leaf.mean.data(), block.running.data(), block.sums.data());
     });
@@ -249,7 +249,7 @@ void LinearStocks::sweep(const Sweep& sweep) const {
 
 KernelScore LinearStocks::score(std::span<const Leaf> leaves, std::span<const double> clusterSizes, double) {
   aim(leaves, clusterSizes);
-  const Table& data = columns_.data();
+  const Rows& data = columns_.data();
   KernelScore score{0, 0};
   for (size_t i = 0; i < centers_.size(); ++i)
     score.objective += clusterSizes[i / data.cols] * centers_[i] * centers_[i];

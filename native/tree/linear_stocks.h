@@ -18,9 +18,9 @@ class LinearStocks final : public Stocks {
   void describe(Leaf& leaf) override;
   double split(Range node, Cut cut) override;
   void aim(std::span<const Leaf> leaves, std::span<const double> clusterSizes) override;
-  void sweep(const Sweep& sweep) const override;
+  void sweep(const CutSweep& sweep) const override;
   void makeBins(Leaf& leaf) override;
-  void skim(const Sweep& sweep) const override;
+  void skim(const CutSweep& sweep) const override;
   KernelScore score(std::span<const Leaf> leaves, std::span<const double> clusterSizes, double gained) override;
 
   /// Makes sweeps measure against these points.
@@ -29,10 +29,10 @@ class LinearStocks final : public Stocks {
   const std::vector<double>& centers() const { return centers_; }
 
  private:
-  void beginSweep(const Sweep& sweep) const;
-  void flush(const Sweep& sweep) const;
+  void beginSweep(const CutSweep& sweep) const;
+  void flush(const CutSweep& sweep) const;
   template <class Visit>
-  void forEachBin(const Sweep& sweep, uint32_t feature, Visit visit) const;
+  void forEachBin(const CutSweep& sweep, uint32_t feature, Visit visit) const;
 
   SortedColumns& columns_;
   Context& context_;

@@ -6,15 +6,6 @@
 #include "tree/linear_stocks.h"
 
 namespace coppice::trees {
-namespace {
-
-double squaredDistance(const Table& data, size_t row, const double* point) {
-  double total = 0;
-  for (size_t j = 0; j < data.cols; ++j) total += (data(row, j) - point[j]) * (data(row, j) - point[j]);
-  return total;
-}
-
-}  // namespace
 
 RowBlock::RowBlock(MatrixView<double> centers, TreeObjective objective)
     : centers_(centers),
@@ -22,7 +13,7 @@ RowBlock::RowBlock(MatrixView<double> centers, TreeObjective objective)
       values_(centers.cols * kRowsPerBlock),
       distances_(centers.rows * kRowsPerBlock) {}
 
-void RowBlock::load(const Table& data, RowList rows) {
+void RowBlock::load(const Rows& data, RowList rows) {
   for (size_t i = 0; i < rows.size(); ++i) {
     for (size_t j = 0; j < data.cols; ++j) values_[j * kRowsPerBlock + i] = data(rows[i], j);
   }
@@ -51,13 +42,13 @@ std::vector<uint32_t> Reference::distinct() const {
 }
 
 void Reference::assign(const SortedColumns& columns, Context& context) {
-  const Table& data = columns.data();
-  const RowList rows = columns.rows({0, data.rows});
-  const size_t grain = kRowsPerBlock * grainFor(2 * values.size());
+  const Rows& data = columns.data();
+  const RowList rows = columns.rows({0, data.count});
+  const size_t grain = kRowsPerBlock * treeGrain(2 * values.size());
   const bool isRadius = objective == TreeObjective::kcenters;
-  std::vector<double> totals(chunkCount(data.rows, grain)), farthest(totals.size());
-  owners.resize(data.rows);
-  context.parallelFor(data.rows, grain, [&](size_t begin, size_t end, size_t) {
+  std::vector<double> totals(chunkCount(data.count, grain)), farthest(totals.size());
+  owners.resize(data.count);
+  context.parallelFor(data.count, grain, [&](size_t begin, size_t end, size_t) {
     RowBlock block(centers(), objective);
     double total = 0, most = 0, least[kRowsPerBlock];
     uint32_t nearest[kRowsPerBlock];
@@ -79,7 +70,7 @@ void Reference::assign(const SortedColumns& columns, Context& context) {
 }
 
 void requireModestExtent(const Reference& reference, const SortedColumns& columns) {
-  const Range all{0, columns.data().rows};
+  const Range all{0, columns.data().count};
   double diagonal = 0;
   for (size_t f = 0; f < reference.cols; ++f) {
     double least = columns.value(f, all, 0), most = columns.value(f, all, all.end - 1);
@@ -94,15 +85,15 @@ void requireModestExtent(const Reference& reference, const SortedColumns& column
 
 void settleMedians(Reference& reference, const SortedColumns& columns, Context& context) {
   constexpr size_t kMostIterations = 100;
-  const Table& data = columns.data();
+  const Rows& data = columns.data();
   context.beginPhase("medians", kMostIterations);
   for (size_t iteration = 0; iteration < kMostIterations; ++iteration) {
     std::vector<size_t> sizes(reference.centers().rows);
     for (const uint32_t owner : reference.owners) ++sizes[owner];
-    context.parallelFor(data.cols, grainFor(data.rows), [&](size_t begin, size_t end, size_t) {
+    context.parallelFor(data.cols, treeGrain(data.count), [&](size_t begin, size_t end, size_t) {
       for (size_t f = begin; f < end; ++f) {
         std::vector<size_t> passed(sizes.size());
-        for (const uint32_t entry : columns.entries(f, {0, data.rows})) {
+        for (const uint32_t entry : columns.entries(f, {0, data.count})) {
           const uint32_t row = SortedColumns::rowOf(entry), owner = reference.owners[row];
           if (passed[owner]++ == (sizes[owner] - 1) / 2) reference.values[owner * data.cols + f] = data(row, f);
         }
@@ -115,15 +106,15 @@ void settleMedians(Reference& reference, const SortedColumns& columns, Context& 
   }
 }
 
-std::vector<double> farthestFirst(const Table& data, size_t k, uint64_t seed, Context& context) {
-  std::vector<double> centers, nearest(data.rows, kInfinity);
-  auto next = static_cast<size_t>(Random(seed).below(data.rows));
+std::vector<double> farthestFirst(const Rows& data, size_t k, uint64_t seed, Context& context) {
+  std::vector<double> centers, nearest(data.count, kInfinity);
+  auto next = static_cast<size_t>(Random(seed).below(data.count));
   context.beginPhase("centers", k);
   for (size_t c = 0; c < k && nearest[next] > 0; ++c) {
     for (size_t j = 0; j < data.cols; ++j) centers.push_back(data(next, j));
-    context.parallelFor(data.rows, grainFor(data.cols), [&](size_t begin, size_t end, size_t) {
+    context.parallelFor(data.count, treeGrain(data.cols), [&](size_t begin, size_t end, size_t) {
       for (size_t i = begin; i < end; ++i)
-        nearest[i] = std::min(nearest[i], squaredDistance(data, i, &centers[c * data.cols]));
+        nearest[i] = std::min(nearest[i], data.squaredDistance(i, &centers[c * data.cols]));
     });
     next = static_cast<size_t>(std::max_element(nearest.begin(), nearest.end()) - nearest.begin());
     context.advance();
@@ -131,11 +122,11 @@ std::vector<double> farthestFirst(const Table& data, size_t k, uint64_t seed, Co
   return centers;
 }
 
-double radiusAround(const Table& data, RowList rows, const double* point, Context& context) {
+double radiusAround(const Rows& data, RowList rows, const double* point, Context& context) {
   std::vector<double> farthest(context.threads());
-  context.parallelFor(rows.size(), grainFor(data.cols), [&](size_t begin, size_t end, size_t worker) {
+  context.parallelFor(rows.size(), treeGrain(data.cols), [&](size_t begin, size_t end, size_t worker) {
     double most = farthest[worker];
-    for (size_t i = begin; i < end; ++i) most = std::max(most, squaredDistance(data, rows[i], point));
+    for (size_t i = begin; i < end; ++i) most = std::max(most, data.squaredDistance(rows[i], point));
     farthest[worker] = most;
   });
   return std::sqrt(*std::max_element(farthest.begin(), farthest.end()));
@@ -156,7 +147,7 @@ Representatives meansOfClusters(const ThresholdTree& tree, size_t clusters, Sort
 }
 
 Representatives mediansOfLeaves(const ThresholdTree& tree, const SortedColumns& columns, Context& context) {
-  const Table& data = columns.data();
+  const Rows& data = columns.data();
   Representatives found{std::vector<double>(tree.leafCount() * data.cols)};
   for (const ThresholdTree::Node& node : tree.nodes) {
     if (node.left) continue;

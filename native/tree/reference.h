@@ -14,7 +14,7 @@ class RowBlock {
   RowBlock(MatrixView<double> centers, TreeObjective objective);
 
   /// Takes up to kRowsPerBlock rows. Spare lanes lie at distance 0 from every centre.
-  void load(const Table& data, RowList rows);
+  void load(const Rows& data, RowList rows);
   const double* values(size_t feature) const { return &values_[feature * kRowsPerBlock]; }
   const double* distances() const { return distances_.data(); }
   /// For each lane, the least distance and the first centre at it.
@@ -48,10 +48,10 @@ void requireModestExtent(const Reference& reference, const SortedColumns& column
 /// Lloyd's iteration for k-medians: moves each centre to the median of its rows, until the cost stops falling.
 void settleMedians(Reference& reference, const SortedColumns& columns, Context& context);
 /// Up to k rows by farthest-first traversal (Gonzalez, 1985), whose k-centers cost is at most twice the least.
-std::vector<double> farthestFirst(const Table& data, size_t k, uint64_t seed, Context& context);
+std::vector<double> farthestFirst(const Rows& data, size_t k, uint64_t seed, Context& context);
 
 /// The greatest distance from some rows to a point.
-double radiusAround(const Table& data, RowList rows, const double* point, Context& context);
+double radiusAround(const Rows& data, RowList rows, const double* point, Context& context);
 
 /// A point to stand for each cluster of a tree, and the objective's cost with those points.
 struct Representatives {

@@ -53,7 +53,7 @@ class DepthEstimate {
 class Shallow {
  public:
   Shallow(const TreeJob& job, double lambda)
-      : job_(job), data_(job.columns.data()), lambda_(lambda), shifts_(data_.rows * data_.cols) {}
+      : job_(job), data_(job.columns.data()), lambda_(lambda), shifts_(data_.count * data_.cols) {}
 
   CenterCut choose(const CenterNode& node) {
     orders_.clear();
@@ -77,7 +77,7 @@ class Shallow {
     }
     const RowList rows = job_.columns.rows(node.range);
     const size_t blocks =
-        std::max({chunkCount(rows.size(), kMostChunks * kRowsPerBlock), grainFor(8 * cuts), size_t{4}});
+        std::max({chunkCount(rows.size(), kMostChunks * kRowsPerBlock), treeGrain(8 * cuts), size_t{4}});
     const size_t grain = blocks * kRowsPerBlock;
     std::vector<std::vector<double>> parts(chunkCount(rows.size(), grain));
     job_.context.parallelFor(rows.size(), grain, [&](size_t begin, size_t end, size_t) {
@@ -95,7 +95,7 @@ class Shallow {
         for (size_t f = 0; f < width; ++f) {
           kernels.cutCosts(block.values(f), block.distances(), orders_[f].order.data(), orders_[f].positions.data(),
                            count, scratch.data(), &lanes[f * count * kTreeLanes], values);
-          for (size_t i = 0; i < some.size(); ++i) shifts_[f * data_.rows + some[i]] = values[i];
+          for (size_t i = 0; i < some.size(); ++i) shifts_[f * data_.count + some[i]] = values[i];
         }
       }
       for (size_t i = 0; i < lanes.size(); ++i) part[i / kTreeLanes] += lanes[i];
@@ -111,7 +111,7 @@ class Shallow {
   ScoredCut bestAlong(const CenterNode& node, uint32_t feature) const {
     const CenterOrder& along = orders_[feature];
     const size_t count = node.centers.size();
-    const double* shifts = &shifts_[feature * data_.rows];
+    const double* shifts = &shifts_[feature * data_.count];
     const double weight = lambda_ * costs_.back(), perRow = 1 / static_cast<double>(node.range.size());
     // A condition on a side that the path already bounds replaces that bound, and so adds nothing.
     const double leftFree = node.bounded[feature] & CenterNode::kAbove ? 1 : 0;
@@ -147,7 +147,7 @@ class Shallow {
   }
 
   const TreeJob& job_;
-  const Table data_;
+  const Rows data_;
   const double lambda_;
   Buffer<double> shifts_;  // For each feature and row, what the cost gains as the row goes over to the left.
   std::vector<CenterOrder> orders_;

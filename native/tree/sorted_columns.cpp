@@ -1,7 +1,8 @@
 #include "tree/sorted_columns.h"
 
 #include <bit>
-#include <numeric>
+
+#include "core/radix_sort.h"
 
 namespace coppice::trees {
 namespace {
@@ -17,40 +18,16 @@ uint64_t magnitude(double value) { return std::bit_cast<uint64_t>(value) & ~kSig
 uint64_t item(uint64_t key, uint64_t row) { return key << 32 | row; }
 uint32_t keyOf(uint64_t packed) { return static_cast<uint32_t>(packed >> 32); }
 
-// One stable pass of a radix sort: deals `itemAt(0 … count − 1)` out by a digit of their keys. Sets where each pile
-// ends.
-template <class ItemAt>
-void deal(ItemAt itemAt, size_t count, int lowBits, int digitBits, uint64_t* out, uint32_t* ends,
-          const Context& context) {
-  const int shift = 32 + lowBits;
-  const uint64_t mask = (uint64_t{1} << digitBits) - 1;
-  std::fill_n(ends, mask + 1, 0);
-  for (size_t i = 0; i < count; ++i) ++ends[itemAt(i) >> shift & mask];
-  std::exclusive_scan(ends, ends + mask + 1, ends, uint32_t{0});
-  for (size_t first = 0; first < count; first += kRowsPerCheck) {
-    context.checkpoint();
-    const size_t end = std::min(count, first + kRowsPerCheck);
-    for (size_t i = first; i < end; ++i) {
-      const uint64_t each = itemAt(i);
-      out[ends[each >> shift & mask]++] = each;
-    }
-  }
-}
-
 // Sorts items, whose rows ascend, by the low `bits` of their keys. Returns whichever array ends up holding them.
 uint64_t* sortItems(uint64_t* items, uint64_t* spare, size_t count, int bits, const Context& context) {
   if (count < 100 && bits > 0) {
     std::sort(items, items + count);
     return items;
   }
-  const int mostBits = count < 1000 ? 8 : kMostDigitBits, passes = (bits + mostBits - 1) / mostBits;
-  for (int pass = 0; pass < passes; ++pass) {
-    const int digitBits = (bits + passes - 1) / passes;
-    uint32_t ends[1 << kMostDigitBits];
-    deal([items](size_t i) { return items[i]; }, count, pass * digitBits, digitBits, spare, ends, context);
-    std::swap(items, spare);
-  }
-  return items;
+  uint32_t counters[1 << kMostDigitBits];
+  const auto key = [](uint64_t each) { return keyOf(each); };
+  return radixSort(items, spare, count, bits, key, std::span(counters).first(count < 1000 ? 256 : std::size(counters)),
+                   &context);
 }
 
 // Keeps at the front of `column` the entries whose rows have no bit in `goesRight`, and moves the others to `spare`.
@@ -99,33 +76,33 @@ struct SortedColumns::Key {
   int shift() const { return std::max(idleBits(), width() - 32); }
 };
 
-SortedColumns::SortedColumns(Table data, Context& context)
+SortedColumns::SortedColumns(Rows data, Context& context)
     : data_(data),
       context_(context),
-      entries_((data.cols + 1) * data.rows),
-      goesRight_(chunkCount(data.rows, 64)),
+      entries_((data.cols + 1) * data.count),
+      goesRight_(chunkCount(data.count, 64)),
       spare_(context.threads()) {
-  if (data.rows == 0) fail(code::invalidInput, "X has no rows");
+  if (data.count == 0) fail(code::invalidInput, "X has no rows");
   context.beginPhase("sorting", data.cols);
   const std::vector<Key> keys = writeKeys();
   std::vector<Buffer<uint64_t>> scratch(context.threads());
-  context.parallelFor(data.cols, grainFor(4 * data.rows), [&](size_t begin, size_t end, size_t worker) {
-    if (scratch[worker].empty()) scratch[worker] = Buffer<uint64_t>(2 * data.rows);
-    for (size_t f = begin; f < end; ++f) sortColumn(f, keys[f], &scratch[worker][0], &scratch[worker][data.rows]);
+  context.parallelFor(data.cols, treeGrain(4 * data.count), [&](size_t begin, size_t end, size_t worker) {
+    if (scratch[worker].empty()) scratch[worker] = Buffer<uint64_t>(2 * data.count);
+    for (size_t f = begin; f < end; ++f) sortColumn(f, keys[f], &scratch[worker][0], &scratch[worker][data.count]);
     context.advance(end - begin);
   });
 }
 
 // Leaves each value's key where its column's entries will be. It reads by rows, so the data passes the cache twice.
 std::vector<SortedColumns::Key> SortedColumns::writeKeys() {
-  const Table data = data_;
-  const size_t grain = std::max<size_t>(grainFor(data.cols), 16);
+  const Rows data = data_;
+  const size_t grain = std::max<size_t>(treeGrain(data.cols), 16);
   std::vector<std::vector<Key>> seen(context_.threads());
-  context_.parallelFor(data.rows, grain, [&](size_t begin, size_t end, size_t worker) {
+  context_.parallelFor(data.count, grain, [&](size_t begin, size_t end, size_t worker) {
     seen[worker].resize(data.cols);
     for (size_t f = 0; f < data.cols; ++f) {
       Key key = seen[worker][f];
-      data.visit([&](const auto* values) {
+      data.withValues([&](const auto* values) {
         for (size_t i = begin; i < end; ++i) key.add(values[i * data.cols + f]);
       });
       seen[worker][f] = key;
@@ -135,22 +112,22 @@ std::vector<SortedColumns::Key> SortedColumns::writeKeys() {
   for (const auto& part : seen) {
     for (size_t f = 0; f < part.size(); ++f) keys[f].add(part[f]);
   }
-  context_.parallelFor(data.rows, grain, [&](size_t begin, size_t end, size_t) {
+  context_.parallelFor(data.count, grain, [&](size_t begin, size_t end, size_t) {
     for (size_t f = 0; f < data.cols; ++f) {
       const Key key = keys[f];
       const int shift = key.shift();
-      uint32_t* column = &entries_[f * data.rows];
-      data.visit([&](const auto* values) {
+      uint32_t* column = &entries_[f * data.count];
+      data.withValues([&](const auto* values) {
         for (size_t i = begin; i < end; ++i) column[i] = static_cast<uint32_t>(key(values[i * data.cols + f]) >> shift);
       });
     }
-    for (size_t i = begin; i < end; ++i) entries_[data.cols * data.rows + i] = static_cast<uint32_t>(i);
+    for (size_t i = begin; i < end; ++i) entries_[data.cols * data.count + i] = static_cast<uint32_t>(i);
   });
   return keys;
 }
 
 void SortedColumns::sortColumn(size_t feature, const Key& key, uint64_t* items, uint64_t* spare) {
-  const size_t count = data_.rows;
+  const size_t count = data_.count;
   const int shift = key.shift();
   uint32_t* column = &entries_[feature * count];
   const auto writeEntries = [column](const uint64_t* sorted, size_t at, size_t size) {
@@ -164,7 +141,8 @@ void SortedColumns::sortColumn(size_t feature, const Key& key, uint64_t* items, 
   const int lowBits = bits <= kMostDigitBits ? 0 : bits - (count < kCachedItems ? 0 : 10);
   uint32_t ends[1 << kMostDigitBits] = {static_cast<uint32_t>(count)};
   const auto itemAt = [column](size_t i) { return item(column[i], i); };
-  if (lowBits < bits) deal(itemAt, count, lowBits, bits - lowBits, items, ends, context_);
+  const auto topDigit = [lowBits](uint64_t each) { return keyOf(each) >> lowBits; };
+  if (lowBits < bits) dealByDigit(count, itemAt, topDigit, items, {ends, size_t{1} << (bits - lowBits)}, &context_);
   for (size_t i = 0; lowBits == bits && i < count; ++i) items[i] = itemAt(i);
   for (size_t pile = 0, first = 0; first < count; first = ends[pile++]) {
     const size_t size = ends[pile] - first;
@@ -222,12 +200,12 @@ void SortedColumns::split(Range node, Cut cut) {
     const uint32_t row = rowOf(chosen[i]);
     goesRight_[row / 64] = (goesRight_[row / 64] & ~(uint64_t{1} << row % 64)) | uint64_t{i >= leftSize} << row % 64;
   }
-  context_.parallelFor(data_.cols + 1, grainFor(size), [&](size_t begin, size_t end, size_t worker) {
-    if (spare_[worker].empty()) spare_[worker] = Buffer<uint32_t>(data_.rows);
+  context_.parallelFor(data_.cols + 1, treeGrain(size), [&](size_t begin, size_t end, size_t worker) {
+    if (spare_[worker].empty()) spare_[worker] = Buffer<uint32_t>(data_.count);
     uint32_t* spare = spare_[worker].data();
     for (size_t f = begin; f < end; ++f) {
       if (f == cut.feature) continue;
-      uint32_t* column = &entries_[f * data_.rows + node.begin];
+      uint32_t* column = &entries_[f * data_.count + node.begin];
       partition(column, size, goesRight_.data(), spare);
       std::copy_n(spare, size - leftSize, column + leftSize);
     }

@@ -10,19 +10,17 @@
 
 namespace coppice::trees {
 
-using RowList = std::span<const uint32_t>;
-
 class SortedColumns {
  public:
-  SortedColumns(Table data, Context& context);
+  SortedColumns(Rows data, Context& context);
 
   /// An entry is a row, and a mark on the first of each run of equal values. Only there may a cut fall.
   static uint32_t rowOf(uint32_t entry) { return entry & ~kStartsRun; }
   static bool startsRun(uint32_t entry) { return entry >= kStartsRun; }
 
-  const Table& data() const { return data_; }
+  const Rows& data() const { return data_; }
   RowList entries(size_t feature, Range node) const {
-    return {entries_.data() + feature * data_.rows + node.begin, node.size()};
+    return {entries_.data() + feature * data_.count + node.begin, node.size()};
   }
   /// A node's rows in ascending order, without marks.
   RowList rows(Range node) const { return entries(data_.cols, node); }
@@ -47,7 +45,7 @@ class SortedColumns {
   std::vector<Key> writeKeys();
   void sortColumn(size_t feature, const Key& key, uint64_t* items, uint64_t* spare);
 
-  Table data_;
+  Rows data_;
   Context& context_;
   Buffer<uint32_t> entries_;
   std::vector<uint64_t> goesRight_;      // A bit for each row.

@@ -42,8 +42,8 @@ Gap widestAlong(const SortedColumns& columns, Range range, uint32_t feature, con
 Gap widestGap(const SortedColumns& columns, Range range, const linkage::Edges& edges, Context& context) {
   std::vector<Gap> gaps(columns.data().cols);
   std::vector<Buffer<uint32_t>> positions(context.threads());
-  context.parallelFor(gaps.size(), grainFor(8 * range.size()), [&](size_t begin, size_t end, size_t worker) {
-    if (positions[worker].empty()) positions[worker] = Buffer<uint32_t>(columns.data().rows);
+  context.parallelFor(gaps.size(), treeGrain(8 * range.size()), [&](size_t begin, size_t end, size_t worker) {
+    if (positions[worker].empty()) positions[worker] = Buffer<uint32_t>(columns.data().count);
     for (auto f = static_cast<uint32_t>(begin); f < end; ++f) {
       gaps[f] = widestAlong(columns, range, f, edges, positions[worker], context);
     }
@@ -53,8 +53,8 @@ Gap widestGap(const SortedColumns& columns, Range range, const linkage::Edges& e
 
 }  // namespace
 
-SpacingFit spacingTree(AnyMatrix matrix, SortedColumns& columns, size_t k, Context& context) {
-  const auto points = linkage::Points::conditioned(matrix, linkage::Norm::squared, context);
+SpacingFit spacingTree(SortedColumns& columns, size_t k, Context& context) {
+  const auto points = linkage::Points::conditioned(columns.data(), Metric::euclidean, context);
   SpacingFit fit{ThresholdTree(points.rows())};
   ThresholdTree& tree = fit.tree;
   const linkage::Edges whole = linkage::spanningTree(points, columns.rows(tree.nodes[0].range), context);

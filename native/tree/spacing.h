@@ -15,6 +15,6 @@ struct SpacingFit {
   double spacing = 0, referenceSpacing = 0;  // 0 with one cluster.
 };
 
-SpacingFit spacingTree(AnyMatrix matrix, SortedColumns& columns, size_t k, Context& context);
+SpacingFit spacingTree(SortedColumns& columns, size_t k, Context& context);
 
 }  // namespace coppice::trees

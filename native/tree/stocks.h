@@ -4,14 +4,14 @@
 // precision far from the origin and makes the right side the mirror of the left. With P the sum of φ(x) − m over the
 // left side, and μ the mean of a cluster, three numbers price every move:
 //
-//   spread = ‖P‖²      cross = P · (μ − m)      gap = ‖μ − m‖²
+//   square = ‖P‖²      cross = P · (μ − m)      gap = ‖μ − m‖²
 #pragma once
 
 #include <functional>
 #include <memory>
 
-#include "metrics/mercer.h"
 #include "simd/tree.h"
+#include "space/mercer.h"
 #include "tree/sorted_columns.h"
 
 namespace coppice::trees {
@@ -30,7 +30,7 @@ struct Leaf {
 struct CutBlock {
   size_t count = 0;
   uint32_t feature[kCutsPerBlock] = {};
-  double leftSize[kCutsPerBlock] = {}, spread[kCutsPerBlock] = {};
+  double leftSize[kCutsPerBlock] = {}, square[kCutsPerBlock] = {};
   std::vector<double> cross;  // kCutsPerBlock for each cluster.
   std::vector<double> gaps;
   std::vector<double> sums, running, directions, scratch;
@@ -41,12 +41,12 @@ struct CutBlock {
 /// The cuts that have from `least` to `most` rows on the left. The stocks are those of a cut with `first` rows there,
 /// and `reach` is the sum of ‖φ(x) − m‖ over the rows from it to the last cut, which bounds how far P can move.
 struct Stretch {
-  double first, least, most, reach, spread;
+  double first, least, most, reach, square;
   std::span<const double> cross, gaps;
 };
 
 /// One sweep over the cuts of a leaf that leave `minSide` rows on each side. `use` is handed each block.
-struct Sweep {
+struct CutSweep {
   const Leaf& leaf;
   std::span<const uint32_t> features;
   size_t minSide;
@@ -70,16 +70,16 @@ class Stocks {
   virtual void describe(Leaf& leaf) = 0;
   /// Groups the rows of a leaf by side, and returns the threshold.
   virtual double split(Range node, Cut cut) = 0;
-  /// Makes sweeps measure against the clusters that these leaves form. Until then they give only the spread.
+  /// Makes sweeps measure against the clusters that these leaves form. Until then they give only the square.
   virtual void aim(std::span<const Leaf> leaves, std::span<const double> clusterSizes) = 0;
   /// Many threads may sweep at once.
-  virtual void sweep(const Sweep& sweep) const = 0;
+  virtual void sweep(const CutSweep& sweep) const = 0;
   /// Gives a large leaf its bins, once its features are final.
   virtual void makeBins(Leaf&) {}
   /// Like `sweep`, but gives only the few cuts between bins.
-  virtual void skim(const Sweep&) const {}
+  virtual void skim(const CutSweep&) const {}
   /// How many features of a leaf make one piece of parallel work.
-  virtual size_t featuresPerSweep(Range node) const { return grainFor(8 * node.size()); }
+  virtual size_t featuresPerSweep(Range node) const { return treeGrain(8 * node.size()); }
 
   /// The score of the final leaves, whose splits gained `gained` in all.
   virtual KernelScore score(std::span<const Leaf> leaves, std::span<const double> clusterSizes, double gained) = 0;
@@ -88,9 +88,10 @@ class Stocks {
 };
 
 /// Walks the positions `part` of one column of a sweep: records each allowed cut in the block, passes the rows to
-/// `add(SweepRun)`, and calls `flush()` when the block is full.
+/// `add(CutRun)`, and calls `flush()` when the block is full.
 template <class Add, class Flush>
-void walkColumn(const SortedColumns& columns, uint32_t feature, Range part, const Sweep& sweep, Add add, Flush flush) {
+void walkColumn(const SortedColumns& columns, uint32_t feature, Range part, const CutSweep& sweep, Add add,
+                Flush flush) {
   constexpr size_t kRun = 256;
   CutBlock& block = sweep.block;
   const RowList entries = columns.entries(feature, sweep.leaf.range);
@@ -110,7 +111,7 @@ void walkColumn(const SortedColumns& columns, uint32_t feature, Range part, cons
       block.leftSize[i] = static_cast<int32_t>(sizes[i]);
     }
     block.count = count;
-    add(SweepRun{rows, slots, length});
+    add(CutRun{rows, slots, length});
     if (count == kCutsPerBlock) flush();
   }
 }

@@ -1,39 +1,17 @@
-// A binary tree of tests `value <= threshold` whose leaves carry clusters, and the data that it is grown on.
+// A binary tree of tests `value <= threshold` whose leaves carry clusters.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <variant>
 #include <vector>
 
-#include "core/matrix.h"
+#include "space/rows.h"
 
 namespace coppice::trees {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-/// A matrix of either float type, read as doubles. The hot loops are in simd/, so the rest needs no templates.
-struct Table {
-  explicit Table(AnyMatrix matrix) {
-    std::visit([this](auto view) { rows = view.rows, cols = view.cols; }, matrix);
-    if (const auto* single = std::get_if<MatrixView<float>>(&matrix)) f32 = single->data;
-    if (const auto* wide = std::get_if<MatrixView<double>>(&matrix)) f64 = wide->data;
-  }
-  double operator()(size_t i, size_t j) const { return f32 ? f32[i * cols + j] : f64[i * cols + j]; }
-
-  /// Calls `use` with the values in their own type.
-  template <class Use>
-  void visit(Use use) const {
-    if (f32) return use(f32);
-    use(f64);
-  }
-
-  const float* f32 = nullptr;
-  const double* f64 = nullptr;
-  size_t rows = 0, cols = 0;
-};
 
 /// Rows are kept grouped by node, so those of one node are a stretch of each list.
 struct Range {
@@ -74,7 +52,7 @@ double thresholdBetween(double low, double high);
 inline double barAbove(double score) { return score + 1e-11 * std::abs(score); }
 
 /// How many items make a chunk of parallel work, when each costs about `cost` operations.
-inline size_t grainFor(size_t cost) { return std::max<size_t>(1, (size_t{1} << 15) / std::max<size_t>(cost, 1)); }
+inline size_t treeGrain(size_t cost) { return grainFor(cost, size_t{1} << 15); }
 
 /// Refuses data on which `total`, a sum of squares, has overflowed or soon would.
 void requireNoOverflow(double total);

@@ -5,12 +5,12 @@
 
 namespace coppice {
 
-Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbours> neighbours, bool reorder,
+Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbors> neighbors, bool reorder,
                     Context& context) {
-  butina::Clusters clusters = butina::cluster(*neighbours, reorder, context);
+  butina::Clusters clusters = butina::cluster(*neighbors, reorder, context);
   Record result;
-  result.set("neighbourCounts", neighbours->counts());
-  neighbours.reset();
+  result.set("neighbourCounts", neighbors->counts());
+  neighbors.reset();
 
   butina::Summary summary = butina::summarise(segment, clusters, context);
   const FingerprintView centroids{summary.centroids.data(), clusters.centroids.size(), segment.bits()};
@@ -29,8 +29,8 @@ COPPICE_FUNCTION(butinaFit) {
   }
   const tanimoto::Segment& segment = *index->parts()[0].segment;
   const auto cutoff = tanimoto::Cutoff::similarity(args.number("threshold"));
-  auto neighbours = butina::findNeighbours(segment, cutoff, args.count("mostEdges"), context);
-  return butinaRecord(segment, std::move(neighbours), args.flag("reorder"), context);
+  auto neighbors = butina::findNeighbors(segment, cutoff, args.count("mostEdges"), context);
+  return butinaRecord(segment, std::move(neighbors), args.flag("reorder"), context);
 }
 
 COPPICE_FUNCTION(butinaPredict) {

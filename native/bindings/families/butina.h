@@ -7,7 +7,7 @@
 namespace coppice {
 
 /// The segment's rows count from 0 without a gap. The neighbours are freed as soon as the clusters are known.
-Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbours> neighbours, bool reorder,
+Record butinaRecord(const tanimoto::Segment& segment, std::unique_ptr<butina::Neighbors> neighbors, bool reorder,
                     Context& context);
 
 }  // namespace coppice

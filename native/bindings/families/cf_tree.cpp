@@ -18,7 +18,7 @@ struct CFTreeObject : Object {
 
 CFSettings readSettings(const Record& args) {
   return {args.count("dimensions", 1, 1 << 16),   args.count("maxLeaves", 2, 1 << 30),
-          args.count("branchingFactor", 3, 1024), readSpread(args, "spread"),
+          args.count("branchingFactor", 3, 1024), readCovarianceShape(args, "spread"),
           readCriterion(args, "distance"),        readCriterion(args, "absorption")};
 }
 
@@ -74,7 +74,7 @@ COPPICE_FUNCTION(cfTreeMerge) {
   context.beginPhase("merging", 1);
   // The work is done on a copy, so that an abort changes nothing.
   const FlatCFTree flat = object->tree.flatten(context);
-  const CFOutline own{flat.nodeSizes, flat.inner.view(settings.dimensions, Spread::spherical),
+  const CFOutline own{flat.nodeSizes, flat.inner.view(settings.dimensions, CovarianceShape::spherical),
                       flat.leaves.view(settings.dimensions, settings.spread)};
   CFTree merged(settings, object->tree.squaredThreshold(), own, context);
   merged.insertAll(leaves, context);

@@ -1,14 +1,11 @@
 #include "bindings/families/cover_tree.h"
 
+#include "bindings/metric_arg.h"
 #include "bindings/registry.h"
 #include "index/cover_tree/search.h"
 
 namespace coppice {
 namespace {
-
-CoverMetric metricOf(const Record& args) {
-  return args.choice<CoverMetric>("metric", {"euclidean", "manhattan", "cosine"});
-}
 
 Record handleOf(CoverTree tree) {
   Record result;
@@ -19,11 +16,13 @@ Record handleOf(CoverTree tree) {
 
 }  // namespace
 
-COPPICE_FUNCTION(coverTreeBuild) { return handleOf(CoverTree::build(args.matrix("X"), metricOf(args), context)); }
+COPPICE_FUNCTION(coverTreeBuild) {
+  return handleOf(CoverTree::build(args.matrix("X"), readVectorMetric(args), context));
+}
 
 COPPICE_FUNCTION(coverTreeRestore) {
   const auto archive = args.object<ArchiveObject>("archive")->archive;
-  return handleOf(CoverTree::restore(*archive, args.count("dimensions", 1), metricOf(args), context));
+  return handleOf(CoverTree::restore(*archive, args.count("dimensions", 1), readVectorMetric(args), context));
 }
 
 COPPICE_FUNCTION(coverTreeSearch) {

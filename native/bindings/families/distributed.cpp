@@ -41,12 +41,12 @@ double bounded(const Record& args, std::string_view name, double most) {
   return value;
 }
 
-Question questionOf(const Record& args) {
+Criteria criteriaOf(const Record& args) {
   const Record& asked = args.record("question");
   const auto cutoff = asked.has("distance") ? tanimoto::Cutoff::distance(bounded(asked, "distance", 1))
                                             : tanimoto::Cutoff::similarity(bounded(asked, "threshold", 1));
   const size_t k = asked.count("k");
-  return {tanimoto::Measure::tversky(bounded(asked, "alpha", 100), bounded(asked, "beta", 100)),
+  return {tanimoto::Similarity::tversky(bounded(asked, "alpha", 100), bounded(asked, "beta", 100)),
           {cutoff.floor(), k ? k : tanimoto::Wanted::kAll},
           asked.flag("self"),
           asked.flag("scored"),
@@ -60,8 +60,8 @@ std::vector<Piece> piecesOf(const Record& args, size_t queries, size_t targets, 
   return pieces;
 }
 
-std::unique_ptr<butina::Neighbours> gatherNeighbours(const Record& args, size_t rows, Context& context) {
-  return neighboursOf(piecesOf(args, rows, rows, false, context), rows, args.number("maxMemory"), context);
+std::unique_ptr<butina::Neighbors> gatherNeighbors(const Record& args, size_t rows, Context& context) {
+  return neighborsOf(piecesOf(args, rows, rows, false, context), rows, args.number("maxMemory"), context);
 }
 
 }  // namespace
@@ -77,7 +77,7 @@ COPPICE_FUNCTION(tilesSort) {
 
 COPPICE_FUNCTION(tilesPlan) {
   std::vector<uint32_t> fields;
-  for (const Tile& tile : plan(sortedOf(args, "queries"), sortedOf(args, "targets"), questionOf(args),
+  for (const Tile& tile : plan(sortedOf(args, "queries"), sortedOf(args, "targets"), criteriaOf(args),
                                args.count("stripeRows", 1, INT32_MAX), args.count("tasks", 0, INT32_MAX), context)) {
     fields.insert(fields.end(), {tile.task, tile.stripe, tile.begin, tile.end, tile.firstTarget, tile.endTarget});
   }
@@ -103,17 +103,17 @@ COPPICE_FUNCTION(tileSearch) {
       fail(code::invalidInput, "Expected stripes of one width");
   }
   const size_t end = args.count("end", 1, queries.segment().size()), begin = args.count("begin", 0, end - 1);
-  Found found = searchTile(queries, begin, end, targets, questionOf(args), args.number("maxMemory"), context);
+  Found found = searchTile(queries, begin, end, targets, criteriaOf(args), args.number("maxMemory"), context);
   Record result;
   result.set("pairs", std::move(found.pairs)).set("scores", std::move(found.scores));
   return result;
 }
 
 COPPICE_FUNCTION(gatherHits) {
-  const Question question = questionOf(args);
+  const Criteria criteria = criteriaOf(args);
   const size_t targets = args.count("targets", 0, INT32_MAX);
-  const size_t queries = question.self ? targets : args.count("queries", 0, INT32_MAX);
-  HitLists lists(piecesOf(args, queries, targets, true, context), queries, question.once(), question.wanted.k,
+  const size_t queries = criteria.self ? targets : args.count("queries", 0, INT32_MAX);
+  HitLists lists(piecesOf(args, queries, targets, true, context), queries, criteria.once(), criteria.wanted.k,
                  args.number("maxMemory"), context);
   return Record().set("hits", std::make_shared<HitsObject>(std::move(lists)));
 }
@@ -133,13 +133,13 @@ COPPICE_FUNCTION(gatherButina) {
   for (size_t slot = 0; slot < segment.size(); ++slot) {
     if (segment.row(slot) >= segment.size()) fail(code::invalidInput, "Expected rows that count from 0 without a gap");
   }
-  return butinaRecord(segment, gatherNeighbours(args, segment.size(), context), args.flag("reorder"), context);
+  return butinaRecord(segment, gatherNeighbors(args, segment.size(), context), args.flag("reorder"), context);
 }
 
 COPPICE_FUNCTION(gatherDbscan) {
   const auto rows = readSpace(args, context);
   dbscan::Result fit =
-      dbscanOnLists(*rows, *gatherNeighbours(args, rows->size(), context), args.count("minPts", 1), context);
+      dbscanOnLists(*rows, *gatherNeighbors(args, rows->size(), context), args.count("minPts", 1), context);
   Record result;
   result.set("links", std::move(fit.links)).set("linkDistances", std::move(fit.linkDistances));
   result.set("core", std::move(fit.core)).set("labels", std::move(fit.labels)).set("clusterCount", fit.clusterCount);

@@ -10,8 +10,8 @@ inline Criterion readCriterion(const Record& args, std::string_view name) {
   return args.choice<Criterion>(name, {"D0", "D1", "D2", "D3", "D4", "radius"});
 }
 
-inline Spread readSpread(const Record& args, std::string_view name) {
-  return args.choice<Spread>(name, {"spherical", "diagonal", "full"});
+inline CovarianceShape readCovarianceShape(const Record& args, std::string_view name) {
+  return args.choice<CovarianceShape>(name, {"spherical", "diagonal", "full"});
 }
 
 /// A record `{ weights, means: { data, rows, cols }, deviations }`, perhaps with `spread` and `spreads`.
@@ -20,7 +20,7 @@ inline Features readFeatures(const Record& fields) {
   Features features{means.rows, means.cols, fields.array<double>("weights", means.rows).data(), means.data,
                     fields.array<double>("deviations", means.rows).data()};
   if (!fields.has("spreads")) return features;
-  features.spread = readSpread(fields, "spread");
+  features.spread = readCovarianceShape(fields, "spread");
   features.spreads = fields.array<double>("spreads", means.rows * spreadWidth(features.spread, means.cols)).data();
   return features;
 }

@@ -62,8 +62,12 @@ ObjectiveSettings readObjective(const Record& args, const Table& table) {
     geometry.kernel = readKernelSettings(kernel);
     if (geometry.kernel.kind == KernelKind::precomputed) geometry.precomputed = kernel.matrix("kernelMatrix");
   } else if (settings.distance == Distance::wasserstein) {
-    geometry.metric = args.choice<Metric>("metric", {"euclidean", "manhattan", "tanimoto", "precomputed"});
-    if (geometry.metric == Metric::precomputed) geometry.precomputed = args.matrix("distanceMatrix");
+    geometry.distances = true;
+    if (args.text("metric") == "precomputed") {
+      geometry.precomputed = args.matrix("distanceMatrix");
+    } else if (args.text("metric") != "tanimoto") {
+      geometry.metric = args.choice<Metric>("metric", {"euclidean", "manhattan"});
+    }
   }
   const size_t n = rowCount(table);
   if (geometry.precomputed && std::visit([n](auto m) { return m.rows != n || m.cols != n; }, *geometry.precomputed)) {

@@ -1,6 +1,7 @@
 // Hierarchical and separated clustering. The input is `X` with its `norm`, or `fingerprints`.
 #include <optional>
 
+#include "bindings/metric_arg.h"
 #include "bindings/registry.h"
 #include "cluster/hierarchical/center_clusters.h"
 #include "cluster/hierarchical/cophenetic.h"
@@ -23,18 +24,18 @@ class Input {
       fingerprints_ = args.fingerprints("fingerprints");
       rows = fingerprints_.rows;
     } else {
-      const AnyMatrix X = args.matrix("X");
-      rows = std::visit([](auto view) { return view.cols ? view.rows : 0; }, X);
+      const Rows X(args.matrix("X"));
+      rows = X.cols ? X.count : 0;
       if (args.has("weights")) masses = {args.array<double>("weights", rows), args.array<double>("radii", rows)};
       double extent = 0;
       for (const double radius : masses.radii) extent = std::max(extent, radius);
-      points_ = Points::conditioned(X, args.choice<Norm>("norm", {"euclidean", "manhattan"}), context, extent);
+      points_ = Points::conditioned(X, readVectorMetric(args, "norm"), context, extent);
     }
     if (rows == 0 || rows > kMostRows) fail(code::invalidInput, "Expected 1 to ", kMostRows, " rows but found ", rows);
   }
 
   const Points& points() const {
-    if (!points_) fail(code::invalidInput, "Fingerprints have no centres");
+    if (!points_ || points_->metric() == Metric::cosine) fail(code::invalidInput, "This metric has no centres");
     return *points_;
   }
   Edges tree(std::span<const uint32_t> among, Context& context) const {
@@ -106,7 +107,7 @@ COPPICE_FUNCTION(hierarchicalPredict) {
   const AnyMatrix X = args.matrix("X");
   const MatrixView<double> means = args.matrix64("means");
   const auto labels = args.array<int32_t>("labels", means.rows);
-  if (means.rows == 0 || means.cols == 0 || means.cols != std::visit([](auto view) { return view.cols; }, X)) {
+  if (means.rows == 0 || means.cols == 0 || means.cols != Rows(X).cols) {
     fail(code::invalidInput, "Expected means with the columns of X");
   }
   Buffer<int32_t> nearest = nearestCenters(X, means, context);

@@ -22,7 +22,7 @@ MatrixView<double> readMeans(const Record& fields, size_t dimensions) {
   return means;
 }
 
-Gaussians readGaussians(const Record& fields, Spread shape, size_t dimensions) {
+Gaussians readGaussians(const Record& fields, CovarianceShape shape, size_t dimensions) {
   const MatrixView<double> means = readMeans(fields, dimensions);
   Gaussians gaussians;
   gaussians.shape = shape;
@@ -66,7 +66,7 @@ Record fit(const Record& args, const Observations& data, const CFOutline* tree, 
   if (rowCount(data.rows) == 0 || rowCount(data.rows) > INT32_MAX || columnCount(data.rows) > kMostDimensions) {
     fail(code::invalidInput, "gaussianMixture takes from 1 to 2^31 - 1 rows, of at most 2^20 columns");
   }
-  const EMOptions options{readSpread(args, "covariance"), args.choice<EStep>("eStep", {"point", "gaussian"}),
+  const EMOptions options{readCovarianceShape(args, "covariance"), args.choice<EStep>("eStep", {"point", "gaussian"}),
                           args.number("regularization"), args.number("tolerance"), args.count("maxIterations", 1)};
   std::optional<MixtureFit> best;
   for (size_t restart = 0, restarts = args.count("restarts", 1); restart < restarts; ++restart) {
@@ -108,7 +108,7 @@ COPPICE_FUNCTION(mixtureFitTree) {
 }
 
 COPPICE_FUNCTION(mixtureFactorize) {
-  Gaussians gaussians = readGaussians(args, readSpread(args, "covariance"), args.count("dimensions"));
+  Gaussians gaussians = readGaussians(args, readCovarianceShape(args, "covariance"), args.count("dimensions"));
   gaussians.factorize(context);
   return Record().set("whiteners", std::move(gaussians.whiteners)).set("logPeaks", std::move(gaussians.logPeaks));
 }
@@ -116,7 +116,7 @@ COPPICE_FUNCTION(mixtureFactorize) {
 COPPICE_FUNCTION(mixtureScore) {
   enum class Output { labels, probabilities, logDensities };
   const AnyMatrix X = args.matrix("X");
-  const Spread shape = readSpread(args, "covariance");
+  const CovarianceShape shape = readCovarianceShape(args, "covariance");
   const MatrixView<double> means = readMeans(args, columnCount(X));
   const Densities densities{shape,
                             means.cols,

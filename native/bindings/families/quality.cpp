@@ -18,7 +18,7 @@ COPPICE_FUNCTION(silhouettes) {
 
 COPPICE_FUNCTION(dispersionIndex) {
   const auto rows = readSpace(args, context);
-  const auto* vectors = dynamic_cast<const space::Vectors*>(rows.get());
+  const auto* vectors = dynamic_cast<const Vectors*>(rows.get());
   if (!vectors) fail(code::invalidInput, "Expected a matrix for X");
   const size_t clusters = args.count("clusters", 2, rows->size());
   const auto index = args.text("index") == "daviesBouldinIndex" ? metrics::daviesBouldin : metrics::calinskiHarabasz;

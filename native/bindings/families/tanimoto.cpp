@@ -19,8 +19,8 @@ double within(double value, double most) {
   return value;
 }
 
-Measure measureOf(const Record& args) {
-  return Measure::tversky(within(args.number("alpha"), 100), within(args.number("beta"), 100));
+Similarity similarityOf(const Record& args) {
+  return Similarity::tversky(within(args.number("alpha"), 100), within(args.number("beta"), 100));
 }
 
 // Pairs of a threshold and a k, which is 0 for no limit.
@@ -80,13 +80,13 @@ COPPICE_FUNCTION(tanimotoRead) {
 
 COPPICE_FUNCTION(tanimotoSearch) {
   const FingerprintView queries = args.fingerprints("queries");
-  return toRecord(search(*tanimotoIndexOf(args), queries, measureOf(args), wantedOf(args, queries.rows),
+  return toRecord(search(*tanimotoIndexOf(args), queries, similarityOf(args), wantedOf(args, queries.rows),
                          args.number("maxMemory"), context));
 }
 
 COPPICE_FUNCTION(tanimotoSearchSelf) {
   return toRecord(
-      searchSelf(*tanimotoIndexOf(args), measureOf(args), wantedOf(args, 1)[0], args.number("maxMemory"), context));
+      searchSelf(*tanimotoIndexOf(args), similarityOf(args), wantedOf(args, 1)[0], args.number("maxMemory"), context));
 }
 
 }  // namespace coppice

@@ -1,9 +1,7 @@
 #include "bindings/kernel_args.h"
 #include "bindings/registry.h"
-#include "tree/center_trees.h"
+#include "tree/explainable_tree.h"
 #include "tree/kauri.h"
-#include "tree/linear_stocks.h"
-#include "tree/spacing.h"
 
 namespace coppice::trees {
 namespace {
@@ -35,55 +33,38 @@ Record treeRecord(const ThresholdTree& tree, RowList rows, const Context& contex
   return result;
 }
 
-Record kauriRecord(Stocks& stocks, size_t rows, bool definite, const KauriLimits& limits, Context& context) {
-  const KauriFit fit = growKauri(stocks, rows, definite, limits, context);
+Record kauriRecord(const KauriFit& fit, const Context& context) {
   std::vector<double> gains;
   std::vector<uint8_t> moves;
   for (const Move& move : fit.moves) {
     gains.push_back(move.gain);
     moves.push_back(static_cast<uint8_t>(move.kind));
   }
-  Record result = treeRecord(fit.tree, stocks.rows({0, rows}), context);
+  Record result = treeRecord(fit.tree, fit.rows, context);
   result.set("objective", fit.score.objective).set("cost", fit.score.cost);
   return std::move(result.set("gains", std::move(gains)).set("moves", std::move(moves)));
 }
 
-Reference readReference(const Record& args, const SortedColumns& columns, TreeObjective objective, Context& context) {
-  const Table& data = columns.data();
-  Reference reference({}, data.cols, objective);
+// Each objective and method sends only the fields that it needs.
+ExplainableOptions readExplainable(const Record& args, size_t cols) {
+  ExplainableOptions options{args.choice<TreeObjective>("objective", {"kmeans", "kmedians", "kcenters", "spacing"})};
+  if (args.has("method")) {
+    options.method =
+        args.choice<TreeMethod>("method", {"shallow", "greedy", "bisection", "imm", "exkmc", "random", "dynamic"});
+  }
   if (args.has("centers")) {
-    const MatrixView<double> given = args.matrix64("centers");
-    if (given.rows == 0 || given.cols != data.cols) fail(code::invalidInput, "The centers do not fit X");
-    reference.values.assign(given.data, given.row(given.rows));
-  } else {
-    reference.values = farthestFirst(data, args.count("k", 1), args.count("seed"), context);
+    options.centers = args.matrix64("centers");
+    if (options.centers->rows == 0 || options.centers->cols != cols)
+      fail(code::invalidInput, "The centers do not fit X");
   }
-  requireModestExtent(reference, columns);
-  reference.assign(columns, context);
-  if (args.flag("settleMedians")) settleMedians(reference, columns, context);
-  return reference;
-}
-
-enum class Method { shallow, greedy, bisection, imm, exkmc, random, dynamic };
-
-ThresholdTree growByMethod(const Record& args, const TreeJob& job) {
-  const auto method =
-      args.choice<Method>("method", {"shallow", "greedy", "bisection", "imm", "exkmc", "random", "dynamic"});
-  const size_t rows = job.columns.data().rows;
-  if (method == Method::shallow) return shallowTree(job, args.number("lambda"));
-  if (method == Method::greedy) return shallowTree(job, 0);
-  if (method == Method::imm) return immTree(job);
-  if (method == Method::random) return randomTree(job, args.count("seed"));
-  if (method == Method::dynamic) return dynamicTree(job, args.number("maxMemory"));
-  if (job.reference.objective != TreeObjective::kmeans) fail(code::invalidOption, "This method is for k-means only");
-  if (method == Method::bisection) {
-    LinearStocks stocks(job.columns, job.context);
-    const size_t k = args.count("k", 1);
-    return growKauri(stocks, rows, true, {k, k}, job.context).tree;
-  }
-  ThresholdTree tree = args.text("base") == "imm" ? immTree(job) : ThresholdTree(rows);
-  expandTree(tree, job, args.count("maxLeaves", 1));
-  return tree;
+  if (args.has("k")) options.k = args.count("k", 1);
+  if (args.has("seed")) options.seed = args.count("seed");
+  if (args.has("lambda")) options.lambda = args.number("lambda");
+  if (args.has("maxLeaves")) options.maxLeaves = args.count("maxLeaves", 1);
+  if (args.has("maxMemory")) options.maxMemory = args.number("maxMemory");
+  options.settleMedians = args.has("settleMedians") && args.flag("settleMedians");
+  options.fromImm = args.has("base") && args.text("base") == "imm";
+  return options;
 }
 
 template <class ValueAt>
@@ -121,44 +102,23 @@ COPPICE_FUNCTION(kauriFit) {
                            args.count("maxFeatures", 1),
                            args.count("seed")};
   const MercerKernel kernel = readKernel(args);
-  const bool definite = isDefinite(kernel.settings());
   const double maxMemory = args.number("maxMemory");
-  // A definite kernel meets the clusters only after the last one is made.
-  const size_t measured = definite && limits.maxLeaves <= limits.maxClusters ? 0 : limits.maxClusters;
-  if (args.record("X").has("bits")) {
-    const auto stocks = bitStocks(args.fingerprints("X"), kernel, measured, maxMemory, context);
-    return kauriRecord(*stocks, kernel.size(), definite, limits, context);
-  }
-  SortedColumns columns(Table(args.matrix("X")), context);
-  const std::unique_ptr<Stocks> stocks = kernel.settings().kind == KernelKind::linear
-                                             ? std::make_unique<LinearStocks>(columns, context)
-                                             : columnStocks(columns, kernel, measured, maxMemory, context);
-  return kauriRecord(*stocks, kernel.size(), definite, limits, context);
+  const bool onBits = args.record("X").has("bits");
+  return kauriRecord(onBits ? kauri(args.fingerprints("X"), kernel, limits, maxMemory, context)
+                            : kauri(Rows(args.matrix("X")), kernel, limits, maxMemory, context),
+                     context);
 }
 
 COPPICE_FUNCTION(explainableTreeFit) {
-  const auto objective = args.choice<TreeObjective>("objective", {"kmeans", "kmedians", "kcenters", "spacing"});
-  const AnyMatrix matrix = args.matrix("X");
-  SortedColumns columns(Table(matrix), context);
-  const RowList rows = columns.rows({0, columns.data().rows});
-  if (objective == TreeObjective::spacing) {
-    const SpacingFit fit = spacingTree(matrix, columns, args.count("k", 1), context);
-    requireNoOverflow(fit.referenceSpacing);
-    Record result = treeRecord(fit.tree, rows, context);
-    result.set("centers", meansOfClusters(fit.tree, fit.tree.leafCount(), columns, context).centers);
-    return std::move(result.set("cost", fit.spacing).set("referenceCost", fit.referenceSpacing));
-  }
-
-  const Reference reference = readReference(args, columns, objective, context);
-  const TreeJob job{columns, reference, context};
-  Representatives found;
-  ThresholdTree tree = objective == TreeObjective::kcenters ? kCentersTree(job, found) : growByMethod(args, job);
-  const size_t clusters = tree.renumberClusters();
-  if (objective == TreeObjective::kmeans) found = meansOfClusters(tree, clusters, columns, context);
-  if (objective == TreeObjective::kmedians) found = mediansOfLeaves(tree, columns, context);
-  Record result = treeRecord(tree, rows, context);
-  result.set("centers", std::move(found.centers)).set("cost", found.cost).set("referenceCost", reference.cost);
-  return std::move(result.set("distinctCenters", reference.distinct().size()));
+  const Rows rows(args.matrix("X"));
+  const ExplainableOptions options = readExplainable(args, rows.cols);
+  SortedColumns columns(rows, context);
+  ExplainableFit fit = explainableTree(columns, options, context);
+  Record result = treeRecord(fit.tree, columns.rows({0, rows.count}), context);
+  result.set("centers", std::move(fit.representatives.centers)).set("cost", fit.representatives.cost);
+  result.set("referenceCost", fit.referenceCost);
+  if (fit.distinctCenters) result.set("distinctCenters", *fit.distinctCenters);
+  return result;
 }
 
 COPPICE_FUNCTION(treePredict) {
@@ -168,8 +128,8 @@ COPPICE_FUNCTION(treePredict) {
     return predictRows(nodes, fingerprints.rows, fingerprints.bits, context,
                        [&](size_t i, size_t j) { return fingerprints.bit(i, j) ? 1.0 : 0.0; });
   }
-  const Table data(args.matrix("X"));
-  return predictRows(nodes, data.rows, data.cols, context, data);
+  const Rows data(args.matrix("X"));
+  return predictRows(nodes, data.count, data.cols, context, data);
 }
 
 }  // namespace coppice::trees

@@ -6,8 +6,8 @@
 
 namespace coppice::butina {
 
-Clusters cluster(Neighbours& neighbours, bool reorder, Context& context) {
-  std::vector<uint32_t> counts = neighbours.counts();
+Clusters cluster(Neighbors& neighbors, bool reorder, Context& context) {
+  std::vector<uint32_t> counts = neighbors.counts();
   const size_t rows = counts.size();
   context.beginPhase("clustering", rows);
   const auto rankOf = [&](uint32_t row) { return uint64_t{counts[row]} << 32 | row; };
@@ -20,7 +20,7 @@ Clusters cluster(Neighbours& neighbours, bool reorder, Context& context) {
   const auto take = [&](uint32_t row) {
     if (clusters.labels[row] >= 0) return;
     clusters.labels[row] = static_cast<int32_t>(clusters.centroids.size() - 1);
-    neighbours.retire(row);
+    neighbors.retire(row);
     members.push_back(row);
   };
 
@@ -38,9 +38,9 @@ Clusters cluster(Neighbours& neighbours, bool reorder, Context& context) {
     clusters.centroids.push_back(centroid);
     members.clear();
     take(centroid);
-    if (counts[centroid] > 0) neighbours.forEach({&centroid, 1}, context, take);
+    if (counts[centroid] > 0) neighbors.forEach({&centroid, 1}, context, take);
     // The centroid has no free neighbour left.
-    if (reorder) neighbours.forEach(std::span(members).subspan(1), context, [&](uint32_t row) { --counts[row]; });
+    if (reorder) neighbors.forEach(std::span(members).subspan(1), context, [&](uint32_t row) { --counts[row]; });
     free -= members.size();
     context.advance(members.size());
   }
@@ -63,7 +63,7 @@ Summary summarise(const tanimoto::Segment& segment, const Clusters& clusters, Co
   });
   const auto common = popcountKernels().common;
   forEachRow([&](uint32_t row, const uint64_t* words, const uint8_t* centroid) {
-    summary.similarities[row] = tanimoto::Measure{}.score(
+    summary.similarities[row] = tanimoto::Similarity{}.score(
         common(words, centroid, rowBytes), common(words, words, rowBytes), common(centroid, centroid, rowBytes));
   });
   return summary;

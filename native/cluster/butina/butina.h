@@ -5,7 +5,7 @@
 // Cost: one search of the set against itself, then O(n log n + pairs). Memory is linear in the rows.
 #pragma once
 
-#include "cluster/butina/neighbours.h"
+#include "cluster/butina/neighbors.h"
 #include "index/tanimoto/index.h"
 
 namespace coppice::butina {
@@ -16,7 +16,7 @@ struct Clusters {
 };
 
 /// With `reorder`, a row's rank counts only the neighbours that are still free.
-Clusters cluster(Neighbours& neighbours, bool reorder, Context& context);
+Clusters cluster(Neighbors& neighbors, bool reorder, Context& context);
 
 struct Summary {
   std::vector<uint8_t> centroids;    // Their packed fingerprints, in cluster order.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "index/space/key_sort.h"
+#include "core/key_sort.h"
 
 namespace coppice::classix {
 namespace {
@@ -11,8 +11,8 @@ namespace {
 /// A "place" is a position in the sorted order.
 class Aggregator {
  public:
-  Aggregator(Sweep& sweep, Context& context)
-      : sweep_(sweep), context_(context), keys_(sweep.takeKeys()), order_(space::orderByKey(keys_, context)) {}
+  Aggregator(GroupFinder& finder, Context& context)
+      : finder_(finder), context_(context), keys_(finder.takeKeys()), order_(orderByKey(keys_, context)) {}
 
   Aggregation run() {
     // The rows that a batch leaves over are placed by one thread, so batches grow only while these are few.
@@ -22,15 +22,15 @@ class Aggregator {
       const size_t end = std::min(begin + size, order_.size());
       batch_.resize(end - begin);
       const auto firstGroup = [&](size_t i) { return windowOf(begin + i); };
-      sweep_.claim(Rows(order_).subspan(begin, end - begin), firstGroup, batch_.data(), context_);
+      finder_.claim(RowList(order_).subspan(begin, end - begin), firstGroup, batch_.data(), context_);
 
       std::vector<uint32_t> left;
       for (size_t place = begin; place < end; ++place) {
         if (batch_[place - begin] == kNone) left.push_back(static_cast<uint32_t>(place));
       }
       const size_t tried = result_.starts.size();
-      for (size_t i = 0; i < left.size(); i += Sweep::kHandful) {
-        placeHandful(Rows(left).subspan(i, std::min(Sweep::kHandful, left.size() - i)), begin, tried);
+      for (size_t i = 0; i < left.size(); i += GroupFinder::kHandful) {
+        placeHandful(RowList(left).subspan(i, std::min(GroupFinder::kHandful, left.size() - i)), begin, tried);
       }
       tally(begin);
       context_.advance(end - begin);
@@ -52,15 +52,15 @@ class Aggregator {
   }
 
   /// Places rows of the batch from `begin` that none of the first `tried` groups took.
-  void placeHandful(Rows places, size_t begin, size_t tried) {
-    uint32_t rows[Sweep::kHandful], groups[Sweep::kHandful], near[Sweep::kHandful];
+  void placeHandful(RowList places, size_t begin, size_t tried) {
+    uint32_t rows[GroupFinder::kHandful], groups[GroupFinder::kHandful], near[GroupFinder::kHandful];
     for (size_t i = 0; i < places.size(); ++i) rows[i] = order_[places[i]];
     const auto firstGroup = [&](size_t i) { return std::max(tried, windowOf(places[i])); };
-    sweep_.claim({rows, places.size()}, firstGroup, groups, context_);
+    finder_.claim({rows, places.size()}, firstGroup, groups, context_);
 
     uint32_t free = 0;
     for (size_t i = 0; i < places.size(); ++i) free |= uint32_t{groups[i] == kNone} << i;
-    if (free) sweep_.compare({rows, places.size()}, near);
+    if (free) finder_.compare({rows, places.size()}, near);
     while (free) {
       const int first = std::countr_zero(free);
       const uint32_t group = startGroup(places[first]);
@@ -71,7 +71,7 @@ class Aggregator {
   }
 
   uint32_t startGroup(size_t place) {
-    const double last = sweep_.lastKey(keys_[order_[place]]);
+    const double last = finder_.lastKey(keys_[order_[place]]);
     const auto inReach = [&](uint32_t row) { return keys_[row] <= last; };
     // Galloping, for the reach ends a little after the previous group's.
     size_t from = std::max<size_t>(place + 1, reach_.empty() ? 0 : reach_.back()), step = 1;
@@ -80,7 +80,7 @@ class Aggregator {
     const uint32_t* end = std::partition_point(sorted + from, sorted + std::min(from + step, order_.size()), inReach);
     reach_.push_back(static_cast<uint32_t>(end - sorted));
 
-    sweep_.start(order_[place]);
+    finder_.start(order_[place]);
     result_.starts.push_back(order_[place]);
     return static_cast<uint32_t>(result_.starts.size() - 1);
   }
@@ -90,7 +90,7 @@ class Aggregator {
     result_.sizes.resize(result_.starts.size());
     uint64_t comparisons = 0;
     for (size_t i = 0, window = windowOf(begin); i < batch_.size(); ++i) {
-      if (i + kAhead < batch_.size()) space::prefetch(&keys_[order_[begin + i + kAhead]]);
+      if (i + kAhead < batch_.size()) prefetch(&keys_[order_[begin + i + kAhead]]);
       const uint32_t group = batch_[i];
       while (reach_[window] <= begin + i) ++window;
       keys_[order_[begin + i]] = group;
@@ -100,7 +100,7 @@ class Aggregator {
     result_.comparisons += comparisons;
   }
 
-  Sweep& sweep_;
+  GroupFinder& finder_;
   Context& context_;
   // A placed row needs its key no more, so its group is kept there. That lowers the peak of the fit's memory.
   Buffer<double> keys_;
@@ -112,6 +112,6 @@ class Aggregator {
 
 }  // namespace
 
-Aggregation aggregate(Sweep& sweep, Context& context) { return Aggregator(sweep, context).run(); }
+Aggregation aggregate(GroupFinder& finder, Context& context) { return Aggregator(finder, context).run(); }
 
 }  // namespace coppice::classix

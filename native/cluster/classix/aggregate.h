@@ -7,19 +7,16 @@
 #pragma once
 
 #include "core/buffer.h"
-#include "index/space/space.h"
+#include "space/rows.h"
 
 namespace coppice::classix {
 
-using space::kNone;
-using space::Rows;
-
 /// All that depends on the metric: the sort key, the bound, and who is within the radius of whom.
-class Sweep {
+class GroupFinder {
  public:
   static constexpr size_t kHandful = 32;
 
-  virtual ~Sweep() = default;
+  virtual ~GroupFinder() = default;
 
   /// Each row's sort key. It may be called once.
   virtual Buffer<double> takeKeys() = 0;
@@ -31,9 +28,9 @@ class Sweep {
   /// Sets `groups[i]` to the earliest group whose starting point is within the radius of `rows[i]`, or to `kNone`.
   /// `firstGroup(i)` is a group before which there is none for `rows[i]`, nor for any row after it.
   using FirstGroup = std::function<size_t(size_t i)>;
-  virtual void claim(Rows rows, const FirstGroup& firstGroup, uint32_t* groups, Context&) = 0;
+  virtual void claim(RowList rows, const FirstGroup& firstGroup, uint32_t* groups, Context&) = 0;
   /// For a handful of rows, sets bit j > i of `near[i]` if `rows[j]` is within the radius of `rows[i]`.
-  virtual void compare(Rows rows, uint32_t* near) = 0;
+  virtual void compare(RowList rows, uint32_t* near) = 0;
 };
 
 struct Aggregation {
@@ -45,6 +42,6 @@ struct Aggregation {
   uint64_t comparisons = 0;
 };
 
-Aggregation aggregate(Sweep& sweep, Context& context);
+Aggregation aggregate(GroupFinder& finder, Context& context);
 
 }  // namespace coppice::classix

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "index/space/link_rounds.h"
+#include "index/neighbors/link_rounds.h"
 
 namespace coppice::classix {
 namespace {
@@ -29,12 +29,12 @@ struct Lists {
   std::vector<size_t> offsets;
   Buffer<uint32_t> items;
 
-  space::Rows operator[](size_t i) const { return {items.data() + offsets[i], offsets[i + 1] - offsets[i]}; }
+  RowList operator[](size_t i) const { return {items.data() + offsets[i], offsets[i + 1] - offsets[i]}; }
 };
 
 /// The balls that each row lies in. A first search only counts, so that the memory is checked before it is taken.
-Lists ballsOfRows(const space::Vectors& rows, const Starts& starts, double radius, double maxMemory, Context& context) {
-  const std::vector<uint32_t> all = space::allRows(rows.size());
+Lists ballsOfRows(const Vectors& rows, const Starts& starts, double radius, double maxMemory, Context& context) {
+  const std::vector<uint32_t> all = allRows(rows.size());
   Lists balls{std::vector<size_t>(rows.size() + 1), {}};
   starts.index->within(rows, all, radius, [&](size_t row, uint32_t) { ++balls.offsets[row]; }, context);
   std::partial_sum(balls.offsets.begin(), balls.offsets.end(), balls.offsets.begin());
@@ -62,16 +62,15 @@ Lists transpose(const Lists& lists, size_t count, Context& context) {
 
 }  // namespace
 
-space::Links linkByDensity(const space::Vectors& rows, const Starts& starts, double radius, double maxMemory,
-                           Context& context) {
+Links linkByDensity(const Vectors& rows, const Starts& starts, double radius, double maxMemory, Context& context) {
   const size_t groups = starts.points->size();
   context.beginPhase("merging", 2 * rows.size() + groups);
   const Lists balls = ballsOfRows(rows, starts, radius, maxMemory, context);
   const Lists members = transpose(balls, groups, context);
 
-  space::LinkRounds rounds(groups);
+  LinkRounds rounds(groups);
   const size_t grain = std::max<size_t>(8, groups / 4096);  // Enough work to repay clearing `shared`.
-  const auto propose = [&](size_t begin, size_t end, std::vector<space::Proposal>& proposals) {
+  const auto propose = [&](size_t begin, size_t end, std::vector<Proposal>& proposals) {
     std::vector<uint32_t> shared(end), overlapping;
     for (auto group = static_cast<uint32_t>(begin); group < end; ++group) {
       for (const uint32_t row : members[group]) {

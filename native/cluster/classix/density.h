@@ -5,10 +5,10 @@
 #pragma once
 
 #include "cluster/classix/merge.h"
-#include "index/space/vectors.h"
+#include "space/vectors.h"
 
 namespace coppice::classix {
 
-space::Links linkByDensity(const space::Vectors& rows, const Starts& starts, double radius, double maxMemory, Context&);
+Links linkByDensity(const Vectors& rows, const Starts& starts, double radius, double maxMemory, Context&);
 
 }  // namespace coppice::classix

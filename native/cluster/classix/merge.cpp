@@ -2,18 +2,17 @@
 
 namespace coppice::classix {
 
-space::Links linkByDistance(const Starts& starts, space::Rows sizes, double distance, size_t leastSize,
-                            Context& context) {
+Links linkByDistance(const Starts& starts, RowList sizes, double distance, size_t leastSize, Context& context) {
   context.beginPhase("merging", sizes.size());
   std::vector<uint8_t> eligible(sizes.size());
   for (size_t group = 0; group < sizes.size(); ++group) eligible[group] = sizes[group] >= leastSize;
   return starts.index->links(distance, eligible, kSpareLinks, context);
 }
 
-Clusters formClusters(const Starts& starts, space::Rows sizes, space::Rows links, size_t minPts, bool reassign,
+Clusters formClusters(const Starts& starts, RowList sizes, RowList links, size_t minPts, bool reassign,
                       Context& context) {
   const size_t groups = sizes.size();
-  Clusters clusters{std::vector<int32_t>(groups, -1), space::components(groups, links, context),
+  Clusters clusters{std::vector<int32_t>(groups, -1), components(groups, links, context),
                     std::vector<int32_t>(groups, -1)};
   std::vector<uint64_t> rowsIn(groups);
   for (size_t group = 0; group < groups; ++group) rowsIn[clusters.merged[group]] += sizes[group];

@@ -2,7 +2,7 @@
 // a cluster under minPts move to the nearest large one or become noise. Memory is linear in the groups.
 #pragma once
 
-#include "index/space/space.h"
+#include "index/neighbors/neighbor_index.h"
 
 namespace coppice::classix {
 
@@ -11,14 +11,14 @@ inline constexpr uint8_t kSpareLinks = 16;
 
 /// The starting points, one row for each group. A model keeps them, to predict, explain and merge again.
 struct Starts {
-  Starts(std::unique_ptr<space::Space> rows, Context& context)
-      : points(std::move(rows)), index(points->index(context)) {}
-  std::unique_ptr<const space::Space> points;
-  std::unique_ptr<const space::Index> index;
+  Starts(std::unique_ptr<MetricSpace> rows, Context& context)
+      : points(std::move(rows)), index(indexOf(*points, context)) {}
+  std::unique_ptr<const MetricSpace> points;
+  std::unique_ptr<const NeighborIndex> index;
 };
 
 /// Links starting points within `distance`, among the groups of at least `leastSize` rows.
-space::Links linkByDistance(const Starts& starts, space::Rows sizes, double distance, size_t leastSize, Context&);
+Links linkByDistance(const Starts& starts, RowList sizes, double distance, size_t leastSize, Context&);
 
 struct Clusters {
   /// Each group's cluster, or -1. Clusters are numbered by their earliest group.
@@ -30,7 +30,6 @@ struct Clusters {
   size_t count = 0;
 };
 
-Clusters formClusters(const Starts& starts, space::Rows sizes, space::Rows links, size_t minPts, bool reassign,
-                      Context&);
+Clusters formClusters(const Starts& starts, RowList sizes, RowList links, size_t minPts, bool reassign, Context&);
 
 }  // namespace coppice::classix

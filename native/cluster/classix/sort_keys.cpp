@@ -10,7 +10,6 @@
 namespace coppice::classix {
 namespace {
 
-using space::Vectors;
 using Vector = std::vector<double>;
 
 /// The rows as (x - origin) * unit - shift, handed out in blocks that fit the cache.
@@ -24,7 +23,7 @@ struct Shifted {
   Vector fold(size_t sumSize, Context& context, Use use) const {
     const size_t rows = vectors.size(), width = origin.size();
     const size_t blockRows = std::clamp<size_t>(65536 / width, 1, 256);
-    const size_t grain = std::max(space::rowGrain(width), chunkCount(rows, sumSize > 4096 ? 16 : 256));
+    const size_t grain = std::max(rowGrain(width), chunkCount(rows, sumSize > 4096 ? 16 : 256));
     std::vector<Vector> sums(chunkCount(rows, grain));
     context.parallelFor(rows, grain, [&](size_t begin, size_t end, size_t) {
       Vector sum(sumSize), block(blockRows * width);
@@ -144,9 +143,9 @@ Vector principalAxis(const Shifted& centred, const Vector& scatter, Context& con
 
 SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context& context) {
   const size_t rows = vectors.size(), width = vectors.width();
-  const bool manhattan = vectors.metric() == space::Metric::manhattan;
+  const bool manhattan = vectors.metric() == Metric::manhattan;
   if (manhattan) sorting = Sorting::normOrthant;
-  const space::Extent extent = space::measureExtent(vectors, context);
+  const Extent extent = measureExtent(vectors, context);
   const double unit = extent.unit;
 
   Shifted shifted{vectors, sorting == Sorting::normOrthant ? extent.least : extent.first, Vector(width), unit};
@@ -163,7 +162,7 @@ SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context
   Buffer<double> keys(rows);
   const bool formsScatter = sorting == Sorting::pca && width <= std::min<size_t>(rows, 1024);
   const auto measure = [&](size_t first, size_t count, const double* block, double* scatter) {
-    space::withWidth(width, [&](auto cols) {
+    withWidth(width, [&](auto cols) {
       for (size_t i = 0; i < count; ++i) {
         const double* row = block + i * cols;
         keys[first + i] = manhattan ? std::accumulate(row, row + cols, 0.0) : std::sqrt(dot(row, row, cols));
@@ -192,7 +191,7 @@ SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context
   }
   if (sorting == Sorting::pca) {
     const Vector axis = principalAxis(shifted, scatter, context);
-    context.parallelFor(rows, space::rowGrain(width), [&](size_t begin, size_t end, size_t) {
+    context.parallelFor(rows, rowGrain(width), [&](size_t begin, size_t end, size_t) {
       vectors.withRows([&](auto* values, auto cols) {
         for (size_t i = begin; i < end; ++i) {
           const double factor = vectors.factor(i);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/buffer.h"
-#include "index/space/vectors.h"
+#include "space/vectors.h"
 
 namespace coppice::classix {
 
@@ -19,6 +19,6 @@ struct SortKeys {
   double scale;
 };
 
-SortKeys sortKeys(const space::Vectors& vectors, Sorting sorting, bool scaling, Context& context);
+SortKeys sortKeys(const Vectors& vectors, Sorting sorting, bool scaling, Context& context);
 
 }  // namespace coppice::classix

@@ -2,10 +2,10 @@
 
 namespace coppice::dbscan {
 
-Result cluster(const space::Space& rows, double eps, size_t minPts, Context& context) {
+Result cluster(const MetricSpace& rows, double eps, size_t minPts, Context& context) {
   const size_t count = rows.size();
   context.beginPhase("indexing", 1);
-  const auto index = rows.index(context);
+  const auto index = indexOf(rows, context);
   Result result;
 
   context.beginPhase("counting", count);
@@ -13,7 +13,7 @@ Result cluster(const space::Space& rows, double eps, size_t minPts, Context& con
 
   context.beginPhase("linking", count);
   result.links = index->links(eps, result.core, 0, context);
-  const std::vector<uint32_t> lowest = space::components(count, result.links, context);
+  const std::vector<uint32_t> lowest = components(count, result.links, context);
   std::vector<int32_t>& labels = result.labels;
   labels.assign(count, -1);
   std::vector<uint32_t> others;
@@ -26,25 +26,24 @@ Result cluster(const space::Space& rows, double eps, size_t minPts, Context& con
   }
 
   context.beginPhase("bordering", others.size());
-  std::vector<uint32_t> anchors(others.size(), space::kNone);
+  std::vector<uint32_t> anchors(others.size(), kNone);
   const auto keepLowest = [&](size_t k, uint32_t row) {
     uint32_t& anchor = anchors[k];
     if (!result.core[row]) return;
-    if (anchor == space::kNone || std::pair(lowest[row], row) < std::pair(lowest[anchor], anchor)) anchor = row;
+    if (anchor == kNone || std::pair(lowest[row], row) < std::pair(lowest[anchor], anchor)) anchor = row;
   };
   if (result.clusterCount > 0) index->within(rows, others, eps, keepLowest, context);
   for (size_t k = 0; k < others.size(); ++k) {
-    if (anchors[k] == space::kNone) continue;
+    if (anchors[k] == kNone) continue;
     labels[others[k]] = labels[anchors[k]];
     result.links.insert(result.links.end(), {anchors[k], others[k]});
   }
 
   result.linkDistances.resize(result.links.size() / 2);
-  context.parallelFor(result.linkDistances.size(), space::rowGrain(rows.width()),
-                      [&](size_t begin, size_t end, size_t) {
-                        for (size_t i = begin; i < end; ++i)
-                          result.linkDistances[i] = rows.distance(result.links[2 * i], result.links[2 * i + 1]);
-                      });
+  context.parallelFor(result.linkDistances.size(), rowGrain(rows.width()), [&](size_t begin, size_t end, size_t) {
+    for (size_t i = begin; i < end; ++i)
+      result.linkDistances[i] = rows.distance(result.links[2 * i], result.links[2 * i + 1]);
+  });
   return result;
 }
 

@@ -3,7 +3,7 @@
 // cluster's border. Three searches find these in turn, in O(n) memory however dense the data.
 #pragma once
 
-#include "index/space/space.h"
+#include "index/neighbors/neighbor_index.h"
 
 namespace coppice::dbscan {
 
@@ -13,10 +13,10 @@ struct Result {
   size_t clusterCount = 0;
   std::vector<uint8_t> core;
   /// A tree through each cluster, in which a border row is second in its one link.
-  space::Links links;
+  Links links;
   std::vector<double> linkDistances;
 };
 
-Result cluster(const space::Space& rows, double eps, size_t minPts, Context& context);
+Result cluster(const MetricSpace& rows, double eps, size_t minPts, Context& context);
 
 }  // namespace coppice::dbscan

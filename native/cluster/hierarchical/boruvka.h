@@ -20,9 +20,8 @@ struct ForeignQuery {
   /// The caller has checked that `found` is in another component.
   void offer(Neighbor found) {
     if (count == capacity && !(found < list[count - 1])) return;
-    uint32_t at = count < capacity ? count++ : count - 1;
-    for (; at > 0 && found < list[at - 1]; --at) list[at] = list[at - 1];
-    list[at] = found;
+    count += count < capacity;
+    insertInOrder<Neighbor>({list, count}, found);
     if (count == capacity) reach = list[count - 1].distance;
   }
 };

@@ -1,6 +1,6 @@
 #include "cluster/hierarchical/center_clusters.h"
 
-#include "cluster/hierarchical/box_tree.h"
+#include "index/box_trees/block_tree.h"
 
 namespace coppice::linkage {
 namespace {
@@ -51,8 +51,8 @@ class CenterClusters final : public Clusters {
   }
 
   void nearestOfAll(std::span<Neighbor> found) override {
-    context_.parallelFor(left_, BoxTree::kPacket, [&](size_t begin, size_t end, size_t) {
-      Query queries[BoxTree::kPacket];
+    context_.parallelFor(left_, BlockTree::kPacket, [&](size_t begin, size_t end, size_t) {
+      Query queries[BlockTree::kPacket];
       for (size_t p = begin; p < end; ++p) queries[p - begin] = start(tree_.rows()[p]);
       Packet packet{*this, queries};
       tree_.search(packet, UINT32_MAX >> (32 - (end - begin)), tree_.rootLevel(), 0, context_);
@@ -197,8 +197,8 @@ class CenterClusters final : public Clusters {
   void plant(std::vector<uint32_t> clusters) {
     const size_t before = tree_.rows().size();
     tree_ = {};
-    const Points centers(MatrixView<double>{centers_.data(), masses_.size(), cols_}, points_.norm());
-    tree_ = BoxTree(centers, std::move(clusters), context_);
+    const Points centers(Rows(MatrixView<double>{centers_.data(), masses_.size(), cols_}), points_.metric());
+    tree_ = BlockTree(centers, std::move(clusters), context_);
     turn_ = turn_ * left_ / std::max<size_t>(before, 1);
     lightest_.assign(tree_.rootLevel() + 2, {});
     for (uint32_t p = 0; p < left_; ++p) {
@@ -222,7 +222,7 @@ class CenterClusters final : public Clusters {
   /// The weight at each position, and then the least weight below each node, level by level.
   std::vector<std::vector<double>> lightest_;
   double totalWeight_ = 0;
-  BoxTree tree_;
+  BlockTree tree_;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "cluster/hierarchical/agglomerate.h"
-#include "cluster/hierarchical/points.h"
+#include "space/points.h"
 
 namespace coppice::linkage {
 

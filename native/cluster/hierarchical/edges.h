@@ -6,23 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "core/context.h"
+#include "space/collector.h"
+#include "space/points.h"
 
 namespace coppice::linkage {
-
-inline constexpr uint32_t kNone = UINT32_MAX;
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
-/// A reach that takes in every real point, and leaves out the padding at infinity.
-inline constexpr double kAnyDistance = std::numeric_limits<double>::max();
-
-struct Neighbor {
-  double distance = kAnyDistance;
-  uint32_t row = kNone;
-
-  bool operator<(const Neighbor& other) const {
-    return distance < other.distance || (distance == other.distance && row < other.row);
-  }
-};
 
 struct Edge {
   double length;
@@ -45,10 +32,5 @@ struct LeafOrder {
   /// The merge that joins position p to p + 1. The merge that joins any two positions is the latest between them.
   std::vector<uint32_t> gaps;
 };
-
-/// For serial loops of cheap steps.
-inline void checkpointAt(size_t step, const Context& context) {
-  if (step % 4096 == 0) context.checkpoint();
-}
 
 }  // namespace coppice::linkage

@@ -7,7 +7,7 @@
 namespace coppice::linkage {
 namespace {
 
-constexpr tanimoto::Measure kTanimoto;
+constexpr tanimoto::Similarity kTanimoto;
 
 class FingerprintDistances final : public PairDistances {
  public:

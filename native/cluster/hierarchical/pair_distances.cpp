@@ -23,7 +23,8 @@ class VectorDistances final : public PairDistances {
       const double own = variance(row);
       for (size_t at = begin; at < end; ++at) out[at] += own + variances_[at];
     }
-    if (points_.norm() == Norm::squared) kernels_.root(out + begin, end - begin);
+    if (points_.metric() == Metric::euclidean) kernels_.root(out + begin, end - begin);
+    for (size_t at = begin; points_.metric() == Metric::cosine && at < end; ++at) out[at] = points_.length(out[at]);
   }
 
   size_t cost() const override { return points_.cols() * sizeof(double); }

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cluster/hierarchical/points.h"
+#include "cluster/hierarchical/edges.h"
 #include "core/fingerprints.h"
 
 namespace coppice::linkage {

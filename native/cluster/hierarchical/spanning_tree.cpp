@@ -3,8 +3,8 @@
 #include <cstring>
 
 #include "cluster/hierarchical/boruvka.h"
-#include "cluster/hierarchical/box_tree.h"
 #include "core/hash.h"
+#include "index/box_trees/block_tree.h"
 
 namespace coppice::linkage {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 // Rows are the tree's positions here, so that the queries of a batch lie close together.
 class TreeSearch final : public ForeignSearch {
  public:
-  explicit TreeSearch(const BoxTree& tree) : tree_(tree), owners_(tree.rootLevel()) {}
+  explicit TreeSearch(const BlockTree& tree) : tree_(tree), owners_(tree.rootLevel()) {}
 
   Tuning tuning() const override { return {4, 16, 1}; }
 
@@ -55,7 +55,7 @@ class TreeSearch final : public ForeignSearch {
     }
   };
 
-  const BoxTree& tree_;
+  const BlockTree& tree_;
   std::span<const uint32_t> components_;
   /// For each node of each level, the component that holds all its points, or `kNone`.
   std::vector<std::vector<uint32_t>> owners_;
@@ -85,7 +85,7 @@ Edges spanningTree(const Points& points, std::span<const uint32_t> rows, Context
   Edges edges;
   edges.reserve(rows.size());
   const std::span<const uint8_t> bytes = points.bytes();
-  const BoxTree tree(points, linkCopies(bytes.data(), bytes.size() / points.rows(), rows, edges, context), context);
+  const BlockTree tree(points, linkCopies(bytes.data(), bytes.size() / points.rows(), rows, edges, context), context);
   TreeSearch graph(tree);
   Edges found = boruvka(tree.rows().size(), graph, context);
   sortByLength(found, context);

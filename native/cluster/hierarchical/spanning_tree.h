@@ -1,7 +1,7 @@
 // The one minimum spanning tree, behind single linkage, separated clustering and their metrics. Linear memory.
 #pragma once
 
-#include "cluster/hierarchical/points.h"
+#include "cluster/hierarchical/edges.h"
 #include "core/fingerprints.h"
 
 namespace coppice::linkage {

@@ -34,7 +34,7 @@ class Cover final : public Assigner {
  public:
   Cover(Partition& partition, const CoverShape& tree, std::span<const double> sums, bool hybrid)
       : partition_(partition),
-        space_(partition.space),
+        rounded_(partition.rounded),
         centers_(partition.centers),
         tree_(tree),
         sums_(sums),
@@ -42,7 +42,7 @@ class Cover final : public Assigner {
         owners_(tree.nodes.size(), -1),
         walks_(partition.context.threads()) {
     // Subtrees of a few thousand rows are the tasks of the threads.
-    const size_t most = std::max<size_t>(4096, space_.rows.count / 128);
+    const size_t most = std::max<size_t>(4096, rounded_.rows.count / 128);
     for (std::vector<uint32_t> open{0}; !open.empty();) {
       const uint32_t index = open.back();
       open.pop_back();
@@ -58,7 +58,7 @@ class Cover final : public Assigner {
   void assign() override {
     if (successor_) return successor_->assign();
     const bool handsOver = hybrid_ && ++iterations_ == kHybridIterations;
-    const size_t count = space_.rows.count;
+    const size_t count = rounded_.rows.count;
     if (handsOver) bounds_ = {Buffer<float>(count), Buffer<float>(count), Buffer<int32_t>(count)};
     partition_.context.parallelFor(subtrees_.size(), 2, [&](size_t begin, size_t end, size_t worker) {
       for (size_t i = begin; i < end; ++i) assignSubtree(subtrees_[i], worker);
@@ -74,8 +74,8 @@ class Cover final : public Assigner {
     const auto k = static_cast<uint32_t>(centers_.count);
     makeRoom(walk, centers_.padded);
     const uint32_t router = tree_.order[tree_.nodes[root].begin];
-    space_.kernels.toAll(space_.points.data(), &router, 1, centers_.packed.data(), centers_.padded, space_.rows.cols,
-                         walk.lowers.data());
+    rounded_.kernels.toAll(rounded_.points.data(), &router, 1, centers_.packed.data(), centers_.padded,
+                           rounded_.rows.cols, walk.lowers.data());
     partition_.scanners[worker].distanceCount += k;
     std::copy_n(centers_.all.begin(), k, walk.candidates.begin());
     walk.visits.push_back({root, 0, k, true, rank(walk, 0, k, router), kNoBound, 0});
@@ -98,17 +98,17 @@ class Cover final : public Assigner {
     const size_t nearest = std::min_element(values + begin, values + end) - values;
     std::swap(values[begin], values[nearest]);
     std::swap(walk.candidates[begin], walk.candidates[nearest]);
-    const float slack = space_.slacks[router], upper = space_.upper(values[begin], slack);
-    for (size_t i = begin; i < end; ++i) values[i] = space_.lower(values[i], slack);
+    const float slack = rounded_.slacks[router], upper = rounded_.upper(values[begin], slack);
+    for (size_t i = begin; i < end; ++i) values[i] = rounded_.lower(values[i], slack);
     return upper;
   }
 
   /// Lists at `to` the visit's first candidate, and those that may be within `nearest` of a row of the node, whose
-  /// rows lie within `spread` of the point that the lower bounds refer to.
-  static void dropFar(Visit& at, Walk& walk, uint32_t to, float nearest, float spread) {
+  /// rows lie within `scatter` of the point that the lower bounds refer to.
+  static void dropFar(Visit& at, Walk& walk, uint32_t to, float nearest, float scatter) {
     const uint32_t begin = std::exchange(at.begin, to);
     for (uint32_t i = begin; i < at.end; ++i) {
-      const float lower = roundDown(walk.lowers[i] - spread);
+      const float lower = roundDown(walk.lowers[i] - scatter);
       const bool dropped = i > begin && lower > nearest, lowest = dropped && lower < at.floor;
       at.floor = lowest ? lower : at.floor;
       at.runnerUp = lowest ? walk.candidates[i] : at.runnerUp;
@@ -122,18 +122,18 @@ class Cover final : public Assigner {
   void visit(Visit at, Walk& walk, size_t worker) {
     const CoverNode& node = tree_.nodes[at.node];
     const uint32_t router = tree_.order[node.begin], top = at.end;
-    const float radius = space_.upper(node.radius);
+    const float radius = rounded_.upper(node.radius);
     makeRoom(walk, 2 * size_t{top});
     if (!at.sameRouter) {
       const auto measure = [&](const uint32_t* listed, size_t count, float* out) {
-        space_.kernels.toSome(space_.point(router), centers_.points.data(), listed, count, space_.rows.cols, out);
+        rounded_.kernels.toSome(rounded_.point(router), centers_.points.data(), listed, count, rounded_.rows.cols, out);
         partition_.scanners[worker].distanceCount += count;
       };
       // One distance, to the parent's nearest centre, lets the parent's bounds drop others unmeasured.
       float first = 0;
       measure(&walk.candidates[at.begin], 1, &first);
-      const float spread = roundUp(space_.upper(node.parentDistance) + radius);
-      dropFar(at, walk, top, roundUp(space_.upper(first, space_.slacks[router]) + radius), spread);
+      const float scatter = roundUp(rounded_.upper(node.parentDistance) + radius);
+      dropFar(at, walk, top, roundUp(rounded_.upper(first, rounded_.slacks[router]) + radius), scatter);
       walk.lowers[top] = first;
       measure(walk.candidates.data() + top + 1, at.end - top - 1, walk.lowers.data() + top + 1);
       at.upper = rank(walk, top, at.end, router);
@@ -193,7 +193,7 @@ class Cover final : public Assigner {
   }
 
   Partition& partition_;
-  const Space& space_;
+  const RoundedRows& rounded_;
   const Centers& centers_;
   const CoverShape& tree_;
   const std::span<const double> sums_;

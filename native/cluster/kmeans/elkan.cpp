@@ -18,11 +18,11 @@ class Elkan final : public Assigner {
  public:
   explicit Elkan(Partition& partition)
       : partition_(partition),
-        space_(partition.space),
+        rounded_(partition.rounded),
         centers_(partition.centers),
         padded_(centers_.padded),
-        upper_(space_.rows.count),
-        marks_(space_.rows.count * padded_),
+        upper_(rounded_.rows.count),
+        marks_(rounded_.rows.count * padded_),
         gaps_(centers_.count * padded_),
         travel_(padded_, 0),
         nearestGap_(centers_.count) {}
@@ -51,10 +51,10 @@ class Elkan final : public Assigner {
                                        float* gaps = &gaps_[c * padded_];
                                        centers_.distancesFrom(c, gaps);
                                        for (size_t other = 0; other < k; ++other)
-                                         gaps[other] = space_.lower(gaps[other], centers_.slacks[c]);
+                                         gaps[other] = rounded_.lower(gaps[other], centers_.slacks[c]);
                                        std::fill(gaps + k, gaps + padded_, kNoBound);
                                        gaps[c] = kNoBound;
-                                       nearestGap_[c] = space_.kernels.least(gaps, padded_);
+                                       nearestGap_[c] = rounded_.kernels.least(gaps, padded_);
                                        if (centers_.moves[c] > 0) travel_[c] = roundUp(travel_[c] + centers_.moves[c]);
                                      }
                                      partition_.scanners[worker].distanceCount += (to - from) * k;
@@ -62,7 +62,7 @@ class Elkan final : public Assigner {
   }
 
   float markOf(float distance, size_t center, float slack) const {
-    return roundDown(space_.lower(distance, slack) + travel_[center]);
+    return roundDown(rounded_.lower(distance, slack) + travel_[center]);
   }
 
   /// Returns false, with the row still to do, if the bounds leave too many centres open.
@@ -76,18 +76,18 @@ class Elkan final : public Assigner {
     float* marks = &marks_[row * padded_];
     uint32_t* open = scanner.listed.data();
     const auto listOpen = [&] {
-      return space_.kernels.unsettled(marks, travel_.data(), &gaps_[own * padded_], padded_, roundUp(upper), open);
+      return rounded_.kernels.unsettled(marks, travel_.data(), &gaps_[own * padded_], padded_, roundUp(upper), open);
     };
     const auto measure = [&](const uint32_t* listed, size_t count, float* out) {
-      space_.kernels.toSome(space_.point(row), centers_.points.data(), listed, count, space_.rows.cols, out);
+      rounded_.kernels.toSome(rounded_.point(row), centers_.points.data(), listed, count, rounded_.rows.cols, out);
       scanner.distanceCount += count;
     };
     if (listOpen() == 0) return true;
 
-    const float slack = space_.slacks[row];
+    const float slack = rounded_.slacks[row];
     float least = 0, next = kNoBound;
     measure(&own, 1, &least);
-    upper = space_.upper(least, slack);
+    upper = rounded_.upper(least, slack);
     marks[own] = markOf(least, own, slack);
     const size_t count = listOpen();
     if (count > centers_.count / 4) return false;
@@ -107,16 +107,16 @@ class Elkan final : public Assigner {
 
   void assignInFull(std::span<const uint32_t> rows, size_t worker) {
     if (rows.empty()) return;
-    const CenterKernels& kernels = space_.kernels;
+    const CenterKernels& kernels = rounded_.kernels;
     Scanner& scanner = partition_.scanners[worker];
     Buffer<float>& all = scanner.distances;
     if (all.size() < kFullRows * padded_) all = Buffer<float>(kFullRows * padded_);
-    kernels.toAll(space_.points.data(), rows.data(), rows.size(), centers_.packed.data(), padded_, space_.rows.cols,
+    kernels.toAll(rounded_.points.data(), rows.data(), rows.size(), centers_.packed.data(), padded_, rounded_.rows.cols,
                   all.data());
     scanner.distanceCount += rows.size() * centers_.count;
     for (size_t i = 0; i < rows.size(); ++i) {
       float *distances = &all[i * padded_], *marks = &marks_[rows[i] * padded_];
-      const float slack = space_.slacks[rows[i]], least = kernels.least(distances, padded_);
+      const float slack = rounded_.slacks[rows[i]], least = kernels.least(distances, padded_);
       for (size_t c = 0; c < padded_; ++c) marks[c] = markOf(distances[c], c, slack);
       kernels.within(distances, padded_, least, scanner.listed.data());
       const uint32_t best = scanner.listed[0];
@@ -127,14 +127,14 @@ class Elkan final : public Assigner {
 
   /// `least` and `next` are the two least of the computed distances, and `best` is the centre of the first.
   void conclude(uint32_t row, uint32_t best, float least, float next, size_t worker) {
-    const float slack = space_.slacks[row];
-    upper_[row] = space_.upper(least, slack);
-    const bool clear = upper_[row] < space_.lower(next, slack);
+    const float slack = rounded_.slacks[row];
+    upper_[row] = rounded_.upper(least, slack);
+    const bool clear = upper_[row] < rounded_.lower(next, slack);
     partition_.assign(row, clear ? static_cast<int32_t>(best) : partition_.scanners[worker].settle(row).first, worker);
   }
 
   Partition& partition_;
-  const Space& space_;
+  const RoundedRows& rounded_;
   const Centers& centers_;
   const size_t padded_;
   Buffer<float> upper_, marks_;

@@ -25,24 +25,24 @@ class Hamerly final : public Assigner {
  public:
   Hamerly(Partition& partition, KMeansAlgorithm variant, RowBounds bounds)
       : partition_(partition),
-        space_(partition.space),
+        rounded_(partition.rounded),
         centers_(partition.centers),
         usesBalls_(variant != KMeansAlgorithm::hamerly),
         shallot_(variant == KMeansAlgorithm::shallot),
         bounds_(std::move(bounds)),
         neighborhoods_(centers_.count),
         usualRadius_(centers_.count),
-        doubts_(usesBalls_ ? space_.rows.count : 0),
+        doubts_(usesBalls_ ? rounded_.rows.count : 0),
         grouped_(doubts_.size()),
-        doubtCounts_(chunkCount(space_.rows.count, kSweepRows)) {}
+        doubtCounts_(chunkCount(rounded_.rows.count, kSweepRows)) {}
 
   void assign() override {
     if (bounds_.upper.empty()) return assignAll();
     surveyCenters();
-    partition_.context.parallelFor(space_.rows.count, kSweepRows, [&](size_t begin, size_t end, size_t worker) {
+    partition_.context.parallelFor(rounded_.rows.count, kSweepRows, [&](size_t begin, size_t end, size_t worker) {
       uint32_t rows[kSweepRows];
-      size_t count = space_.kernels.loosen(neighborhoods_.data(), partition_.labels.data(), bounds_.upper.data(),
-                                           bounds_.lower.data(), begin, end, rows);
+      size_t count = rounded_.kernels.loosen(neighborhoods_.data(), partition_.labels.data(), bounds_.upper.data(),
+                                             bounds_.lower.data(), begin, end, rows);
       count = tighten({rows, count}, worker);
       if (usesBalls_) return noteDoubts({rows, count}, begin, worker);
       const size_t batch = partition_.scanners.batch();
@@ -56,7 +56,7 @@ class Hamerly final : public Assigner {
 
  private:
   void assignAll() {
-    const size_t count = space_.rows.count;
+    const size_t count = rounded_.rows.count;
     bounds_ = {Buffer<float>(count), Buffer<float>(count), Buffer<int32_t>(shallot_ ? count : 0)};
     partition_.scanners.forEachBatch(partition_.context, [&](size_t begin, size_t end, size_t worker) {
       uint32_t rows[kScanRows];
@@ -78,8 +78,8 @@ class Hamerly final : public Assigner {
 
   /// The centres that may lie within `radius` of centre `c`, given the scanner's distances from it.
   std::span<const uint32_t> ball(Scanner& scanner, uint32_t c, float radius) const {
-    const float limit = space_.computedLimit(radius, centers_.slacks[c]);
-    size_t count = space_.kernels.within(scanner.distances.data(), centers_.padded, limit, scanner.listed.data());
+    const float limit = rounded_.computedLimit(radius, centers_.slacks[c]);
+    size_t count = rounded_.kernels.within(scanner.distances.data(), centers_.padded, limit, scanner.listed.data());
     while (count > 0 && scanner.listed[count - 1] >= centers_.count) --count;
     return {scanner.listed.data(), count};
   }
@@ -95,8 +95,8 @@ class Hamerly final : public Assigner {
       for (auto c = static_cast<uint32_t>(begin); c < end; ++c) {
         centers_.distancesFrom(c, scanner.distances.data());
         scanner.distances[c] = kNoBound;
-        const float nearest = space_.kernels.least(scanner.distances.data(), centers_.padded);
-        Neighborhood around{moves[c], space_.lower(nearest, centers_.slacks[c]), kNoBound, moves[fastest]};
+        const float nearest = rounded_.kernels.least(scanner.distances.data(), centers_.padded);
+        Neighborhood around{moves[c], rounded_.lower(nearest, centers_.slacks[c]), kNoBound, moves[fastest]};
         // Any reach is sound. The last ball searched is about the least that rules out the far centres for all rows.
         if (usesBalls_ && usualRadius_[c] > 0) around.reach = usualRadius_[c];
         if (around.reach < kNoBound || c == fastest) {
@@ -111,8 +111,8 @@ class Hamerly final : public Assigner {
   }
 
   void measure(std::span<const uint32_t> rows, const Buffer<int32_t>& centers, float* out, size_t worker) {
-    space_.kernels.toOwn(space_.points.data(), rows.data(), rows.size(), centers.data(), centers_.points.data(),
-                         space_.rows.cols, out);
+    rounded_.kernels.toOwn(rounded_.points.data(), rows.data(), rows.size(), centers.data(), centers_.points.data(),
+                           rounded_.rows.cols, out);
     partition_.scanners[worker].distanceCount += rows.size();
   }
 
@@ -123,7 +123,7 @@ class Hamerly final : public Assigner {
     size_t count = 0;
     for (size_t i = 0; i < rows.size(); ++i) {
       const uint32_t row = rows[i];
-      bounds_.upper[row] = space_.upper(distances[i], centers_.slacks[partition_.labels[row]]);
+      bounds_.upper[row] = rounded_.upper(distances[i], centers_.slacks[partition_.labels[row]]);
       rows[count] = row;
       count += !(bounds_.upper[row] < bounds_.lower[row]);
     }
@@ -140,7 +140,7 @@ class Hamerly final : public Assigner {
       Doubt doubt{row, own, upper, 2 * upper + std::max(neighborhoods_[own].gap, 0.f)};
       if (shallot_) {
         const auto second = static_cast<uint32_t>(bounds_.second[row]);
-        const float other = space_.upper(distances[i], centers_.slacks[second]);
+        const float other = rounded_.upper(distances[i], centers_.slacks[second]);
         doubt = {row, other < upper ? second : own, std::min(upper, other), std::min(upper + other, doubt.radius)};
       }
       doubts_[begin + i] = doubt;
@@ -200,7 +200,7 @@ class Hamerly final : public Assigner {
   }
 
   Partition& partition_;
-  const Space& space_;
+  const RoundedRows& rounded_;
   const Centers& centers_;
   const bool usesBalls_, shallot_;
   RowBounds bounds_;

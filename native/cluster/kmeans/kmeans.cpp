@@ -26,9 +26,9 @@ Algorithm chooseAlgorithm(const Rows& rows, const KMeansOptions& options) {
 void requireModerate(const Rows& rows, const char* name) {
   for (size_t i = 0; i < rows.count; ++i) {
     for (size_t j = 0; j < rows.cols; ++j) {
-      if (std::abs(rows.at(i, j)) <= kLargestCoordinate) continue;
+      if (std::abs(rows(i, j)) <= kLargestCoordinate) continue;
       fail(code::invalidInput, "Expected sizes up to ", kLargestCoordinate, " in ", name,
-           ", so that squared distances can be added up, but found ", rows.at(i, j), " at row ", i, ", column ", j);
+           ", so that squared distances can be added up, but found ", rows(i, j), " at row ", i, ", column ", j);
     }
   }
 }
@@ -55,7 +55,7 @@ class Problem {
         algorithm_(chooseAlgorithm(rows, options)),
         weights_(options.weights),
         format_(rows, weights_, sizes),
-        space_(rows, largest, context),
+        rounded_(rows, largest, context),
         tree_(options.tree) {
     if (algorithm_ == Algorithm::elkan) {
       requireMemory(elkanBytes(rows.count, options.k), options.maxMemory, "Elkan's algorithm",
@@ -92,7 +92,7 @@ class Problem {
     }
     Random random(options_.seed, restart);
     if (options_.draw == KMeansDraw::random) return randomStart(rows_, weights_, options_.k, random, context_);
-    return plusPlusStart(space_, weights_, options_.k, random, context_);
+    return plusPlusStart(rounded_, weights_, options_.k, random, context_);
   }
 
   std::unique_ptr<Assigner> makeAssigner(Partition& partition) const {
@@ -110,7 +110,7 @@ class Problem {
   }
 
   KMeansResult iterate(std::span<const double> from) const {
-    Partition partition(space_, weights_, format_, from, context_);
+    Partition partition(rounded_, weights_, format_, from, context_);
     const std::unique_ptr<Assigner> assigner = makeAssigner(partition);
     KMeansResult result;
     bool refilled = false;
@@ -135,7 +135,7 @@ class Problem {
 
   /// Finds the labels, distances and inertia that go with the final centres.
   void describe(KMeansResult& result) const {
-    static_cast<NearestCenters&>(result) = rankCenters(space_, result.centers, context_);
+    static_cast<NearestCenters&>(result) = rankCenters(rounded_, result.centers, context_);
     result.inertia = sumOverRows(rows_, context_, [&](size_t begin, size_t end) {
       double total = 0;
       for (size_t i = begin; i < end; ++i) total += weights_[i] * result.distances[i];
@@ -166,7 +166,7 @@ class Problem {
   const Algorithm algorithm_;
   const Weights weights_;
   const SumFormat format_;
-  const Space space_;
+  const RoundedRows rounded_;
   const CoverShape* tree_;
   std::optional<CoverShape> ownTree_;
   Buffer<double> nodeSums_;

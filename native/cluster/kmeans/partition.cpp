@@ -8,9 +8,9 @@ constexpr size_t kCacheLine = 64;
 
 }  // namespace
 
-Partition::Partition(const Space& within, const Weights& weights, const SumFormat& format,
+Partition::Partition(const RoundedRows& within, const Weights& weights, const SumFormat& format,
                      std::span<const double> start, Context& running)
-    : space(within),
+    : rounded(within),
       context(running),
       centers(within, start, running),
       scanners(centers, running.threads()),
@@ -23,7 +23,7 @@ Partition::Partition(const Space& within, const Weights& weights, const SumForma
 Partition::Ledger& Partition::ledger(size_t worker) {
   Ledger& own = ledgers_[worker];
   if (own.sums.empty()) {
-    own = {Buffer<double>(sums_.size() + kCacheLine), Buffer<double>(space.rows.cols + kCacheLine),
+    own = {Buffer<double>(sums_.size() + kCacheLine), Buffer<double>(rounded.rows.cols + kCacheLine),
            Buffer<uint8_t>(centers.count + kCacheLine, 0)};
   }
   return own;
@@ -75,7 +75,7 @@ Partition::Update Partition::update() {
   update.refilled = !empty.empty() && refill(empty, stale, squaredMoves) > 0;
 
   context.parallelFor(k, grain, [&](size_t begin, size_t end, size_t) {
-    std::vector<double> mean(space.rows.cols);
+    std::vector<double> mean(rounded.rows.cols);
     for (size_t c = begin; c < end; ++c) {
       if (!stale[c]) continue;
       format_.mean(&sums_[c * width], mean.data());
@@ -90,8 +90,8 @@ Partition::Update Partition::update() {
 // to spare: it would empty in its turn.
 std::vector<uint32_t> Partition::spareRows() const {
   Buffer<double> squared(labels.size());
-  context.parallelFor(labels.size(), grainFor(space.rows.cols), [&](size_t begin, size_t end, size_t) {
-    for (size_t i = begin; i < end; ++i) squared[i] = space.rows.squaredDistance(i, centers.center(labels[i]));
+  context.parallelFor(labels.size(), grainFor(rounded.rows.cols), [&](size_t begin, size_t end, size_t) {
+    for (size_t i = begin; i < end; ++i) squared[i] = rounded.rows.squaredDistance(i, centers.center(labels[i]));
   });
   constexpr uint32_t kNone = UINT32_MAX;
   std::vector<uint32_t> farthest(centers.count, kNone), spare;
@@ -100,7 +100,7 @@ std::vector<uint32_t> Partition::spareRows() const {
     if (i % 4096 == 0) context.checkpoint();
     if (weights_[i] == 0) continue;
     uint32_t& best = farthest[labels[i]];
-    if (best != kNone && !varied[labels[i]]) varied[labels[i]] = !space.rows.same(i, best);
+    if (best != kNone && !varied[labels[i]]) varied[labels[i]] = !rounded.rows.same(i, best);
     if (best == kNone || squared[i] > squared[best]) best = i;
   }
   for (size_t c = 0; c < centers.count; ++c) {
@@ -117,9 +117,9 @@ size_t Partition::refill(std::span<const uint32_t> empty, std::vector<uint8_t>& 
                          std::vector<double>& squaredMoves) {
   const std::vector<uint32_t> spare = spareRows();
   const size_t count = std::min(empty.size(), spare.size()), width = format_.width();
-  std::vector<double> position(space.rows.cols + 1), rest(width);
+  std::vector<double> position(rounded.rows.cols + 1), rest(width);
   for (size_t i = 0; i < count; ++i) {
-    space.rows.read(spare[i], position.data());
+    rounded.rows.read(spare[i], position.data());
     squaredMoves[empty[i]] = centers.place(empty[i], position.data());
     const auto donor = static_cast<uint32_t>(labels[spare[i]]);
     std::copy_n(&sums_[donor * width], width, rest.begin());

@@ -11,7 +11,7 @@ namespace coppice {
 
 class Partition {
  public:
-  Partition(const Space& space, const Weights& weights, const SumFormat& format, std::span<const double> start,
+  Partition(const RoundedRows& rounded, const Weights& weights, const SumFormat& format, std::span<const double> start,
             Context& context);
 
   /// Gives a row its cluster. Threads may assign different rows at once.
@@ -30,7 +30,7 @@ class Partition {
   Update update();
   bool isEmpty(size_t cluster) const { return format_.weight(&sums_[cluster * format_.width()]) <= 0; }
 
-  const Space& space;
+  const RoundedRows& rounded;
   Context& context;
   Centers centers;
   Scanners scanners;

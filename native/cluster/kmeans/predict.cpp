@@ -2,6 +2,7 @@
 #include "cluster/kmeans/predict.h"
 
 #include "cluster/kmeans/scanner.h"
+#include "space/panels.h"
 
 namespace coppice {
 
@@ -11,10 +12,10 @@ double largestSize(std::span<const double> values) {
   return largest;
 }
 
-Buffer<int32_t> labelRows(const Space& space, std::span<const double> values, Context& context) {
-  const Centers centers(space, values, context);
+Buffer<int32_t> labelRows(const RoundedRows& rounded, std::span<const double> values, Context& context) {
+  const Centers centers(rounded, values, context);
   Scanners scanners(centers, context.threads());
-  Buffer<int32_t> labels(space.rows.count);
+  Buffer<int32_t> labels(rounded.rows.count);
   scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
     scanners[worker].scanRange(begin, end);
     std::copy_n(scanners[worker].found.first, end - begin, &labels[begin]);
@@ -23,10 +24,10 @@ Buffer<int32_t> labelRows(const Space& space, std::span<const double> values, Co
   return labels;
 }
 
-NearestCenters rankCenters(const Space& space, std::span<const double> values, Context& context) {
-  const Centers centers(space, values, context);
+NearestCenters rankCenters(const RoundedRows& rounded, std::span<const double> values, Context& context) {
+  const Centers centers(rounded, values, context);
   Scanners scanners(centers, context.threads());
-  const size_t count = space.rows.count;
+  const size_t count = rounded.rows.count;
   NearestCenters out{Buffer<int32_t>(count), Buffer<int32_t>(count), Buffer<double>(count), Buffer<double>(count)};
   scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
     NearestPair pairs[kScanRows];
@@ -47,15 +48,15 @@ Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Con
   if (rows.count > INT32_MAX) fail(code::invalidInput, "predict takes at most ", INT32_MAX, " rows");
   context.beginPhase("predicting", rows.count);
   const std::span values(given.data, given.rows * given.cols);
-  const Space space(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
-  return labelRows(space, values, context);
+  const RoundedRows rounded(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
+  return labelRows(rounded, values, context);
 }
 
 Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {
   const Rows rows(X);
   const size_t k = centers.rows;
   context.beginPhase("measuring", rows.count);
-  const Array panels = Rows(centers).toPanels({}, context);
+  const Array panels = toPanels(Rows(centers), {}, context);
   const PanelReader measure(panels, rows.cols, PanelReader::Fold::squaredEuclidean);
   Buffer<double> out(rows.count * k);
   context.parallelFor(rows.count, grainFor(k * rows.cols, 1 << 18), [&](size_t begin, size_t end, size_t) {

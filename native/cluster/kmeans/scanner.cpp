@@ -8,8 +8,8 @@ Scanner::Scanner(const Centers& centers)
     : distances(centers.padded),
       listed(centers.padded),
       centers_(centers),
-      space_(centers.space),
-      tile_(kScanTile * space_.rows.cols),
+      rounded_(centers.rounded),
+      tile_(kScanTile * rounded_.rows.cols),
       estimates_(centers.padded),
       shortlist_(centers.padded) {}
 
@@ -19,10 +19,16 @@ std::span<const uint32_t> Scanner::range(size_t begin, size_t end) {
 }
 
 void Scanner::estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two) {
-  const CenterScan task{
-      space_.points.data(), centers_.points.data(), space_.rows.cols,  space_.relativeError, rows.data(),
-      rows.size(),          candidates.data(),      candidates.size(), tile_.data()};
-  (two ? space_.kernels.nearestTwo : space_.kernels.nearest)(task, found);
+  const CenterScan task{rounded_.points.data(),
+                        centers_.points.data(),
+                        rounded_.rows.cols,
+                        rounded_.relativeError,
+                        rows.data(),
+                        rows.size(),
+                        candidates.data(),
+                        candidates.size(),
+                        tile_.data()};
+  (two ? rounded_.kernels.nearestTwo : rounded_.kernels.nearest)(task, found);
 }
 
 void Scanner::scan(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two) {
@@ -35,8 +41,8 @@ void Scanner::scan(std::span<const uint32_t> rows, std::span<const uint32_t> can
     const NearestPair pair = settle(rows[i]);
     found.first[i] = pair.first;
     found.second[i] = std::max(pair.second, 0);
-    found.upper[i] = space_.upper(std::sqrt(pair.least));
-    found.lower[i] = space_.lower(std::sqrt(pair.next));
+    found.upper[i] = rounded_.upper(std::sqrt(pair.least));
+    found.lower[i] = rounded_.lower(std::sqrt(pair.next));
   }
 }
 
@@ -49,27 +55,28 @@ void Scanner::rankRange(size_t begin, size_t end, NearestPair* out) {
     }
     out[i] = {};
     for (const int32_t c : {found.first[i], found.second[i]}) {
-      out[i].offer(c, space_.rows.squaredDistance(begin + i, centers_.center(c)));
+      out[i].offer(c, rounded_.rows.squaredDistance(begin + i, centers_.center(c)));
     }
   }
 }
 
 NearestPair Scanner::settle(uint32_t row) {
-  const CenterKernels& kernels = space_.kernels;
+  const CenterKernels& kernels = rounded_.kernels;
   float* estimates = estimates_.data();
-  kernels.toAll(space_.points.data(), &row, 1, centers_.packed.data(), centers_.padded, space_.rows.cols, estimates);
+  kernels.toAll(rounded_.points.data(), &row, 1, centers_.packed.data(), centers_.padded, rounded_.rows.cols,
+                estimates);
   // Only a centre that may be as near as the seeming runner-up can be one of the two nearest.
   float next = kernels.least(estimates, centers_.padded);
   kernels.within(estimates, centers_.padded, next, shortlist_.data());
   estimates[shortlist_[0]] = kNoBound;
   next = kernels.least(estimates, centers_.padded);
   estimates[shortlist_[0]] = 0;
-  const float limit = space_.computedLimit(space_.upper(next, space_.slacks[row]), space_.slacks[row]);
+  const float limit = rounded_.computedLimit(rounded_.upper(next, rounded_.slacks[row]), rounded_.slacks[row]);
   const size_t count = kernels.within(estimates, centers_.padded, limit, shortlist_.data());
 
   NearestPair pair;
   for (size_t i = 0; i < count && shortlist_[i] < centers_.count; ++i) {
-    pair.offer(static_cast<int32_t>(shortlist_[i]), space_.rows.squaredDistance(row, centers_.center(shortlist_[i])));
+    pair.offer(static_cast<int32_t>(shortlist_[i]), rounded_.rows.squaredDistance(row, centers_.center(shortlist_[i])));
   }
   return pair;
 }
@@ -86,7 +93,7 @@ size_t Scanners::batch() const {
 
 void Scanners::forEachBatch(Context& context, const Context::Body& body) const {
   const size_t size = batch(), grain = size * grainFor(centers_.exact.size() + 256, size_t{1} << 13);
-  context.parallelFor(centers_.space.rows.count, grain, [&](size_t begin, size_t end, size_t worker) {
+  context.parallelFor(centers_.rounded.rows.count, grain, [&](size_t begin, size_t end, size_t worker) {
     for (size_t from = begin; from < end; from += size) body(from, std::min(end, from + size), worker);
   });
 }

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cluster/kmeans/space.h"
+#include "cluster/kmeans/rounded.h"
 
 namespace coppice {
 
@@ -48,7 +48,7 @@ class alignas(64) Scanner {
   void estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two);
 
   const Centers& centers_;
-  const Space& space_;
+  const RoundedRows& rounded_;
   uint32_t range_[kScanRows] = {};
   Buffer<float> tile_, estimates_;
   Buffer<uint32_t> shortlist_;

@@ -11,6 +11,7 @@
 #include <queue>
 
 #include "cluster/kmeans/predict.h"
+#include "space/panels.h"
 
 namespace coppice {
 namespace {
@@ -40,22 +41,22 @@ struct Block {
 };
 
 /// Each row's cell, by the nearest of a sample of rows, and the number of cells. None where boxes would not prune.
-std::pair<Buffer<int32_t>, size_t> findCells(const Space& space, size_t k, Context& context) {
-  const Rows& rows = space.rows;
+std::pair<Buffer<int32_t>, size_t> findCells(const RoundedRows& rounded, size_t k, Context& context) {
+  const Rows& rows = rounded.rows;
   const size_t count = std::min({rows.count / 128, 2 * k, size_t{1024}});
   if (count < 64 || rows.cols > 12) return {Buffer<int32_t>(), 1};
   std::vector<double> sample(count * rows.cols);
   for (size_t c = 0; c < count; ++c) rows.read(c * rows.count / count, &sample[c * rows.cols]);
-  return {labelRows(space, sample, context), count};
+  return {labelRows(rounded, sample, context), count};
 }
 
 class PlusPlus {
  public:
-  PlusPlus(const Space& space, const Weights& weights, size_t k, Context& context)
-      : rows_(space.rows), context_(context) {
-    const auto found = findCells(space, k, context);
+  PlusPlus(const RoundedRows& rounded, const Weights& weights, size_t k, Context& context)
+      : rows_(rounded.rows), context_(context) {
+    const auto found = findCells(rounded, k, context);
     arrange(found.first, found.second, weights);
-    panels_ = rows_.toPanels(order_, context);
+    panels_ = toPanels(rows_, order_, context);
     distances_.emplace(panels_, rows_.cols, PanelReader::Fold::squaredEuclidean);
     least_ = Buffer<double>(order_.size(), std::numeric_limits<double>::max());
     if (found.second > 1) measureBoxes();
@@ -117,8 +118,8 @@ class PlusPlus {
         const Block& block = blocks_[at / cols];
         double low = std::numeric_limits<double>::infinity(), high = -low;
         for (const uint32_t row : std::span(&order_[block.first], block.size)) {
-          low = std::min(low, rows_.at(row, at % cols));
-          high = std::max(high, rows_.at(row, at % cols));
+          low = std::min(low, rows_(row, at % cols));
+          high = std::max(high, rows_(row, at % cols));
         }
         boxes_[at] = {low, high};
       }
@@ -196,9 +197,9 @@ class PlusPlus {
 
 }  // namespace
 
-std::vector<double> plusPlusStart(const Space& space, const Weights& weights, size_t k, Random& random,
+std::vector<double> plusPlusStart(const RoundedRows& rounded, const Weights& weights, size_t k, Random& random,
                                   Context& context) {
-  return PlusPlus(space, weights, k, context).run(k, random);
+  return PlusPlus(rounded, weights, k, context).run(k, random);
 }
 
 // Each row waits an exponential time with its weight as the rate, and the first k win (Efraimidis and Spirakis, 2006).

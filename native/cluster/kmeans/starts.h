@@ -1,14 +1,14 @@
 // Draws starting centres from the rows.
 #pragma once
 
-#include "cluster/kmeans/space.h"
+#include "cluster/kmeans/rounded.h"
 #include "cluster/kmeans/sums.h"
 #include "core/random.h"
 
 namespace coppice {
 
 /// Greedy k-means++.
-std::vector<double> plusPlusStart(const Space& space, const Weights& weights, size_t k, Random& random,
+std::vector<double> plusPlusStart(const RoundedRows& rounded, const Weights& weights, size_t k, Random& random,
                                   Context& context);
 
 /// k different rows, drawn in proportion to their weights.

@@ -21,7 +21,7 @@ int bitsBelowLargest(const Rows& rows, size_t column, double largest) {
   std::vector<double> sample;
   const size_t count = std::min<size_t>(rows.count, 63);
   for (size_t i = 0; i < count; ++i) {
-    const double size = std::abs(rows.at(i * rows.count / count, column));
+    const double size = std::abs(rows(i * rows.count / count, column));
     if (size > 0) sample.push_back(size);
   }
   if (sample.empty()) return 0;
@@ -52,9 +52,9 @@ SumFormat::SumFormat(const Rows& rows, const Weights& weights, std::span<const d
     : rows_(rows), weights_(weights) {
   // A part leaves room in the 53 bits of a double for adding up all rows, twice over.
   const int partBits = 51 - static_cast<int>(std::bit_width(rows.count));
-  int spread = 0;
-  for (size_t j = 0; j < rows.cols; ++j) spread = std::max(spread, bitsBelowLargest(rows, j, columnSizes[j]));
-  const int bits = 53 + spread + 1 - exponentOf(weights.leastPositive());
+  int depth = 0;
+  for (size_t j = 0; j < rows.cols; ++j) depth = std::max(depth, bitsBelowLargest(rows, j, columnSizes[j]));
+  const int bits = 53 + depth + 1 - exponentOf(weights.leastPositive());
   parts_ = std::min(kMostParts, chunkCount(bits, partBits));
   for (int part = 1; part <= static_cast<int>(parts_); ++part) {
     for (size_t j = 0; j <= rows.cols; ++j) {

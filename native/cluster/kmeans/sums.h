@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "index/cover_tree/rows.h"
+#include "space/rows.h"
 
 namespace coppice {
 

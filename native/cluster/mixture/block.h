@@ -49,7 +49,7 @@ struct Block {
     const size_t tiled = chunkCount(count, kTileRows) * kTileRows;
     for (size_t c = 0; c < densities.size(); ++c) {
       context.checkpoint();
-      if (densities.shape == Spread::full) {
+      if (densities.shape == CovarianceShape::full) {
         kernels.scoreFull(columns.data(), tiled, densities[c], scoresOf(c));
       } else {
         kernels.scoreDiagonal(columns.data(), tiled, densities[c], scoresOf(c));

@@ -4,7 +4,7 @@ namespace coppice {
 namespace {
 
 // A mean moves by a hundred of its standard deviations only after a poor start. Then the pass is made again.
-Moments stableMoments(const Observations& data, Spread shape, std::span<const double> means,
+Moments stableMoments(const Observations& data, CovarianceShape shape, std::span<const double> means,
                       const Moments::Expectation& expect, Context& context) {
   // Each pass gains about 15 digits, and values reach 1e100.
   constexpr int kMostPasses = 8;
@@ -59,7 +59,7 @@ MixtureFit fitMixture(const Observations& data, Gaussians start, const EMOptions
 
   // For a tree this is the bound on its rows' likelihood that holds when each leaf's rows share responsibilities.
   // Rows need no covariances here, so they take the cheapest moments.
-  const Spread shape = data.leaves ? options.shape : Spread::spherical;
+  const CovarianceShape shape = data.leaves ? options.shape : CovarianceShape::spherical;
   const Moments last(data, shape, gaussians.means, expectation(data, gaussians, EStep::point, context), context);
   fit.logLikelihood = last.logLikelihood() - (data.leaves ? last.lossWithinLeaves(gaussians, context) : 0);
   fit.weight = last.weight();

@@ -14,7 +14,7 @@ namespace coppice {
 enum class EStep { point, gaussian };
 
 struct EMOptions {
-  Spread shape;
+  CovarianceShape shape;
   EStep eStep;
   double regularization, tolerance;
   size_t maxIterations;

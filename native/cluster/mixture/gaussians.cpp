@@ -43,10 +43,10 @@ bool cholesky(Square a, Context& context) {
 }
 
 // Writes the inverse of the Cholesky factor, or fails if the covariance is singular.
-bool whiten(const double* covariance, Spread shape, size_t d, double* whitener, Context& context) {
-  if (shape != Spread::full) {
+bool whiten(const double* covariance, CovarianceShape shape, size_t d, double* whitener, Context& context) {
+  if (shape != CovarianceShape::full) {
     for (size_t j = 0; j < d; ++j) {
-      const double variance = covariance[shape == Spread::diagonal ? j : 0];
+      const double variance = covariance[shape == CovarianceShape::diagonal ? j : 0];
       if (!(variance >= kLeastVariance)) return false;
       whitener[j] = 1 / std::sqrt(variance);
     }
@@ -75,8 +75,8 @@ bool whiten(const double* covariance, Spread shape, size_t d, double* whitener, 
 
 // Each variance grows by a share of itself, so that columns on different scales keep theirs. One of 0 grows by a
 // share of the largest.
-void widen(double* covariance, Spread shape, size_t d, double share) {
-  const size_t count = shape == Spread::spherical ? 1 : d, stride = shape == Spread::full ? d + 1 : 1;
+void widen(double* covariance, CovarianceShape shape, size_t d, double share) {
+  const size_t count = shape == CovarianceShape::spherical ? 1 : d, stride = shape == CovarianceShape::full ? d + 1 : 1;
   double largest = 0;
   for (size_t j = 0; j < count; ++j) largest = std::max(largest, covariance[j * stride]);
   for (size_t j = 0; j < count; ++j) {
@@ -101,7 +101,8 @@ bool Gaussians::factorize(Context& context) {
         widened = true;
       }
       logPeaks[c] = std::log(weights[c]) - 0.5 * kLogTwoPi * static_cast<double>(d);
-      for (size_t j = 0; j < d; ++j) logPeaks[c] += std::log(whitener[shape == Spread::full ? j * (d + 1) : j]);
+      for (size_t j = 0; j < d; ++j)
+        logPeaks[c] += std::log(whitener[shape == CovarianceShape::full ? j * (d + 1) : j]);
     }
   });
   return widened;
@@ -112,8 +113,8 @@ double Gaussians::whitenedTrace(size_t c, const double* scatter, Context& contex
   const double* whitener = densities()[c].whitener;
   double trace = 0;
   for (size_t i = 0; i < d; ++i) {
-    if (shape != Spread::full) {
-      trace += whitener[i] * scatter[shape == Spread::diagonal ? i : 0] * whitener[i];
+    if (shape != CovarianceShape::full) {
+      trace += whitener[i] * scatter[shape == CovarianceShape::diagonal ? i : 0] * whitener[i];
       continue;
     }
     context.checkpoint();
@@ -124,19 +125,20 @@ double Gaussians::whitenedTrace(size_t c, const double* scatter, Context& contex
   return trace;
 }
 
-void addScatter(Spread spread, double deviation, const double* spreads, double scale, Spread shape, size_t dimensions,
-                double* covariance) {
+void addScatter(CovarianceShape spread, double deviation, const double* spreads, double scale, CovarianceShape shape,
+                size_t dimensions, double* covariance) {
   const size_t d = dimensions;
   const double even = deviation / static_cast<double>(d);
-  if (shape == Spread::spherical) {
+  if (shape == CovarianceShape::spherical) {
     covariance[0] += scale * even;
     return;
   }
   for (size_t i = 0; i < d; ++i) {
     const size_t packed = i * (i + 1) / 2;
-    const double own = spread == Spread::spherical ? even : spreads[spread == Spread::diagonal ? i : packed + i];
-    covariance[shape == Spread::full ? i * (d + 1) : i] += scale * own;
-    for (size_t j = 0; shape == Spread::full && spread == Spread::full && j < i; ++j) {
+    const double own =
+        spread == CovarianceShape::spherical ? even : spreads[spread == CovarianceShape::diagonal ? i : packed + i];
+    covariance[shape == CovarianceShape::full ? i * (d + 1) : i] += scale * own;
+    for (size_t j = 0; shape == CovarianceShape::full && spread == CovarianceShape::full && j < i; ++j) {
       covariance[j * d + i] = covariance[i * d + j] += scale * spreads[packed + j];
     }
   }
@@ -159,7 +161,7 @@ void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t le
     });
     for (size_t j = 0; j < d; ++j) delta[j] = feature.mean[j] - gaussians.means[c * d + j];
     double penalty = kLogTwoPi * static_cast<double>(d);
-    if (gaussians.shape == Spread::full) {
+    if (gaussians.shape == CovarianceShape::full) {
       const Square lower(sum.data(), size, size);
       if (!cholesky(lower, context)) penalty = std::numeric_limits<double>::infinity();
       for (Eigen::Index i = 0; i < size; ++i) {
@@ -167,7 +169,7 @@ void scoreOverlaps(const Gaussians& gaussians, const Features& leaves, size_t le
         for (Eigen::Index j = i + 1; j < size; ++j) delta[j] -= lower(j, i) * y;
         penalty += y * y + 2 * std::log(lower(i, i));
       }
-    } else if (gaussians.shape == Spread::diagonal) {
+    } else if (gaussians.shape == CovarianceShape::diagonal) {
       for (size_t j = 0; j < d; ++j) penalty += delta[j] * delta[j] / sum[j] + std::log(sum[j]);
     } else {
       for (size_t j = 0; j < d; ++j) penalty += delta[j] * delta[j] / sum[0];

@@ -11,13 +11,13 @@
 namespace coppice {
 
 /// The numbers in one component's covariance: a variance, one for each column, or a whole matrix.
-inline size_t covarianceWidth(Spread shape, size_t dimensions) {
-  if (shape == Spread::spherical) return 1;
-  return shape == Spread::diagonal ? dimensions : dimensions * dimensions;
+inline size_t covarianceWidth(CovarianceShape shape, size_t dimensions) {
+  if (shape == CovarianceShape::spherical) return 1;
+  return shape == CovarianceShape::diagonal ? dimensions : dimensions * dimensions;
 }
 
-inline size_t whitenerWidth(Spread shape, size_t dimensions) {
-  return shape == Spread::full ? dimensions * dimensions : dimensions;
+inline size_t whitenerWidth(CovarianceShape shape, size_t dimensions) {
+  return shape == CovarianceShape::full ? dimensions * dimensions : dimensions;
 }
 
 /// Runs `body(begin, end)` over [0, count) with checkpoints: even to clear wide covariances takes longer than an abort
@@ -39,7 +39,7 @@ inline void assignZeros(std::vector<double>& values, size_t count, const Context
 
 /// A view of all that scoring needs. See `Component`.
 struct Densities {
-  Spread shape;
+  CovarianceShape shape;
   size_t dimensions;
   std::span<const double> means, whiteners, logPeaks;
 
@@ -50,7 +50,7 @@ struct Densities {
 };
 
 struct Gaussians {
-  Spread shape = Spread::full;
+  CovarianceShape shape = CovarianceShape::full;
   size_t dimensions = 0;
   std::vector<double> weights, means, covariances;
   std::vector<double> whiteners, logPeaks;  // Set by `factorize`.
@@ -68,8 +68,8 @@ struct Gaussians {
 
 /// Adds `scale` times the squared deviations of features, given in their own form, to a covariance of any shape.
 /// What the spread does not tell is taken to be uncorrelated, and equal among the columns.
-void addScatter(Spread spread, double deviation, const double* spreads, double scale, Spread shape, size_t dimensions,
-                double* covariance);
+void addScatter(CovarianceShape spread, double deviation, const double* spreads, double scale, CovarianceShape shape,
+                size_t dimensions, double* covariance);
 
 /// Writes, `kMixtureRows` apart, the logarithm of each component's weight times the integral of its density times that
 /// of a Gaussian with the leaf's mean and covariance (equation 6.1 of Lang's thesis). It is always finite.

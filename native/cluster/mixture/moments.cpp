@@ -2,10 +2,10 @@
 
 namespace coppice {
 
-Moments::Moments(const Observations& data, Spread shape, std::span<const double> pivots, const Expectation& expect,
-                 Context& context)
+Moments::Moments(const Observations& data, CovarianceShape shape, std::span<const double> pivots,
+                 const Expectation& expect, Context& context)
     : shape_(shape),
-      spread_(data.leaves && shape != Spread::spherical ? data.leaves->spread : Spread::spherical),
+      spread_(data.leaves && shape != CovarianceShape::spherical ? data.leaves->spread : CovarianceShape::spherical),
       dimensions_(columnCount(data.rows)),
       width_(paddedWidth(dimensions_)),
       k_(pivots.size() / dimensions_),
@@ -53,7 +53,7 @@ void Moments::add(Block& block, const Observations& data, double* sums, Context&
     for (size_t m = 0; m < count; ++m) weight += weights[m] = shares[rows[m]] * weightOf(rows[m]);
     sums[kWeight] += weight;
     block.kernels.addMoments(block.rows.data(), dimensions_, {count, rows, weights}, &pivots_[c * width_],
-                             shape_ == Spread::full, block.scratch.data(), sums + kFirst, sums + second());
+                             shape_ == CovarianceShape::full, block.scratch.data(), sums + kFirst, sums + second());
     for (size_t m = 0; data.leaves && m < count; ++m) {
       const size_t leaf = block.first + rows[m];
       const double share = shares[rows[m]], *own = data.leaves->spreadOf(leaf);
@@ -86,7 +86,7 @@ bool Moments::cancelled() const {
     const double* sums = of(c);
     for (size_t j = 0; sums[kWeight] > 0 && j < dimensions_; ++j) {
       const double shift = sums[kFirst + j] / sums[kWeight];
-      const double squares = sums[second() + (shape_ == Spread::full ? j * (width_ + 1) : j)];
+      const double squares = sums[second() + (shape_ == CovarianceShape::full ? j * (width_ + 1) : j)];
       // A shift within the rounding of the pivot cannot be bettered.
       if (std::abs(shift) <= 1e-15 * std::abs(pivots_[c * width_ + j])) continue;
       if (shift * sums[kFirst + j] > (1 - 1e-4) * squares) return true;
@@ -114,16 +114,17 @@ Gaussians Moments::maximize(double regularization, Context& context) const {
       return sums[second() + at] - first[i] / weight * first[j];
     };
     for (size_t i = 0; i < d; ++i) {
-      if (shape_ == Spread::spherical) covariance[0] += std::max(0.0, central(i, i, i)) / static_cast<double>(d);
-      if (shape_ == Spread::diagonal) covariance[i] = std::max(0.0, central(i, i, i));
-      if (shape_ != Spread::full) continue;
+      if (shape_ == CovarianceShape::spherical)
+        covariance[0] += std::max(0.0, central(i, i, i)) / static_cast<double>(d);
+      if (shape_ == CovarianceShape::diagonal) covariance[i] = std::max(0.0, central(i, i, i));
+      if (shape_ != CovarianceShape::full) continue;
       context.checkpoint();
       for (size_t j = 0; j < i; ++j) covariance[i * d + j] = covariance[j * d + i] = central(i * width_ + j, i, j);
       covariance[i * (d + 1)] = std::max(0.0, central(i * (width_ + 1), i, i));
     }
     addScatter(spread_, sums[kDeviation], sums + spreads(), 1, shape_, d, covariance);
     for (size_t j = 0; j < size; ++j) covariance[j] /= weight;
-    for (size_t j = 0; j < size; j += shape_ == Spread::full ? d + 1 : 1) covariance[j] += regularization;
+    for (size_t j = 0; j < size; j += shape_ == CovarianceShape::full ? d + 1 : 1) covariance[j] += regularization;
   }
   next.covariances.resize(next.size() * size);
   return next;

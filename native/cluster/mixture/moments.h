@@ -19,7 +19,7 @@ class Moments {
   using Expectation = std::function<void(Block&)>;
 
   /// One pass over the observations. `pivots` has a row for each component.
-  Moments(const Observations& data, Spread shape, std::span<const double> pivots, const Expectation& expect,
+  Moments(const Observations& data, CovarianceShape shape, std::span<const double> pivots, const Expectation& expect,
           Context& context);
 
   double weight() const;
@@ -38,11 +38,11 @@ class Moments {
   // One component's sums: its weight, its share of the leaves' deviations, then the arrays at these offsets.
   static constexpr size_t kWeight = 0, kDeviation = 1, kFirst = 8;
   size_t second() const { return kFirst + width_; }
-  size_t spreads() const { return second() + (shape_ == Spread::full ? width_ * width_ : width_); }
+  size_t spreads() const { return second() + (shape_ == CovarianceShape::full ? width_ * width_ : width_); }
   const double* of(size_t c) const { return sums_.data() + c * stride_; }
   void add(Block& block, const Observations& data, double* sums, Context& context) const;
 
-  Spread shape_, spread_;
+  CovarianceShape shape_, spread_;
   size_t dimensions_, width_, k_, stride_;
   std::vector<double> pivots_;  // Padded.
   std::vector<double> sums_;    // For each component, then the log-likelihood.

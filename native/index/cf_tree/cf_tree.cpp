@@ -53,7 +53,7 @@ bool CFTree::tryInsert(const Feature& feature, const double* spread) {
 
   for (size_t level = 0; !room && level < bottom; ++level) nodes_[path_[level].node].add(path_[level].entry, feature);
   if (absorbed) {
-    if (settings_.spread != Spread::spherical) addSpread(node, leaf, feature, spread);
+    if (settings_.spread != CovarianceShape::spherical) addSpread(node, leaf, feature, spread);
     node.add(leaf, feature);
   } else {
     node.append(feature, spread);
@@ -82,7 +82,8 @@ void CFTree::settle() {
   double* sums = std::exchange(owed_.sums, nullptr);
   if (!sums) return;
   const double *delta = owed_.delta.data(), scale = owed_.scale;
-  if (settings_.spread == Spread::full) return kernels_->addOuterProduct(sums, delta, settings_.dimensions, scale);
+  if (settings_.spread == CovarianceShape::full)
+    return kernels_->addOuterProduct(sums, delta, settings_.dimensions, scale);
   for (size_t j = 0; j < settings_.dimensions; ++j) sums[j] += scale * delta[j] * delta[j];
 }
 

@@ -20,7 +20,7 @@ inline constexpr double kLargestValue = 1e100, kLargestWeight = 1e50;
 
 struct CFSettings {
   size_t dimensions, maxLeaves, branchingFactor;
-  Spread spread;
+  CovarianceShape spread;
   Criterion distance, absorption;
 
   /// The fewest entries of any node but the root. It bounds the height and the memory on any input.
@@ -41,7 +41,7 @@ struct CFOutline {
 struct FeatureList {
   Buffer<double> weights, means, deviations, spreads;
 
-  Features view(size_t dimensions, Spread spread) const {
+  Features view(size_t dimensions, CovarianceShape spread) const {
     return {weights.size(), dimensions, weights.data(), means.data(), deviations.data(), spread, spreads.data()};
   }
 };

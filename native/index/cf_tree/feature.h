@@ -10,12 +10,12 @@
 namespace coppice {
 
 /// What a leaf keeps besides its total deviation: nothing, each column's share, or all cross products.
-enum class Spread { spherical, diagonal, full };
+enum class CovarianceShape { spherical, diagonal, full };
 
 /// How many numbers that is. Cross products are a lower triangle, packed row by row.
-inline size_t spreadWidth(Spread spread, size_t dimensions) {
-  if (spread == Spread::spherical) return 0;
-  return spread == Spread::diagonal ? dimensions : dimensions * (dimensions + 1) / 2;
+inline size_t spreadWidth(CovarianceShape spread, size_t dimensions) {
+  if (spread == CovarianceShape::spherical) return 0;
+  return spread == CovarianceShape::diagonal ? dimensions : dimensions * (dimensions + 1) / 2;
 }
 
 /// A read-only view of a list of features. Every weight is above 0.
@@ -24,7 +24,7 @@ struct Features {
   const double* weights = nullptr;
   const double* means = nullptr;  // Row-major.
   const double* deviations = nullptr;
-  Spread spread = Spread::spherical;
+  CovarianceShape spread = CovarianceShape::spherical;
   const double* spreads = nullptr;
 
   Feature operator[](size_t i) const { return {weights[i], means + i * dimensions, deviations[i]}; }

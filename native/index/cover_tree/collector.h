@@ -1,21 +1,13 @@
-// One query's hits. Radius and k-nearest search are one thing: a bound, which k hits make tighter.
+// One query's hits, and its bound in the units by which a cover tree prunes.
 #pragma once
 
 #include <atomic>
 #include <limits>
 
-#include "index/cover_tree/metric.h"
+#include "index/cover_tree/keys.h"
+#include "space/collector.h"
 
 namespace coppice {
-
-struct Neighbor {
-  double distance;
-  uint32_t row;
-
-  bool operator<(const Neighbor& other) const {
-    return distance < other.distance || (distance == other.distance && row < other.row);
-  }
-};
 
 struct NeighborRequest {
   size_t k = SIZE_MAX;
@@ -23,68 +15,47 @@ struct NeighborRequest {
   double maxMemory = std::numeric_limits<double>::infinity();
 };
 
-class Collector {
+class KeyCollector {
  public:
-  Collector(const Measure& measure, const NeighborRequest& request) : measure_(measure), request_(request) { reset(); }
+  KeyCollector(const KeyScale& keys, const NeighborRequest& request)
+      : keys_(keys),
+        request_(request),
+        hits_(request.k, {}, request.k <= kMostSorted ? Keeping::sorted : Keeping::reservoir) {
+    reset();
+  }
 
   void reset() {
-    hits_.clear();
-    tighten({request_.radius, UINT32_MAX});
+    hits_.restart({request_.radius, kNone});
+    tighten();
   }
 
   /// Returns whether the row was taken.
   bool offer(const Neighbor& hit) {
-    if (!(hit < worst_)) return false;
-    if (keepsOrder()) {
-      if (hits_.size() < request_.k) hits_.push_back(hit);
-      size_t at = hits_.size() - 1;
-      for (; at > 0 && hit < hits_[at - 1]; --at) hits_[at] = hits_[at - 1];
-      hits_[at] = hit;
-      if (hits_.size() == request_.k) tighten(hits_.back());
-    } else {
-      hits_.push_back(hit);
-      if (hits_.size() == request_.k || hits_.size() / 2 >= request_.k) trim();
-    }
+    if (!(hit < hits_.bound())) return false;
+    if (hits_.take(hit)) tighten();
     return true;
   }
 
-  bool keepsOrder() const { return request_.k <= kMostInserted; }
-  double bound() const { return worst_.distance; }
+  bool keepsOrder() const { return hits_.keepsOrder(); }
+  double bound() const { return hits_.bound().distance; }
   size_t size() const { return hits_.size(); }
   /// The hits, nearest first.
-  std::span<const Neighbor> finish(const Context& context) {
-    if (keepsOrder()) return hits_;
-    if (hits_.size() > request_.k) trim();
-    std::sort(hits_.begin(), hits_.end(), [&](const Neighbor& a, const Neighbor& b) {
-      context.checkpoint();
-      return a < b;
-    });
-    return hits_;
-  }
+  std::span<const Neighbor> finish(const Context& context) { return hits_.finish(context); }
 
   /// No row with a key or a length above these can be taken.
   double keyLimit, lengthLimit;
 
  private:
-  // A few hits are kept in order. Many are gathered unordered, and cut back to k whenever they have doubled.
-  static constexpr size_t kMostInserted = 32;
+  static constexpr size_t kMostSorted = 32;
 
-  void trim() {
-    std::nth_element(hits_.begin(), hits_.begin() + (request_.k - 1), hits_.end());
-    hits_.resize(request_.k);
-    tighten(hits_.back());
+  void tighten() {
+    keyLimit = keys_.keyLimit(bound());
+    lengthLimit = keys_.lengthLimit(bound());
   }
 
-  void tighten(const Neighbor& worst) {
-    worst_ = worst;
-    keyLimit = measure_.keyLimit(worst.distance);
-    lengthLimit = measure_.lengthLimit(worst.distance);
-  }
-
-  const Measure& measure_;
+  const KeyScale& keys_;
   const NeighborRequest& request_;
-  Neighbor worst_;
-  std::vector<Neighbor> hits_;
+  Collector<Neighbor> hits_;
 };
 
 /// Counts the hits that a search holds, on all threads, against `maxMemory`.

@@ -30,7 +30,7 @@ std::pair<CoverShape, Array> coverByAngle(MatrixView<T> X, Context& context) {
   const Rows rows(MatrixView<T>{kept.data(), X.rows, X.cols});
   CoverShape shape = buildCoverShape(Rows(MatrixView<T>{units.data(), X.rows, X.cols}), rows, false, context);
   units = {};
-  Array panels = rows.toPanels(shape.order, context);
+  Array panels = toPanels(rows, shape.order, context);
   return {std::move(shape), std::move(panels)};
 }
 
@@ -88,8 +88,8 @@ CoverShape restoreShape(const Archive& archive, Context& context) {
 
 }  // namespace
 
-CoverTree::CoverTree(size_t width, CoverMetric metric, CoverShape built, Array panels, Context& context)
-    : cols(width), measure(metric, width), shape(std::move(built)), points{std::move(panels), {}} {
+CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context)
+    : cols(width), keys(metric, width), shape(std::move(built)), points{std::move(panels), {}} {
   growBranches(context);
   routers.panels = withValues(points.panels, [&]<class T>(std::span<const T> values) {
     Buffer<T> copy(branches.size() * cols);
@@ -101,7 +101,7 @@ CoverTree::CoverTree(size_t width, CoverMetric metric, CoverShape built, Array p
     });
     return Array::own(std::move(copy));
   });
-  if (metric != CoverMetric::cosine) return;
+  if (metric != Metric::cosine) return;
   points.squares = sumsOfSquares(points.panels, cols, context);
   routers.squares = sumsOfSquares(routers.panels, cols, context);
 }
@@ -164,19 +164,19 @@ void CoverTree::addFamily(const std::vector<uint32_t>& cut, const std::vector<ui
   }
 }
 
-CoverTree CoverTree::build(const AnyMatrix& X, CoverMetric metric, Context& context) {
+CoverTree CoverTree::build(const AnyMatrix& X, Metric metric, Context& context) {
   const Rows rows(X);
   if (rows.count == 0 || rows.cols == 0) fail(code::invalidInput, "X is empty");
-  if (metric == CoverMetric::cosine) {
+  if (metric == Metric::cosine) {
     auto [shape, panels] = rows.with([&](auto view) { return coverByAngle(view, context); });
     return {rows.cols, metric, std::move(shape), std::move(panels), context};
   }
-  CoverShape shape = buildCoverShape(rows, rows, metric == CoverMetric::manhattan, context);
-  Array panels = rows.toPanels(shape.order, context);
+  CoverShape shape = buildCoverShape(rows, rows, metric == Metric::manhattan, context);
+  Array panels = toPanels(rows, shape.order, context);
   return {rows.cols, metric, std::move(shape), std::move(panels), context};
 }
 
-CoverTree CoverTree::restore(const Archive& archive, size_t cols, CoverMetric metric, Context& context) {
+CoverTree CoverTree::restore(const Archive& archive, size_t cols, Metric metric, Context& context) {
   CoverShape shape = restoreShape(archive, context);
   Array panels = archive.section("native.panels");
   const size_t padded = panelCount(shape.order.size()) * kPanelRows;

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "core/archive.h"
-#include "index/cover_tree/metric.h"
+#include "index/cover_tree/keys.h"
 #include "simd/branches.h"
 
 namespace coppice {
@@ -24,8 +24,8 @@ struct PanelSet {
 
 class CoverTree {
  public:
-  static CoverTree build(const AnyMatrix& X, CoverMetric metric, Context& context);
-  static CoverTree restore(const Archive& archive, size_t cols, CoverMetric metric, Context& context);
+  static CoverTree build(const AnyMatrix& X, Metric metric, Context& context);
+  static CoverTree restore(const Archive& archive, size_t cols, Metric metric, Context& context);
   void store(Sections& sections, const std::shared_ptr<const void>& owner) const;
 
   size_t size() const { return shape.order.size(); }
@@ -36,7 +36,7 @@ class CoverTree {
   Array rows(Context& context) const;
 
   size_t cols;
-  Measure measure;
+  KeyScale keys;
   CoverShape shape;
   PanelSet points;  // By position in the order.
   /// The first branch is the root, and has children even if the root is a leaf. Unused ones fill up the panels.
@@ -47,7 +47,7 @@ class CoverTree {
   PanelSet routers;  // By branch.
 
  private:
-  CoverTree(size_t cols, CoverMetric metric, CoverShape shape, Array panels, Context& context);
+  CoverTree(size_t cols, Metric metric, CoverShape shape, Array panels, Context& context);
   void growBranches(Context& context);
   void addFamily(const std::vector<uint32_t>& cut, const std::vector<uint32_t>& replaced);
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "index/cover_tree/rows.h"
+#include "space/rows.h"
 
 namespace coppice {
 

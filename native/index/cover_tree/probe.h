@@ -15,24 +15,24 @@ class Probe {
 
   Probe(const CoverTree& tree, const NeighborRequest& request)
       : point(tree.cols),
-        collector(tree.measure, request),
+        collector(tree.keys, request),
         tree_(tree),
-        points_(tree.points.panels, tree.cols, tree.measure.fold()),
-        routers_(tree.routers.panels, tree.cols, tree.measure.fold()) {}
+        points_(tree.points.panels, tree.cols, tree.keys.fold()),
+        routers_(tree.routers.panels, tree.cols, tree.keys.fold()) {}
 
   void aim(const Rows& queries, size_t row) {
     queries.read(row, point.data());
     collector.reset();
-    if (tree_.measure.metric != CoverMetric::cosine) return;
+    if (tree_.keys.metric != Metric::cosine) return;
     squares = conditionForCosine(point.data(), point.size());
     if (squares == 0) failOnZeroVector(row, "the queries");
   }
 
-  void pointKeys(size_t first, size_t count, double* out) const { keys(points_, tree_.points, first, count, out); }
-  void routerKeys(size_t first, size_t count, double* out) const { keys(routers_, tree_.routers, first, count, out); }
+  void pointKeys(size_t first, size_t count, double* out) const { read(points_, tree_.points, first, count, out); }
+  void routerKeys(size_t first, size_t count, double* out) const { read(routers_, tree_.routers, first, count, out); }
 
   bool offer(double key, size_t position) {
-    return key <= collector.keyLimit && collector.offer({tree_.measure.distance(key), tree_.shape.order[position]});
+    return key <= collector.keyLimit && collector.offer({tree_.keys.distance(key), tree_.shape.order[position]});
   }
 
   /// Offers the rows at the positions from `begin` up to `end`.
@@ -58,14 +58,14 @@ class Probe {
 
   std::vector<double> point;
   double squares = 0;  // Of the point, for the cosine.
-  Collector collector;
+  KeyCollector collector;
 
  private:
-  void keys(const PanelReader& reader, const PanelSet& set, size_t first, size_t count, double* out) const {
+  void read(const PanelReader& reader, const PanelSet& set, size_t first, size_t count, double* out) const {
     reader(first, count, point.data(), out);
     if (set.squares.empty()) return;
     const double* others = &set.squares[first * kPanelRows];
-    for (size_t i = 0; i < count * kPanelRows; ++i) out[i] = Measure::cosineKey(out[i], others[i], squares);
+    for (size_t i = 0; i < count * kPanelRows; ++i) out[i] = KeyScale::cosineKey(out[i], others[i], squares);
   }
 
   const CoverTree& tree_;

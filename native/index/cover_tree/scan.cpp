@@ -3,10 +3,12 @@
 // then measured by the definition. So the answers are those of the tree, at rows × queries × cols multiplications.
 //
 // For Euclidean lengths, |x − q|² ≤ limit² is tested as (1 − γ)|x|²/2 − x·q ≤ (limit² − (1 − γ)|q|²)/2, where
-// γ(|x|² + |q|²) bounds the error. Centring keeps those norms small.
+// γ is the screen's `sumError`.
 #include "index/cover_tree/scan.h"
 
 #include <numeric>
+
+#include "space/screen.h"
 
 namespace coppice {
 namespace {
@@ -23,9 +25,9 @@ class Sieve {
       : tree_(tree),
         probes_(probes),
         cols_(tree.cols),
-        manhattan_(tree.measure.metric == CoverMetric::manhattan),
-        cosine_(tree.measure.metric == CoverMetric::cosine),
-        error_(static_cast<double>(cols_ + 16) * 0x1p-23),
+        manhattan_(tree.keys.metric == Metric::manhattan),
+        cosine_(tree.keys.metric == Metric::cosine),
+        error_(sumError(cols_)),
         tileCount_(chunkCount(probes.size(), kernels_.tileQueries)),
         shifts_(cols_),
         norms_(probes.size()),

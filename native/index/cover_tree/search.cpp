@@ -19,7 +19,7 @@ struct Answers {
   std::vector<Neighbor> hits;
   std::vector<size_t> counts;
 
-  void add(Collector& collector, const Context& context) {
+  void add(KeyCollector& collector, const Context& context) {
     const std::span<const Neighbor> found = collector.finish(context);
     hits.insert(hits.end(), found.begin(), found.end());
     counts.push_back(found.size());
@@ -101,7 +101,7 @@ class Search {
       });
       Answers& own = answers[begin / grain];
       for (size_t q = 0; q < end - begin; ++q) {
-        Collector& merged = probes[0][q].collector;
+        KeyCollector& merged = probes[0][q].collector;
         for (size_t shard = 1; shard < shards; ++shard) {
           for (const Neighbor& hit : probes[shard][q].collector.finish(context_)) merged.offer(hit);
         }

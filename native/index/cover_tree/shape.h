@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "index/cover_tree/rows.h"
+#include "space/rows.h"
 
 namespace coppice {
 

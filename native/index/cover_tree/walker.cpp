@@ -41,7 +41,7 @@ void Walker::open(const Branch& parent, size_t depth) {
   const Family family{panelCount(parent.childCount), &tree_.radii[first], &tree_.clearances[first],
                       &tree_.firstFences[first], tree_.fences.data()};
   routerKeys(first / kPanelRows, family.panels, frame.keys);
-  kernels_.weigh(family, frame.keys, tree_.measure.rootFactor(), tree_.measure.rounding(), frame.bounds);
+  kernels_.weigh(family, frame.keys, tree_.keys.rootFactor(), tree_.keys.rounding(), frame.bounds);
 }
 
 }  // namespace coppice

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "space/collector.h"
+
 namespace coppice::tanimoto {
 
 // Without padding: where hits are many, moving them is most of the work.
@@ -14,21 +16,19 @@ namespace coppice::tanimoto {
 struct Hit {
   double score;
   uint32_t row;
+
+  /// The best first, and ties by the lower row.
+  bool operator<(const Hit& other) const { return score != other.score ? score > other.score : row < other.row; }
 };
 #pragma pack(pop)
 
-/// The best first, and ties by the lower row.
-inline bool isBetter(const Hit& x, const Hit& y) { return x.score != y.score ? x.score > y.score : x.row < y.row; }
-
-/// Sorts by `isBetter`, in linear time where hits are many. It keeps its working memory between calls.
+/// Puts the best first, in linear time where hits are many. It keeps its working memory between calls.
 class HitSorter {
  public:
   void sort(std::vector<Hit>& hits);
 
  private:
   void sortByRow(std::vector<Hit>& hits);
-  template <class Key>
-  void distribute(std::vector<Hit>& hits, size_t buckets, Key key);
 
   std::vector<Hit> spare_;
   std::vector<uint32_t> next_;
@@ -41,47 +41,12 @@ struct Wanted {
   size_t k = kAll;
 };
 
-/// Gathers one query's hits. Once it holds `k`, they form a heap whose worst is the score to beat.
-class Collector {
- public:
-  explicit Collector(Wanted wanted) : floor_(wanted.threshold), k_(wanted.k) {}
+/// Gathers one query's hits.
+struct HitCollector : Collector<Hit> {
+  explicit HitCollector(Wanted wanted) : Collector(wanted.k, {wanted.threshold, kNone}, Keeping::heap) {}
 
-  double floor() const { return floor_; }
-  std::vector<Hit>& hits() { return hits_; }
-
-  /// Returns whether the floor rose.
-  bool offer(Hit hit) {
-    if (hit.score < floor_) return false;
-    const auto order = [](const Hit& x, const Hit& y) { return isBetter(x, y); };
-    if (hits_.size() < k_) {
-      hits_.push_back(hit);
-      if (hits_.size() < k_) return false;
-      std::make_heap(hits_.begin(), hits_.end(), order);
-    } else {
-      if (!isBetter(hit, hits_.front())) return false;
-      std::pop_heap(hits_.begin(), hits_.end(), order);
-      hits_.back() = hit;
-      std::push_heap(hits_.begin(), hits_.end(), order);
-    }
-    floor_ = hits_.front().score;
-    return true;
-  }
-
-  /// The same, for hits that have all reached the floor.
-  bool offerAll(std::span<const Hit> hits) {
-    bool rose = false;
-    if (hits_.size() + hits.size() < k_) {
-      hits_.insert(hits_.end(), hits.begin(), hits.end());
-    } else {
-      for (const Hit& hit : hits) rose |= offer(hit);
-    }
-    return rose;
-  }
-
- private:
-  double floor_;
-  size_t k_;
-  std::vector<Hit> hits_;
+  /// The score to reach.
+  double floor() const { return bound().score; }
 };
 
 }  // namespace coppice::tanimoto

@@ -3,15 +3,15 @@
 
 #include "index/tanimoto/hit_store.h"
 #include "index/tanimoto/index.h"
-#include "index/tanimoto/measure.h"
+#include "index/tanimoto/similarity.h"
 
 namespace coppice::tanimoto {
 
 /// `wanted` has one entry for each query, or a single one for all. Hits that outgrow `maxMemory` are an error.
-HitTable search(const Index& index, FingerprintView queries, Measure measure, std::span<const Wanted> wanted,
+HitTable search(const Index& index, FingerprintView queries, Similarity similarity, std::span<const Wanted> wanted,
                 double maxMemory, Context& context);
 
 /// One list for each row number, without the row itself. That of a removed row is empty.
-HitTable searchSelf(const Index& index, Measure measure, Wanted wanted, double maxMemory, Context& context);
+HitTable searchSelf(const Index& index, Similarity similarity, Wanted wanted, double maxMemory, Context& context);
 
 }  // namespace coppice::tanimoto

@@ -41,7 +41,7 @@ void Sweep::clear() {
 void Sweep::raise(size_t q, double floor) {
   Query& query = queries_[q];
   query.retired = floor > 1;
-  query.least = LeastCommon(measure_, std::min(floor, 1.0), query.popcount);
+  query.least = LeastCommon(similarity_, std::min(floor, 1.0), query.popcount);
 }
 
 // Dense queries have long lists of columns, and too many of those would push the block out of the cache.

@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "index/tanimoto/measure.h"
 #include "index/tanimoto/segment.h"
+#include "index/tanimoto/similarity.h"
 
 namespace coppice::tanimoto {
 
@@ -27,7 +27,7 @@ struct Scope {
 /// Used by one thread at a time.
 class Sweep {
  public:
-  explicit Sweep(const Segment& segment, Measure measure = {}) : segment_(segment), measure_(measure) {}
+  explicit Sweep(const Segment& segment, Similarity similarity = {}) : segment_(segment), similarity_(similarity) {}
 
   /// Adds a query of `segment.words()` words, clear past the width, and returns its number. It will meet the slots
   /// from `firstSlot` on that score at least `floor`. Batches are fastest when their popcounts are alike.
@@ -72,7 +72,7 @@ class Sweep {
   void runGroup(Group group, const Scope& scope, const Context& context, Visit& visit);
 
   const Segment& segment_;
-  const Measure measure_;
+  const Similarity similarity_;
   std::vector<Query> queries_;
   std::vector<uint64_t> words_;
   std::vector<uint32_t> columns_;

@@ -8,7 +8,6 @@ namespace coppice::COPPICE_ISA {
 namespace {
 
 using linkage::kBlock;
-using linkage::Norm;
 using V = Vec<double>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -16,7 +15,7 @@ constexpr size_t kChains = V::size == 8 ? 4 : 8;
 constexpr size_t kStride = kChains * V::size;
 
 // Sums `gap(offset in the block, coordinate of the query)` over the coordinates, for each point of a block.
-template <Norm norm, class Gap>
+template <bool kSquares, class Gap>
 COPPICE_INLINE uint32_t measure(size_t cols, const double* query, double reach, double* out, Gap gap) {
   uint32_t within = 0;
   for (size_t first = 0; first < kBlock; first += kStride) {
@@ -26,7 +25,7 @@ COPPICE_INLINE uint32_t measure(size_t cols, const double* query, double reach, 
       const V x = V::all(query[j]);
       for (size_t c = 0; c < kChains; ++c) {
         const V d = gap(j * kBlock + first + c * V::size, x);
-        totals[c] = norm == Norm::squared ? fma(d, d, totals[c]) : totals[c] + abs(d);
+        totals[c] = kSquares ? fma(d, d, totals[c]) : totals[c] + abs(d);
       }
     }
     for (size_t c = 0; c < kChains; ++c) {
@@ -37,16 +36,17 @@ COPPICE_INLINE uint32_t measure(size_t cols, const double* query, double reach, 
   return within;
 }
 
-template <Norm norm, class T>
+template <bool kSquares, class T>
 uint32_t toPoints(const void* block, size_t cols, const double* query, double reach, double* out) {
   const T* values = static_cast<const T*>(block);
-  return measure<norm>(cols, query, reach, out, [values](size_t at, V x) { return x - V::load(values + at); });
+  return measure<kSquares>(cols, query, reach, out, [values](size_t at, V x) { return x - V::load(values + at); });
 }
 
-template <Norm norm>
+template <bool kSquares>
 uint32_t toBoxes(const double* low, const double* high, size_t cols, const double* query, double reach, double* out) {
-  return measure<norm>(cols, query, reach, out,
-                       [low, high](size_t at, V x) { return x - max(min(x, V::load(high + at)), V::load(low + at)); });
+  return measure<kSquares>(cols, query, reach, out, [low, high](size_t at, V x) {
+    return x - max(min(x, V::load(high + at)), V::load(low + at));
+  });
 }
 
 void root(double* row, size_t count) {
@@ -78,11 +78,12 @@ void blend(double* a, const double* b, double shareA, double shareB, double offs
   }
 }
 
-template <Norm norm>
-constexpr linkage::NormKernels kNorm = {toPoints<norm, float>, toPoints<norm, double>, toBoxes<norm>};
+template <bool kSquares>
+constexpr linkage::BlockKernels kBlockKernels = {toPoints<kSquares, float>, toPoints<kSquares, double>,
+                                                 toBoxes<kSquares>};
 
 }  // namespace
 
-COPPICE_DEFINE_KERNELS(linkageKernels, {kNorm<Norm::squared>, kNorm<Norm::manhattan>, {root, leastAt, farther, blend}})
+COPPICE_DEFINE_KERNELS(linkageKernels, {kBlockKernels<true>, kBlockKernels<false>, {root, leastAt, farther, blend}})
 
 }  // namespace coppice::COPPICE_ISA

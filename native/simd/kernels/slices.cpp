@@ -43,7 +43,7 @@ COPPICE_INLINE Bits512 addEight(Bits512* digits, const Line* block, const uint32
 }
 
 // Each bit of a byte, moved to a byte of its own.
-constexpr auto kSpread = [] {
+constexpr auto kBitsAsBytes = [] {
   std::array<uint64_t, 256> table{};
   for (size_t byte = 0; byte < 256; ++byte) {
     for (size_t bit = 0; bit < 8; ++bit) table[byte] |= uint64_t{(byte >> bit) & 1} << (8 * bit);
@@ -75,7 +75,7 @@ size_t readSurvivors(const Line* digits, const Line& dead, size_t countPlusStart
     for (size_t byte = 0; byte < 8; ++byte) {
       uint64_t eight[2] = {};
       for (size_t d = Digits; d-- > 0;) {
-        eight[d / 8] = 2 * eight[d / 8] + kSpread[reinterpret_cast<const uint8_t*>(&digits[d].words[w])[byte]];
+        eight[d / 8] = 2 * eight[d / 8] + kBitsAsBytes[reinterpret_cast<const uint8_t*>(&digits[d].words[w])[byte]];
       }
       for (size_t half = 0; half < 2; ++half) std::memcpy(&halves[half][8 * byte], &eight[half], 8);
     }

@@ -19,7 +19,7 @@ COPPICE_INLINE V loadSome(const float* values, size_t count) {
 }
 
 template <class T>
-void prefixSums(const T* data, size_t stride, size_t width, SweepRun run, const double* origin, double* running,
+void prefixSums(const T* data, size_t stride, size_t width, CutRun run, const double* origin, double* running,
                 double* sums) {
   const size_t padded = wholeLanes(width);
   const auto sweep = [&](size_t j, auto load) {
@@ -101,15 +101,15 @@ void priceMoves(const MoveTerms& terms, MovePrices& prices, double* joins) {
   const double ownSize = terms.clusterSizes[terms.own], staying = ownSize - terms.leafSize;
   const V leaveWhole = V::all(staying > 0 ? terms.leafSize * ownSize / staying * terms.gaps[terms.own] : -kInfinity);
   for (size_t cut = 0; cut < terms.cuts; cut += V::size) {
-    const V left = V::load(terms.leftSize + cut), right = size - left, spread = V::load(terms.spread + cut);
-    const V leftSpread = spread * (one / left), rightSpread = spread * (one / right);
+    const V left = V::load(terms.leftSize + cut), right = size - left, square = V::load(terms.square + cut);
+    const V leftSquare = square * (one / left), rightSquare = square * (one / right);
     V joinLeft = V::all(kInfinity), joinRight = joinLeft, joinBoth = joinLeft;
     for (size_t c = 0; c < terms.clusters; ++c) {
       const V cross = V::load(terms.cross + c * kCutsPerBlock + cut), gap = V::all(terms.gaps[c]);
       const V members = V::all(terms.clusterSizes[c]);
       // |C| · |S| · the squared distance between their means.
-      const V leftFar = members * (fma(left, gap, leftSpread) - (cross + cross));
-      const V rightFar = members * (fma(right, gap, rightSpread) + (cross + cross));
+      const V leftFar = members * (fma(left, gap, leftSquare) - (cross + cross));
+      const V rightFar = members * (fma(right, gap, rightSquare) + (cross + cross));
       if (c == terms.own) {
         (leftFar / (members - left)).store(prices.leave[0] + cut);
         (rightFar / (members - right)).store(prices.leave[1] + cut);
@@ -122,7 +122,7 @@ void priceMoves(const MoveTerms& terms, MovePrices& prices, double* joins) {
       joinLeft = min(joinLeft, leftCost);
       joinRight = min(joinRight, rightCost);
     }
-    (leaveWhole + leftSpread + rightSpread).store(prices.leave[2] + cut);
+    (leaveWhole + leftSquare + rightSquare).store(prices.leave[2] + cut);
     joinLeft.store(prices.join[0] + cut);
     joinRight.store(prices.join[1] + cut);
     joinBoth.store(prices.join[2] + cut);
