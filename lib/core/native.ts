@@ -5,6 +5,7 @@ import type { KernelArg } from './kernel-options.js';
 import type { Matrix } from './matrix.js';
 import type { Opened } from './persistence.js';
 import type { InstructionSet } from './runtime.js';
+import type { DistanceMetric } from './space.js';
 
 interface Contents {
   kind: string;
@@ -25,6 +26,14 @@ declare module './addon.js' {
     archiveSerialize(args: Contents): { bytes: Uint8Array };
     /** `source` is the path to read, or else what errors call `bytes`. */
     archiveOpen(args: { source: string; verify: boolean } & ({ mmap: boolean } | { bytes: Uint8Array })): Opened;
+    /** The distance from each row `from[i]` of `X` to the row `to[i]` of `Y`, or of `X` if there is no `Y`. */
+    rowDistances(args: {
+      X: Matrix | FingerprintArg;
+      Y?: Matrix | FingerprintArg;
+      metric: DistanceMetric;
+      from: Uint32Array;
+      to: Uint32Array;
+    }): { distances: Float64Array };
 
     // For the tests.
     bufferBytes(args: Record<string, never>): { bytes: number };

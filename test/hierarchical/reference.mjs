@@ -4,6 +4,8 @@ import { overlap, toRows } from '../support/data.mjs';
 
 export const squared = (x, y) => x.reduce((sum, value, j) => sum + (value - y[j]) ** 2, 0);
 export const manhattan = (x, y) => x.reduce((sum, value, j) => sum + Math.abs(value - y[j]), 0);
+const dot = (x, y) => x.reduce((sum, value, j) => sum + value * y[j], 0);
+const cosine = (x, y) => 1 - dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
 
 function tanimotoDistance(x, y) {
   const { common, a, b } = overlap(x, y);
@@ -14,7 +16,7 @@ function tanimotoDistance(x, y) {
 export function distances(X, metric) {
   const bits = X instanceof Fingerprints;
   const rows = bits ? Array.from({ length: X.length }, (_, i) => X.at(i)) : Array.isArray(X) ? X : toRows(X);
-  const vector = metric === 'manhattan' ? manhattan : (x, y) => Math.sqrt(squared(x, y));
+  const vector = { manhattan, cosine }[metric] ?? ((x, y) => Math.sqrt(squared(x, y)));
   const D = rows.map(() => new Float64Array(rows.length));
   for (let i = 0; i < rows.length; i++) {
     for (let j = 0; j < i; j++) D[i][j] = D[j][i] = (bits ? tanimotoDistance : vector)(rows[i], rows[j]);

@@ -12,7 +12,7 @@ import { algorithm, type Linkage, linkage, plan } from './linkages.js';
 import type { CFHierarchicalModel } from './model.js';
 
 export interface HierarchicalOptions extends RunOptions {
-  /** The distance of two clusters. Default `'ward'`, and `'average'` for fingerprints and the Manhattan metric. */
+  /** The distance of two clusters. Default `'ward'`, and `'average'` if the metric is not Euclidean. */
   linkage?: Linkage;
   /** The distance of two rows. Default `'euclidean'`, and `'tanimoto'` for fingerprints. */
   metric?: LinkageMetric;

@@ -6,10 +6,10 @@ import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/ma
 import { oneOf } from '../../core/options.js';
 
 /** The distance of two rows. `'tanimoto'`, one minus the similarity, is for fingerprints, and the others for vectors. */
-export type LinkageMetric = 'euclidean' | 'manhattan' | 'tanimoto';
+export type LinkageMetric = 'euclidean' | 'manhattan' | 'cosine' | 'tanimoto';
 
 /** @internal */
-export const metric = oneOf<LinkageMetric>(['euclidean', 'manhattan', 'tanimoto']);
+export const metric = oneOf<LinkageMetric>(['euclidean', 'manhattan', 'cosine', 'tanimoto']);
 
 /** @internal A CF-tree's leaves bring `weights` and `radii`. */
 export type InputArgs =

@@ -56,7 +56,7 @@ export interface Job {
 const MOST_COLUMNS_FOR_BOXES = 20;
 
 function memoryAdvice({ metric, onTree }: Job, store: Recipe['store']): string {
-  const sparing = metric === 'tanimoto' ? 'Single linkage needs' : 'Single, Ward, centroid and median linkage need';
+  const sparing = metric === 'euclidean' ? 'Single, Ward, centroid and median linkage need' : 'Single linkage needs';
   const other = store === 'table' ? ` ${sparing} only linear memory.` : '';
   if (onTree) return `Use a CF-tree with a lower maxLeaves.${other}`;
   if (metric === 'tanimoto')
@@ -80,7 +80,8 @@ export function plan(job: Job): Plan {
   const { store: usual, reducible, needsTree, native } = RECIPES[name];
   const refuse = (reason: string) => new CoppiceError('INVALID_OPTION', `The linkage '${name}' ${reason}`);
   if (needsTree && !onTree) throw refuse('needs a CFTree');
-  if (metric === 'manhattan' && usual === 'centers') throw refuse("needs the metric 'euclidean'");
+  if ((metric === 'manhattan' || metric === 'cosine') && usual === 'centers')
+    throw refuse("needs the metric 'euclidean'");
   if (algorithm === 'chain' && !reducible) {
     throw refuse("can bring clusters closer by merging, so the algorithm 'chain' is not valid for it");
   }
