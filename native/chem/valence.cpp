@@ -1,0 +1,156 @@
+#include "chem/valence.h"
+
+#include <algorithm>
+
+namespace coppice::chem {
+namespace {
+
+constexpr int kMostValence = 32;
+
+bool isHalogenWithOxides(uint8_t z) { return z == element::Cl || z == element::Br || z == element::I; }
+
+/// Bonds that are written as aromatic count 1.
+int writtenValence(const Molecule& molecule, Index a) {
+  int sum = molecule.atoms[a].hydrogens;
+  for (const Link link : molecule.links(a)) sum += molecule.bonds[link.bond].order;
+  return sum;
+}
+
+/// Lowers a multiple bond by one, and moves its charge from `a` to the far atom, which must be a plain, neutral end.
+bool separateCharges(Molecule& molecule, Index a, Link link) {
+  Atom& far = molecule.atoms[link.atom];
+  if (far.charge != 0 || far.isotope != 0 || far.hydrogens != 0 || far.radicals != 0 || molecule.degree(link.atom) != 1)
+    return false;
+  --molecule.bonds[link.bond].order;
+  ++molecule.atoms[a].charge;
+  far.charge = -1;
+  return true;
+}
+
+/// N(=O)=O becomes [N+](=O)[O-], and N=N#N becomes N=[N+]=[N-].
+bool rewriteNitrogen(Molecule& molecule, Index a) {
+  const auto links = molecule.links(a);
+  const auto isAromatic = [&](Link link) { return molecule.bonds[link.bond].writtenAromatic; };
+  const int aromaticBonds = static_cast<int>(std::ranges::count_if(links, isAromatic));
+  if (writtenValence(molecule, a) + (aromaticBonds == 2) != 5) return true;
+  for (const auto& [wanted, order] : {std::pair(element::O, 2), std::pair(element::N, 3)}) {
+    for (const Link link : links) {
+      if (molecule.atoms[link.atom].element == wanted && molecule.bonds[link.bond].order == order)
+        return separateCharges(molecule, a, link);
+    }
+  }
+  return false;
+}
+
+/// Cl(=O)(=O)O becomes [Cl+2]([O-])([O-])O, where all neighbours are oxygen.
+bool rewriteHalogen(Molecule& molecule, Index a) {
+  bool hasHydrogen = molecule.atoms[a].hydrogens > 0, hasDoubleBond = false;
+  for (const Link link : molecule.links(a)) {
+    const uint8_t far = molecule.atoms[link.atom].element;
+    if (far != element::O && far != element::H) return true;
+    hasHydrogen |= far == element::H;
+    hasDoubleBond |= molecule.bonds[link.bond].order == 2;
+  }
+  if (!hasDoubleBond) return true;
+  const int valence = writtenValence(molecule, a);
+  if (hasHydrogen || (valence != 3 && valence != 5 && valence != 7)) return false;
+  return std::ranges::all_of(molecule.links(a), [&](Link link) {
+    return molecule.bonds[link.bond].order != 2 || separateCharges(molecule, a, link);
+  });
+}
+
+/// RDKit rewrites some of the P=O that stand beside P=C or P=N.
+bool isPlainPhosphorus(const Molecule& molecule, Index a) {
+  int toOxygen = 0, toOthers = 0;
+  for (const Link link : molecule.links(a)) {
+    const Bond& bond = molecule.bonds[link.bond];
+    if (bond.order == 2) ++(molecule.atoms[link.atom].element == element::O ? toOxygen : toOthers);
+  }
+  return toOxygen == 0 || toOthers == 0;
+}
+
+bool rewriteGroup(Molecule& molecule, Index a) {
+  const Atom& atom = molecule.atoms[a];
+  if (atom.element < element::N || atom.charge != 0) return true;
+  if (atom.element == element::N) return rewriteNitrogen(molecule, a);
+  if (atom.element == element::P) return isPlainPhosphorus(molecule, a);
+  return !isHalogenWithOxides(atom.element) || rewriteHalogen(molecule, a);
+}
+
+/// An aromatic atom must reach its lowest valence with one double bond or with none.
+bool assignAromatic(Atom& atom, const Element& model, int written, size_t degree) {
+  if (!atom.hasExactHydrogens) atom.hydrogens = static_cast<uint8_t>(std::max(0, model.lowest - 1 - written));
+  const int missing = model.lowest - written - (atom.hasExactHydrogens ? 0 : atom.hydrogens);
+  atom.needsDoubleBond = missing == 1;
+  atom.valence = static_cast<uint8_t>(model.lowest);
+  using namespace element;
+  constexpr uint8_t kMayBeAromatic[] = {C, N, O, S, B, P, Si, As, Se, Te};
+  return (missing == 0 || missing == 1) && degree + atom.hydrogens <= 3 && atom.radicals == 0 && atom.charge >= -1 &&
+         atom.charge <= 1 && std::ranges::find(kMayBeAromatic, atom.element) != std::end(kMayBeAromatic);
+}
+
+bool assignValence(Molecule& molecule, Index a) {
+  Atom& atom = molecule.atoms[a];
+  const Element* model = valenceModel(atom);
+  const int written = writtenValence(molecule, a);
+  if (!model || written > kMostValence) return false;
+  if (atom.writtenAromatic) return assignAromatic(atom, *model, written, molecule.degree(a));
+
+  const int used = written + atom.radicals;
+  atom.valence = static_cast<uint8_t>(written);
+  if (!atom.hasExactHydrogens && model->lowest != kAny) {
+    const int nextUsual = used <= model->lowest ? model->lowest : used + (used - model->lowest) % 2;
+    if (nextUsual <= std::max(model->lowest, model->highest)) atom.hydrogens = static_cast<uint8_t>(nextUsual - used);
+    atom.valence += atom.hydrogens;
+  }
+  return used <= model->highest || model->highest == kAny || kElements[atom.element].highest == kAny;
+}
+
+}  // namespace
+
+const Element* valenceModel(const Atom& atom) {
+  const Element& own = kElements[atom.element];
+  if (atom.charge == 0 || own.lowest == kAny) return &own;
+  const int electrons = atom.element - atom.charge;
+  if (electrons < 0 || electrons >= element::count) return nullptr;
+  // An anion with more electrons than its noble gas follows rules of its own.
+  const bool isOverfull = atom.charge < 0 && own.highest != kAny && kElements[electrons].highest == kAny;
+  return isOverfull ? nullptr : &kElements[electrons];
+}
+
+bool assignValences(Molecule& molecule) {
+  bool isSure = true;
+  const auto count = static_cast<Index>(molecule.atoms.size());
+  for (Index a = 0; a < count; ++a) isSure &= rewriteGroup(molecule, a);
+  for (Index a = 0; a < count; ++a) isSure &= assignValence(molecule, a);
+  return isSure;
+}
+
+bool showsSide(const Molecule& molecule, Index a) {
+  const Atom& atom = molecule.atoms[a];
+  if (atom.element != element::H || atom.isotope != 0 || molecule.degree(a) != 1) return false;
+  const Link toHost = molecule.links(a)[0];
+  const auto isDouble = [&](Link link) { return molecule.bonds[link.bond].order == 2; };
+  return molecule.bonds[toHost.bond].directed && molecule.degree(toHost.atom) == 2 &&
+         std::ranges::any_of(molecule.links(toHost.atom), isDouble);
+}
+
+bool foldHydrogens(Molecule& molecule, std::vector<uint8_t>& gone) {
+  if (std::ranges::count(molecule.atoms, element::H, &Atom::element) == 0) return true;
+  gone.assign(molecule.atoms.size(), 0);
+  for (Index a = 0; a < molecule.atoms.size(); ++a) {
+    const Atom& atom = molecule.atoms[a];
+    if (atom.element != element::H || molecule.degree(a) == 0) continue;
+    if (atom.charge != 0) return false;
+    Atom& host = molecule.atoms[molecule.links(a)[0].atom];
+    if (atom.isotope != 0 || host.element <= element::H || showsSide(molecule, a)) continue;
+    // Where RDKit counts the host's hydrogens afresh, a metal may not get this one back.
+    if (!host.hasExactHydrogens && kElements[host.element].highest == kAny) return false;
+    ++host.hydrogens;
+    gone[a] = 1;
+  }
+  molecule.remove(gone);
+  return true;
+}
+
+}  // namespace coppice::chem
