@@ -1,0 +1,119 @@
+// The native engine against the installed RDKit.js. `npm run test:engines` does the same on a million real molecules.
+import { describe, expect, test } from 'vitest';
+import { random } from '../support/data.mjs';
+import { compare, native, withMolecule } from './engines.mjs';
+import { KINDS, MOLECULES } from './molecules.mjs';
+import { asMolblock, elements, mutateMolblock, mutateSmiles, reorder, ringSystem } from './variations.mjs';
+
+/** Nothing is wrong, and enough was taken for that to mean something. */
+function expectAgreement(records, leastShare, options = {}) {
+  const { declined, wrong } = compare(records.filter(Boolean), options);
+  expect(wrong).toEqual([]);
+  expect(1 - declined.length / records.length).toBeGreaterThan(leastShare);
+}
+
+const small = MOLECULES.filter((smiles) => smiles.length < 100);
+const repeat = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+
+describe('takes, with the bits of RDKit,', () => {
+  test.each(Object.entries(KINDS))('%s', (_, molecules) => {
+    for (const options of [{ radius: 0 }, { radius: 1, bits: 167 }, {}, { radius: 3, bits: 16384 }, { radius: 9 }]) {
+      expect(compare(molecules, options)).toEqual({ declined: [], wrong: [] });
+    }
+  });
+
+  test('the same molecules in other atom orders', () => {
+    const rng = random(1);
+    expectAgreement(repeat(5, () => small.map((smiles) => reorder(smiles, rng))).flat(), 0.97);
+  });
+
+  test('the same molecules as molblocks', () => {
+    const rng = random(2);
+    expectAgreement(repeat(3, () => small.map((smiles) => asMolblock(smiles, rng))).flat(), 0.85);
+  });
+});
+
+describe('gives the bits of RDKit, or leaves the record to it, for', () => {
+  test('mutated SMILES', () => {
+    const rng = random(3);
+    expectAgreement(
+      repeat(8000, (i) => mutateSmiles(small[i % small.length], rng)),
+      0.2,
+    );
+  });
+
+  test('mutated molblocks', () => {
+    const rng = random(4);
+    const molblocks = small.map((smiles) => asMolblock(smiles, rng));
+    expectAgreement(
+      repeat(2500, (i) => mutateMolblock(molblocks[i % molblocks.length], rng)),
+      0.3,
+    );
+  });
+
+  test('ring systems built at random', () => {
+    const rng = random(5);
+    const systems = repeat(600, (i) => ringSystem(1 + (i % 6), rng));
+    expectAgreement([...systems, ...systems.map((smiles) => reorder(smiles, rng))], 0.85);
+  });
+
+  test('every element, with each charge and valence', () => {
+    const atoms = elements().flatMap((symbol) =>
+      [-3, -2, -1, 0, 1, 2, 3].flatMap((charge) => repeat(8, (bonds) => ({ symbol, charge, bonds }))),
+    );
+    const smiles = ({ symbol, charge, bonds }) => `[${symbol}${charge < 0 ? '' : '+'}${charge}]${'(F)'.repeat(bonds)}`;
+    const molblock = ({ symbol, charge, bonds }) => {
+      const entries = ['BEGIN CTAB', `COUNTS ${bonds + 1} ${bonds} 0 0 0`, 'BEGIN ATOM'];
+      entries.push(`1 ${symbol} 0 0 0 0 CHG=${charge}`, ...repeat(bonds, (i) => `${i + 2} F ${i} 1 0 0`), 'END ATOM');
+      if (bonds) entries.push('BEGIN BOND', ...repeat(bonds, (i) => `${i + 1} 1 1 ${i + 2}`), 'END BOND');
+      const table = [...entries, 'END CTAB'].map((entry) => `M  V30 ${entry}\n`).join('');
+      return `\n\n\n  0  0  0  0  0  0  0  0  0  0999 V3000\n${table}M  END\n`;
+    };
+    expectAgreement(atoms.map(smiles), 0.6, { radius: 0 });
+    expectAgreement(atoms.map(molblock), 0.6, { radius: 0 });
+  });
+
+  test('every element, in a ring and on one', () => {
+    const rings = ['X1C=CC=C1', 'X1=CC=CC=C1', 'X1C=CC=CC=C1', 'X=C1C=CC=CC=C1', 'O=X1C=CC=CN1', 'x1cccc1', 'x1ccccc1'];
+    const records = elements().flatMap((symbol) =>
+      ['', 'H', 'H2', '+', 'H+', '-', 'H-'].flatMap((rest) =>
+        rings.map((ring) => ring.replace(/x/i, (x) => `[${x === 'x' ? symbol.toLowerCase() : symbol}${rest}]`)),
+      ),
+    );
+    expectAgreement(records, 0.3, { radius: 1 });
+  });
+
+  test('isotopes', () => {
+    const records = elements().flatMap((symbol, i) => repeat(16 + (i >> 1), (n) => `[${2 * i + n}${symbol}]`));
+    expectAgreement(records, 0.6, { radius: 0 });
+  });
+});
+
+describe('does bounded work', () => {
+  const verdictOf = (record, options = {}) => native([record], options)[0].verdict;
+
+  test('on a molecule with exponentially many rings', () => {
+    expect(verdictOf(`c1cc9ccc1${'c1ccc(cc1)'.repeat(200)}c1ccc9cc1`)).toBe('unsure');
+    expect(verdictOf(`c1cc9ccc1${'Cc1ccc(cc1)'.repeat(40)}c1ccc9cc1`)).toBe('sure');
+  });
+
+  test('up to 10,000 atoms, and refuses more', () => {
+    expect(verdictOf('C'.repeat(10_000))).toBe('sure');
+    expect(verdictOf('C'.repeat(10_000), { radius: 16 })).toBe('unsure');
+    expect(verdictOf('C'.repeat(10_001))).toBe('tooLarge');
+    expect(verdictOf('C('.repeat(1e6))).toBe('tooLarge');
+    const molblock = withMolecule('C', (molecule) => molecule.get_v3Kmolblock());
+    expect(verdictOf(molblock.replace('COUNTS 1', 'COUNTS 10001'))).toBe('tooLarge');
+  });
+});
+
+test('tells which records have several fragments', () => {
+  const records = ['CCO', 'CC.O', 'C1.C1', '[H]O[H]', 'N->[Pt].O', 'CO |(0.5,0,;1,0,),foo|'];
+  expect(native(records).map(({ hasFragments }) => hasFragments)).toEqual([false, true, false, false, true, false]);
+});
+
+test('gives the same rows on any number of threads', () => {
+  const records = repeat(10, () => MOLECULES).flat();
+  const [one, three] = [1, 3].map((threads) => native(records, { threads }).map(({ row }) => row));
+  expect(Buffer.concat(three).equals(Buffer.concat(one))).toBe(true);
+});
