@@ -85,6 +85,7 @@ bool MolblockReader::finish() {
     for (const Link link : molecule.links(a)) left -= molecule.bonds[link.bond].order;
     if (left < 0 || left > 8 || atom.writtenAromatic) return false;
     atom.hasExactHydrogens = true;
+    atom.mayBeChiral = molecule.degree(a) > 1;
     atom.hydrogens = static_cast<uint8_t>(left);
   }
   return true;

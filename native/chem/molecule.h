@@ -31,6 +31,8 @@ struct Atom {
   uint8_t radicals = 0;
   /// The record states `hydrogens`, as a SMILES does in brackets.
   bool hasExactHydrogens = false;
+  /// It has a stereo mark, or may get one from a drawing.
+  bool mayBeChiral = false;
   bool writtenAromatic = false;
   /// One of the bonds that were written as aromatic must become double.
   bool needsDoubleBond = false;

@@ -6,7 +6,7 @@
 namespace coppice::chem {
 namespace {
 
-constexpr size_t kMostEnvironmentWords = size_t{4} << 20;
+constexpr size_t kMostEnvironmentWords = size_t{8} << 20;
 constexpr uint32_t kAromaticCode = 12;
 
 uint32_t mixIn(uint32_t hash, uint32_t value) { return hash ^ (value + 0x9e3779b9u + (hash << 6) + (hash >> 2)); }

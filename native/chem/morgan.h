@@ -19,7 +19,7 @@ struct MorganFeature {
 
 class MorganFinder {
  public:
-  /// Returns false if unsure of an isotope, or if the environments would take over 32 MB.
+  /// Returns false if unsure of an isotope, or if the environments would take over 64 MB.
   bool find(const Molecule& molecule, size_t radius);
   std::span<const MorganFeature> features() const { return features_; }
 

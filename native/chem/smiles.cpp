@@ -144,6 +144,7 @@ bool SmilesReader::readBracket(Atom& atom) {
   if (!readBracketSymbol(atom)) return false;
   if (text_.peek() == '@') {
     isSure_ &= atom.element != element::H;
+    atom.mayBeChiral = true;
     skipChirality();
   }
 

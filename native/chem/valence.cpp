@@ -16,6 +16,11 @@ int writtenValence(const Molecule& molecule, Index a) {
   return sum;
 }
 
+bool hasHydrogen(const Molecule& molecule, Index a) {
+  const auto isHydrogen = [&](Link link) { return molecule.atoms[link.atom].element == element::H; };
+  return molecule.atoms[a].hydrogens > 0 || std::ranges::any_of(molecule.links(a), isHydrogen);
+}
+
 /// Lowers a multiple bond by one, and moves its charge from `a` to the far atom, which must be a plain, neutral end.
 bool separateCharges(Molecule& molecule, Index a, Link link) {
   Atom& far = molecule.atoms[link.atom];
@@ -44,16 +49,15 @@ bool rewriteNitrogen(Molecule& molecule, Index a) {
 
 /// Cl(=O)(=O)O becomes [Cl+2]([O-])([O-])O, where all neighbours are oxygen.
 bool rewriteHalogen(Molecule& molecule, Index a) {
-  bool hasHydrogen = molecule.atoms[a].hydrogens > 0, hasDoubleBond = false;
+  bool hasDoubleBond = false;
   for (const Link link : molecule.links(a)) {
     const uint8_t far = molecule.atoms[link.atom].element;
     if (far != element::O && far != element::H) return true;
-    hasHydrogen |= far == element::H;
     hasDoubleBond |= molecule.bonds[link.bond].order == 2;
   }
   if (!hasDoubleBond) return true;
   const int valence = writtenValence(molecule, a);
-  if (hasHydrogen || (valence != 3 && valence != 5 && valence != 7)) return false;
+  if (hasHydrogen(molecule, a) || (valence != 3 && valence != 5 && valence != 7)) return false;
   return std::ranges::all_of(molecule.links(a), [&](Link link) {
     return molecule.bonds[link.bond].order != 2 || separateCharges(molecule, a, link);
   });
@@ -84,6 +88,7 @@ bool assignAromatic(Atom& atom, const Element& model, int written, size_t degree
   atom.needsDoubleBond = missing == 1;
   atom.valence = static_cast<uint8_t>(model.lowest);
   using namespace element;
+  if (atom.element == Si && atom.charge != 0) return false;
   constexpr uint8_t kMayBeAromatic[] = {C, N, O, S, B, P, Si, As, Se, Te};
   return (missing == 0 || missing == 1) && degree + atom.hydrogens <= 3 && atom.radicals == 0 && atom.charge >= -1 &&
          atom.charge <= 1 && std::ranges::find(kMayBeAromatic, atom.element) != std::end(kMayBeAromatic);
@@ -103,6 +108,9 @@ bool assignValence(Molecule& molecule, Index a) {
     if (nextUsual <= std::max(model->lowest, model->highest)) atom.hydrogens = static_cast<uint8_t>(nextUsual - used);
     atom.valence += atom.hydrogens;
   }
+  // Where RDKit drops a stereo mark it counts hydrogens afresh, which changes an atom of no usual valence.
+  const bool isUsual = written >= model->lowest && written <= model->highest && (written - model->lowest) % 2 == 0;
+  if (atom.mayBeChiral && !isUsual && hasHydrogen(molecule, a)) return false;
   return used <= model->highest || model->highest == kAny || kElements[atom.element].highest == kAny;
 }
 
@@ -112,7 +120,7 @@ const Element* valenceModel(const Atom& atom) {
   const Element& own = kElements[atom.element];
   if (atom.charge == 0 || own.lowest == kAny) return &own;
   const int electrons = atom.element - atom.charge;
-  if (electrons < 0 || electrons >= element::count) return nullptr;
+  if (electrons < 0 || electrons >= element::count || (atom.element == element::H && electrons > 2)) return nullptr;
   // An anion with more electrons than its noble gas follows rules of its own.
   const bool isOverfull = atom.charge < 0 && own.highest != kAny && kElements[electrons].highest == kAny;
   return isOverfull ? nullptr : &kElements[electrons];

@@ -1,4 +1,4 @@
-// The two engines, called directly: the native one, and RDKit.js with its default settings as the judge.
+// The two engines, called directly: the native one, and RDKit.js as the judge, with none of its steps left out.
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
@@ -28,7 +28,7 @@ export const parentSmiles = (smiles) => callSync('parentSmiles', { smiles }).smi
 
 /** What `use` makes of the molecule, or nothing if RDKit refuses it. */
 export function withMolecule(record, use) {
-  const molecule = rdkit.get_mol(record);
+  const molecule = rdkit.get_mol(record, '{"removeHs":true}');
   try {
     return molecule ? use(molecule) : undefined;
   } finally {

@@ -8,8 +8,8 @@ export const KINDS = {
   'aromatic rings': list(`
     c1ccccc1 C1=CC=CC=C1 c1cc[nH]c1 c1ccoc1 c1ccsc1 c1cc[se]c1 c1cc[te]c1 c1ccpcc1 c1cc[pH]c1 c1ccbcc1 c1cc[siH]cc1
     O=c1cccc[nH]1 O=C1C=CC(=O)C=C1 O=c1cccccc1 C=C1C=CC=C1 S=c1ccocc1 N=c1ccn(C)cc1 O=c1ccc1=O O=c1cc1 C1=CC=C1
-    [cH+]1cccccc1 [cH-]1cccc1 [cH+]1cc1 c1cc[o+]cc1 C[n+]1ccccc1 [O-][n+]1ccccc1 c1nnn[n-]1 Cn1cc([O-])o[n+]1
-    c1ccccccc1 N1C=CC=CC=CC=C1 C1=CC=CC#C1 CB1C=CC=CC=C1 O=S1C=CC=C1 C[s+]1cccc1 c1ccccc1c1ccccc1 c1cccn1c1ccccn1
+    [cH+]1cccccc1 [cH-]1cccc1 [cH+]1cc1 c1cc[o+]cc1 C[n+]1ccccc1 [O-][n+]1ccccc1 c1nnn[n-]1 C[n+]1cc([O-])on1
+    C1=CC=CC=CC=C1 N1C=CC=CC=CC=C1 C1=CC=CC#C1 CB1C=CC=CC=C1 O=S1C=CC=C1 C[s+]1cccc1 c1ccccc1c1ccccc1 c1cccn1c1ccccn1
     C1=CC=CC=CC=CC=CC=CC=C1`),
   'fused rings': list(`
     c1ccc2ccccc2c1 C1=CC=C2C=CC=C2C=C1 c1ccn2cccc2c1 Cn1cnc2c1c(=O)n(C)c(=O)n2C C1=Cc2cccc3cccc1c23
