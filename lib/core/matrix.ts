@@ -3,6 +3,7 @@
 import { isFloat32Array, isFloat64Array, isTypedArray } from 'node:util/types';
 import { CoppiceError, describe, expected } from './errors.js';
 import { nextTurn } from './pace.js';
+import { fromRecords, isRecord, type LeftOutColumn } from './records.js';
 
 /** A row-major matrix. Float32 data stays float32. */
 export interface Matrix<Data extends Float32Array | Float64Array = Float32Array | Float64Array> {
@@ -20,14 +21,25 @@ export interface MlMatrix {
   getRow(row: number): number[];
 }
 
-/** A flat matrix, an array of rows (plain or typed arrays), or an ml-matrix object. */
-export type MatrixLike = Matrix | readonly ArrayLike<number>[] | MlMatrix;
+/** A tensor, as Transformers.js and ONNX Runtime give them. `dims` is `[rows, cols]`, or `[cols]` for one row. */
+export interface Tensor {
+  readonly data: ArrayLike<unknown>;
+  readonly dims: readonly number[];
+}
+
+/**
+ * A flat matrix, a tensor, an array of rows (plain or typed arrays), an ml-matrix object, or an array of objects, whose
+ * keys that hold numbers become the columns.
+ */
+export type MatrixLike = Matrix | Tensor | readonly ArrayLike<number>[] | readonly object[] | MlMatrix;
 
 export interface MatrixRules {
   /** What to call it in errors. Default `X`. */
   name?: string;
   /** The width that a fitted model or an index demands. Such input may also have no rows. */
   cols?: number;
+  /** The keys to take from an array of objects, in this order. */
+  keys?: readonly string[];
   signal?: AbortSignal;
 }
 
@@ -64,6 +76,63 @@ function fromFlat(input: unknown, rules: MatrixRules): Matrix {
   return { data, rows, cols, columns: [...columns] };
 }
 
+/** @internal */
+export const isTensor = (input: unknown): input is Tensor =>
+  Array.isArray((input as Tensor | undefined)?.dims) && !('cols' in (input as object));
+
+/** @internal The shape of a tensor as a matrix. Leading dimensions of 1 do not count. */
+export function tensorShape({ data, dims }: Tensor, name: string): { rows: number; cols: number } {
+  if (dims.length === 0 || !dims.every(isCount) || dims.slice(0, -2).some((size) => size !== 1)) {
+    throw expected('[rows, cols] (pool or reshape it first)', `${name}.dims`, dims);
+  }
+  const [cols, rows = 1] = dims.toReversed();
+  if (!isRow(data) || data.length !== rows * cols) throw expected(`${rows} × ${cols} numbers`, `${name}.data`, data);
+  return { rows, cols };
+}
+
+/** A tensor of floats is not copied. */
+async function fromTensor(tensor: Tensor, rules: MatrixRules): Promise<Matrix> {
+  const { name = 'X', signal } = rules;
+  const { rows, cols } = tensorShape(tensor, name);
+  const { data, type } = tensor as Tensor & { type?: unknown };
+  checkShape(rows, cols, rules);
+  if (isFloat32Array(data) || isFloat64Array(data)) return { data, rows, cols };
+  // Without a Float16Array, libraries keep the bits of half floats as integers.
+  if (/float16/.test(String(type)) && data instanceof Uint16Array)
+    throw expected('a tensor of float32 (convert it first)', name, type, 'UNSUPPORTED');
+  const matrix = { data: new Float64Array(data.length), rows, cols };
+  for (let at = 0; at < data.length; at++) {
+    if (at > 0 && at % VALUES_PER_TURN === 0) await nextTurn(signal);
+    const value = data[at];
+    if (typeof value !== 'number' && typeof value !== 'bigint')
+      throw expected('a number', `${name}.data[${at}]`, value);
+    matrix.data[at] = Number(value);
+  }
+  return matrix;
+}
+
+const MOST_REMEMBERED_WARNINGS = 100;
+const warned = new Set<string>();
+
+/** A call has no listener for this, so it is a process warning, given once. Ids need none. */
+function warnOfLeftOut(leftOut: readonly LeftOutColumn[], name: string): void {
+  const keys = leftOut
+    .filter(({ reason }) => reason !== 'ids')
+    .map(({ column, reason }) => `${describe(column)} (${reason})`);
+  const message = `Keys of ${name} that are left out of the features: ${keys.slice(0, 8).join(', ')}${keys.length > 8 ? ' and more' : ''}.`;
+  if (keys.length === 0 || warned.has(message)) return;
+  if (warned.size < MOST_REMEMBERED_WARNINGS) warned.add(message);
+  process.emitWarning(message, { type: 'CoppiceWarning', code: 'IGNORED_COLUMN' });
+}
+
+async function fromObjects(records: readonly unknown[], rules: MatrixRules): Promise<Matrix> {
+  const { name = 'X', signal, keys } = rules;
+  const { data, rows, cols, columns, leftOut } = await fromRecords(records, { name, signal, keys });
+  checkShape(rows, cols, rules);
+  warnOfLeftOut(leftOut, name);
+  return { data, rows, cols, columns };
+}
+
 function copyRow(row: unknown, i: number, { data, cols }: Matrix, name: string): void {
   if (!isRow(row)) throw expected('an array of numbers', `row ${i} of ${name}`, row);
   if (row.length !== cols) {
@@ -89,6 +158,8 @@ function copyRow(row: unknown, i: number, { data, cols }: Matrix, name: string):
 export async function toMatrix(input: MatrixLike, rules: MatrixRules = {}): Promise<Matrix> {
   const { name = 'X', signal } = rules;
   const listed = Array.isArray(input);
+  if (listed && isRecord(input[0])) return fromObjects(input, rules);
+  if (isTensor(input)) return fromTensor(input, rules);
   if (!listed && typeof (input as MlMatrix | undefined)?.getRow !== 'function') return fromFlat(input, rules);
 
   const rows = listed ? input.length : (input as MlMatrix).rows;

@@ -1,4 +1,4 @@
-// Streams of bytes: from a file, from memory, from another stream, and through gunzip.
+// Streams of bytes: from a file, from memory, or from another stream.
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { isUint8Array } from 'node:util/types';
@@ -7,8 +7,10 @@ import { expected } from '../core/errors.js';
 /** A path or file URL, `'-'` for standard input, the bytes of a file, or a stream of them. */
 export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
 
+/** One source, or several that are read as one. A folder or a zip archive stands for the files in it. */
+export type Sources = Source | readonly Source[];
+
 const CHUNK_BYTES = 512 << 10;
-const UNZIPPED_CHUNK_BYTES = 256 << 10;
 
 export interface ByteStream {
   /** The next chunk, which is valid only until the call after, or nothing at the end. */
@@ -53,7 +55,11 @@ async function fromFile(path: string): Promise<ByteStream> {
   };
 }
 
-function fromIterable(source: AsyncIterable<unknown> | Uint8Array[], size?: number, most = CHUNK_BYTES): ByteStream {
+export function fromIterable(
+  source: AsyncIterable<unknown> | Uint8Array[],
+  size?: number,
+  most = CHUNK_BYTES,
+): ByteStream {
   const iterator = Array.isArray(source) ? source.values() : source[Symbol.asyncIterator]();
   let rest: Buffer = Buffer.alloc(0);
   return {
@@ -95,23 +101,4 @@ export async function peek(stream: ByteStream, count: number): Promise<[head: Bu
     length += chunk.length;
   }
   return [Buffer.concat(chunks), { ...stream, read: async () => chunks.shift() ?? stream.read() }];
-}
-
-/** Passes a stream through gunzip. `onTaken` hears how many packed bytes have been used. */
-export function gunzip(packed: ByteStream, onTaken: (bytes: number) => void): ByteStream {
-  const { pipeline } = require('node:stream') as typeof import('node:stream');
-  const { createGunzip } = require('node:zlib') as typeof import('node:zlib');
-  async function* copies() {
-    for (let chunk = await packed.read(); chunk; chunk = await packed.read()) {
-      // Small pieces keep `bytesWritten` close to the text that has come out.
-      for (let at = 0; at < chunk.length; at += 1 << 16) yield Buffer.from(chunk.subarray(at, at + (1 << 16)));
-    }
-  }
-  const inflater = createGunzip({ chunkSize: UNZIPPED_CHUNK_BYTES });
-  // The pipeline hands any error to the inflater, whose reader then meets it.
-  const unpacked = fromIterable(pipeline(copies(), inflater, () => {}));
-  return {
-    read: () => unpacked.read().finally(() => onTaken(inflater.bytesWritten)),
-    close: () => unpacked.close().then(packed.close),
-  };
 }

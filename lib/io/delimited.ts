@@ -1,6 +1,8 @@
 // Delimited text, as tables and molecule files share it: records of fields, and the choice of the delimiter.
 import { callSync } from '../core/addon.js';
 import type { CoppiceError } from '../core/errors.js';
+import type { Input } from './input.js';
+import type { Stop } from './native.js';
 import { flag, MAX_COLUMNS, MAX_LINE_BYTES } from './options.js';
 import type { TextReader } from './text.js';
 
@@ -10,14 +12,19 @@ export interface Row {
   line: number;
 }
 
-/** Where a native parser stopped. */
-export interface Stop {
-  bytes: number;
-  lines: number;
-  fault?: 'openQuote' | 'width';
-  /** The number of fields in a record of the wrong width. */
-  width: number;
+/** The cells of a file as text. In a file without lines, a row's `line` is its number, counted from 1. */
+export interface CellReader {
+  names: string[];
+  /** The first rows, up to 200, with the fields of `columns` in that order: by default, all. Ask before `rows`. */
+  sample(columns?: readonly number[]): Promise<Row[]>;
+  /** Every row from the first, in batches, with the fields of `columns` in that order. It can be called once. */
+  rows(columns: readonly number[]): AsyncGenerator<Row[]>;
+  close(): void;
 }
+
+/** Rows from the cells of each column. */
+export const toRows = (columns: readonly string[][], lines: readonly number[]): Row[] =>
+  lines.map((line, i) => ({ fields: columns.map((cells) => cells[i]), line }));
 
 /** The first rows of a file, from which its layout is judged. */
 export interface Sample {
@@ -30,7 +37,7 @@ export interface Sample {
 // In order of preference: a comma inside a file of tabs or semicolons is likelier than the reverse.
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_BYTES = 64 << 10;
-const SAMPLE_ROWS = 200;
+export const SAMPLE_ROWS = 200;
 const LEAST_SAMPLE_LINES = 8;
 
 /** The strings that native code has joined, each followed by a zero. */
@@ -41,8 +48,8 @@ export function unjoin(joined: string): string[] {
 }
 
 /** Splits the first records of the reader's block, without consuming them. */
-function split(text: TextReader, delimiter: string, mostRows: number): Stop & { rows: Row[] } {
-  const args = { text: text.bytes, delimiter, mostRows, mostFields: MAX_COLUMNS };
+function split(text: TextReader, delimiter: string, mostRows: number, width = 0): Stop & { rows: Row[] } {
+  const args = { text: text.bytes, delimiter, width, ended: text.ended, mostRows, mostFields: MAX_COLUMNS };
   const result = callSync('splitRecords', args);
   const fields = unjoin(result.fields);
   let at = 0;
@@ -60,7 +67,9 @@ function tooWide(text: TextReader, line: number): CoppiceError {
 /** Reads on after a parser has consumed all it could, which is the whole block unless a quote is still open. */
 export async function readOn(text: TextReader): Promise<boolean> {
   const open = text.bytes.length;
-  if (open <= MAX_LINE_BYTES && (await text.fill())) {
+  // The end of the file can settle whether a quote in the last line is a stray one.
+  const { ended } = text;
+  if (open <= MAX_LINE_BYTES && ((await text.fill()) || (open > 0 && !ended))) {
     // Doubling keeps the time linear, though each attempt starts at the quote again.
     await text.fillTo(2 * open);
     return true;
@@ -70,10 +79,49 @@ export async function readOn(text: TextReader): Promise<boolean> {
   throw text.input.error(`A quoted field ${extent}.`, text.line);
 }
 
-/** Consumes the rest of the file as lists of rows. */
-export async function* readRows(text: TextReader, delimiter: string): AsyncGenerator<Row[]> {
-  for (;;) {
-    const { rows, bytes, lines, fault } = split(text, delimiter, SAMPLE_ROWS);
+/** The kinds of remark, as native/io/records.h numbers them. */
+const [STRAY_QUOTE, QUOTE_OVER_ROWS] = [0, 1];
+const MOST_REMARKS = 5;
+
+/** Returns a function that warns, and falls silent after a few calls. */
+function fewWarnings(input: Input): (message: string, line: number) => void {
+  let count = 0;
+  return (message, line) => {
+    if (++count > MOST_REMARKS) return;
+    input.warn('SUSPECT_DATA', count < MOST_REMARKS ? message : `${message} Later such lines are not reported.`, line);
+  };
+}
+
+/** Returns a function to call with the line of each row that is read though it is longer than the header. */
+export function longRowWarner(input: Input): (line: number) => void {
+  const warn = fewWarnings(input);
+  return (line) => warn('The row has more fields than there are columns. The extra ones are left out.', line);
+}
+
+/** Returns a function that warns of a parser's remarks. Call it before their lines are consumed. */
+export function remarkWarner(text: TextReader): (remarks: Uint32Array) => void {
+  const [warn, warnOfLongRow] = [fewWarnings(text.input), longRowWarner(text.input)];
+  return (remarks) => {
+    for (let i = 0; i < remarks.length; i += 3) {
+      const [kind, line, last] = [remarks[i], text.line + remarks[i + 1], text.line + remarks[i + 2]];
+      if (kind === STRAY_QUOTE) warn('A quote is not closed in its row, and is read as plain text.', line);
+      else if (kind !== QUOTE_OVER_ROWS) warnOfLongRow(line);
+      else
+        warn(
+          `Lines ${line} to ${last} look like rows, but a quoted field makes them one. If the quote is a stray one, delete it.`,
+          line,
+        );
+    }
+  };
+}
+
+/** Consumes the rest of the file as lists of rows, which may be of any width. */
+export async function* readRows(text: TextReader, delimiter: string, firstWidth = 0): AsyncGenerator<Row[]> {
+  const warn = remarkWarner(text);
+  for (let width = firstWidth; ; ) {
+    const { rows, bytes, lines, fault, remarks } = split(text, delimiter, SAMPLE_ROWS, width);
+    width = rows.at(-1)?.fields.length ?? width;
+    warn(remarks);
     text.consume(bytes, lines);
     if (rows.length > 0) yield rows;
     if (fault === 'width') throw tooWide(text, text.line);
@@ -104,7 +152,7 @@ export async function sampleRows(text: TextReader, given: string | undefined): P
   await text.fillTo(SAMPLE_BYTES, LEAST_SAMPLE_LINES);
   const declared = /^"?sep=([\t;,|])"?\n/i.exec(text.bytes.toString('latin1', 0, 8))?.[1];
   if (declared) await text.skipLines(1);
-  const known = given ?? declared;
+  const known = text.input.converted ? '\t' : (given ?? declared);
   const samples: ReturnType<typeof sampleWith>[] = [];
   for (const delimiter of known ? [known] : DELIMITERS) {
     await text.input.pacer.pause();
@@ -139,12 +187,4 @@ export async function skipTo(text: TextReader, line: number, title: readonly Row
   await text.skipLines(line - text.line);
 }
 
-/** How surely a name marks a column of ids: 3 for `id` itself, down to 1 for a row index, and 0 for not at all. */
-export function idRank(name: string): number {
-  if (/^(id|identifier|uuid)$/i.test(name)) return 3;
-  if (/[\s_.-]id$|^id[\s_.-]|^(cid|molregno|idnumber|rowid)$/i.test(name) || /[a-z](Id|ID)$/.test(name)) return 2;
-  return /^(index|idx|row[._ ]?names?|unnamed: 0(\.\d+)?|__index_level_\d+__|\.\.\.1)$/i.test(name) ? 1 : 0;
-}
-
-/** Whether a column of text with this name names its rows. */
-export const isNameColumn = (name: string) => /^((mol(ecule)?|compound|sample)[\s_.-]?)?(name|title)$/i.test(name);
+export { idRank, isNameColumn } from '../core/column-names.js';

@@ -1,19 +1,24 @@
 // Tells what a file holds, by its first bytes where they are decisive and otherwise by its name and its columns.
-import type { Source } from './bytes.js';
+import { stat } from 'node:fs/promises';
+import { pathOf, type Source, type Sources } from './bytes.js';
 import { Input, streamNames } from './input.js';
 import { moleculeFormat } from './molecules/format.js';
 import type { MoleculeOptions } from './molecules/options.js';
-import { binaryFormat } from './table/format.js';
+import { openParts, partsOf } from './parts.js';
+import { tableFormat } from './table/format.js';
 import { TextReader } from './text.js';
 
 /** @internal */
 export interface DetectedInput {
   kind: 'molecules' | 'table';
   /** What to hand to the reader. A pipe cannot be read twice, so this replays what the detection took from it. */
-  source: Source;
+  source: Sources;
 }
 
-type DetectOptions = Pick<MoleculeOptions, 'encoding' | 'delimiter' | 'skipLines' | 'smilesColumn' | 'signal'>;
+type DetectOptions = Pick<
+  MoleculeOptions,
+  'encoding' | 'delimiter' | 'skipLines' | 'smilesColumn' | 'signal' | 'sheet' | 'maxUnpacked'
+>;
 
 async function* replay(input: Input, taken: Buffer[], read: Input['read']): AsyncGenerator<Buffer> {
   try {
@@ -25,31 +30,51 @@ async function* replay(input: Input, taken: Buffer[], read: Input['read']): Asyn
 }
 
 async function holdsMolecules(input: Input, options: DetectOptions): Promise<boolean> {
-  if (binaryFormat(input.head)) return false;
+  if (!/csv|xlsx/.test(tableFormat(input))) return false;
   if (options.smilesColumn !== undefined) return true;
   const text = new TextReader(input, options.encoding);
   await text.skipLines(options.skipLines ?? 0);
   return (await moleculeFormat(text, options.delimiter)).certain;
 }
 
-/** @internal Tells a file of molecules or fingerprints from a table of numbers. Other options are ignored. */
-export async function detectInput(source: Source, options: DetectOptions = {}): Promise<DetectedInput> {
-  const input = await Input.open(source, { signal: options.signal, onWarning: () => {} });
+async function kindOf(parts: AsyncIterable<Input>, options: DetectOptions): Promise<DetectedInput['kind']> {
+  for await (const input of parts)
+    if (input.head.length > 0) return (await holdsMolecules(input, options)) ? 'molecules' : 'table';
+  return 'table';
+}
+
+/** Whether reading a source leaves it to be read again: a pipe does not. */
+async function isRepeatable(source: Source): Promise<boolean> {
+  const path = pathOf(source);
+  if (path === undefined) return source instanceof Uint8Array;
+  return stat(path).then(
+    (stats) => stats.isFile() || stats.isDirectory(),
+    () => true,
+  );
+}
+
+/** @internal Tells molecules or fingerprints from a table of numbers, by the first file. Other options are ignored. */
+export async function detectInput(sources: Sources, options: DetectOptions = {}): Promise<DetectedInput> {
+  const { signal, sheet, maxUnpacked } = options;
+  const quiet = { signal, sheet, maxUnpacked, onWarning: () => {} };
+  const [source, ...others]: readonly Source[] = Array.isArray(sources) ? sources : [sources];
+  if (await isRepeatable(source)) return { kind: await kindOf(openParts(source, quiet), options), source: sources };
+
+  const input = await Input.open(source, quiet);
   const taken: Buffer[] = [];
   const read = input.read.bind(input);
   input.read = async () => {
     const chunk = await read();
-    if (chunk && !input.repeatable) taken.push(Buffer.from(chunk));
+    if (chunk) taken.push(Buffer.from(chunk));
     return chunk;
   };
-  let replayed: AsyncGenerator<Buffer> | undefined;
   try {
-    const kind = (await holdsMolecules(input, options)) ? 'molecules' : 'table';
-    if (input.repeatable) return { kind, source };
-    replayed = Object.assign(replay(input, taken, read), { destroy: () => void input.close() });
+    const kind = await kindOf(partsOf(input, quiet), options);
+    const replayed = Object.assign(replay(input, taken, read), { destroy: () => void input.close() });
     streamNames.set(replayed, input.name);
-    return { kind, source: replayed };
-  } finally {
-    if (!replayed) await input.close();
+    return { kind, source: others.length > 0 ? [replayed, ...others] : replayed };
+  } catch (error) {
+    await input.close();
+    throw error;
   }
 }

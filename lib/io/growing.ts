@@ -16,8 +16,17 @@ export class GrowingArray<T extends Numbers> {
   private block: T;
   private used = 0;
 
-  constructor(private readonly Type: new (length: number) => T) {
-    this.block = new Type(0);
+  /** `memory` is written over from its start, before any more is allocated. */
+  constructor(
+    readonly Type: new (length: number) => T,
+    memory?: T,
+  ) {
+    this.block = memory ?? new Type(0);
+  }
+
+  /** The room that is there without allocating. What is written at its start is not copied by `push`. */
+  get spare(): T {
+    return this.block.subarray(this.used) as T;
   }
 
   private allocate(length: number): T {
@@ -45,9 +54,22 @@ export class GrowingArray<T extends Numbers> {
     this.length += count;
   }
 
-  push(values: T, forecast = 0): void {
-    this.reserve(values.length, forecast).set(values);
+  push(values: Numbers, forecast = 0): void {
+    const room = this.reserve(values.length, forecast);
+    if (room.buffer !== values.buffer || room.byteOffset !== values.byteOffset) room.set(values);
     this.commit(values.length);
+  }
+
+  /** The same values as float64. */
+  async widen(pacer: Pacer): Promise<GrowingArray<Float64Array>> {
+    const wide = new GrowingArray<Float64Array>(Float64Array);
+    for (const block of [...this.full, this.block.subarray(0, this.used)]) {
+      for (let i = 0; i < block.length; i += COPIED_PER_SLICE) {
+        wide.push(block.subarray(i, i + COPIED_PER_SLICE), this.length);
+        await pacer.pause();
+      }
+    }
+    return wide;
   }
 
   async finish(pacer: Pacer): Promise<T> {

@@ -1,17 +1,16 @@
-// An opened source: unzipped if need be, with its name for messages, its progress and its warnings.
+// An opened source: unpacked if need be, with its name for messages, its progress and its warnings.
 import type { FileHandle } from 'node:fs/promises';
 import { CoppiceError, type ErrorCode, throwIfAborted, unlessAborted } from '../core/errors.js';
 import { Pacer } from '../core/pace.js';
 import { fileError } from '../core/replacement.js';
-import { type ByteStream, gunzip, openBytes, pathOf, peek, type Source } from './bytes.js';
-import { processWarnings, type ReadOptions, type ReadWarning } from './options.js';
+import { type ByteStream, openBytes, pathOf, peek, type Source } from './bytes.js';
+import { flag, processWarnings, type ReadOptions, type ReadWarning } from './options.js';
+import { type Codec, codecOf, decompress, statedSize } from './unpack/compression.js';
 
-const HEAD_BYTES = 64;
-const GZIP = '1f8b';
-const REFUSED: [magic: RegExp, advice: string][] = [
-  [/^(504b0304|d0cf11e0)/, 'is a ZIP archive or a workbook. Unpack it, or save it as CSV.'],
-  [/^(28b52ffd|fd377a585a00|425a683.314159)/, 'is compressed, but not with gzip. Unpack it first.'],
-];
+const HEAD_BYTES = 512;
+const MAX_UNPACKED = 1 << 30;
+/** After this much has been unpacked, the rate so far is trusted to foretell the whole, within a factor of two. */
+const TELLING_BYTES = 16 << 20;
 
 /** The name of a stream that stands in for a file. */
 export const streamNames = new WeakMap<object, string>();
@@ -24,81 +23,104 @@ function nameOf(source: Source): string {
 
 function readError(name: string, cause: unknown): CoppiceError {
   if (cause instanceof CoppiceError) return cause;
-  const { code, message } = (cause ?? {}) as { code?: unknown; message?: string };
-  if (!String(code).startsWith('Z_')) return fileError('read', name, cause ?? {});
-  const fault = code === 'Z_BUF_ERROR' ? 'truncated' : 'damaged';
-  return new CoppiceError('CORRUPT_FILE', `The gzip data of ${name} is ${fault}: ${message}`, { cause });
-}
-
-/** A gzip file ends with its unpacked size, modulo 4 GiB. It is only a hint, so an unlikely one is ignored. */
-async function unpackedSize({ file, size = 0 }: ByteStream): Promise<number | undefined> {
-  if (!file || size < 4) return undefined;
-  const stated = (await file.read(Buffer.alloc(4), 0, 4, size - 4)).buffer.readUInt32LE();
-  return stated >= size && stated <= 50 * size ? stated : undefined;
+  return fileError('read', name, cause ?? {});
 }
 
 export class Input {
-  readonly name: string;
   readonly pacer: Pacer;
-  /** The first bytes, unzipped. */
+  /** The first bytes, unpacked. */
   head: Buffer = Buffer.alloc(0);
-  /** About how many bytes will come, unzipped. */
+  /** About how many bytes will come, unpacked. */
   expectedBytes: number | undefined;
-  /** Set for a regular file that is not zipped. */
+  /** Set for a regular file that is not compressed. */
   file: FileHandle | undefined;
-  /** Whether opening the source again gives the same bytes. */
-  repeatable = false;
   /** The size of the source as stored, if known, and how much of it has been read. */
   total: number | undefined;
   taken = 0;
 
+  /** Whether the bytes were made from another format's: a sheet as tab-separated text, or a document as JSON Lines. */
+  converted = false;
+
   private stream: ByteStream | undefined;
-  private zipped = false;
+  private codec: Codec | undefined;
+  /** What the archive around this file states that all its files unpack to. */
+  private archiveBytes: number | undefined;
+  /** The input that was converted, whose progress stands for this one's. */
+  private origin: Input | undefined;
+  private held = false;
+  private given = 0;
   private readonly onWarning: (warning: ReadWarning) => void;
 
   private constructor(
-    source: Source,
+    readonly name: string,
     private readonly options: ReadOptions,
   ) {
-    this.name = nameOf(source);
     this.pacer = new Pacer(options);
     this.onWarning = options.onWarning ?? processWarnings();
   }
 
+  /** Opens one file. `openParts` also takes folders, archives and workbooks. */
   static async open(source: Source, options: ReadOptions): Promise<Input> {
     throwIfAborted(options.signal);
-    const input = new Input(source, options);
-    try {
-      await input.start(source);
-      return input;
-    } catch (error) {
-      await input.close();
-      throw readError(input.name, error);
-    }
+    return new Input(nameOf(source), options).start(openBytes(source));
   }
 
-  private async start(source: Source): Promise<void> {
+  /** Opens a member of an archive whose members state `archiveBytes` in all. */
+  static member(name: string, stream: ByteStream, options: ReadOptions, archiveBytes: number): Promise<Input> {
+    const input = new Input(name, options);
+    input.archiveBytes = archiveBytes;
+    return input.start(stream);
+  }
+
+  /** Opens the text that `origin` is converted to. */
+  static converted(origin: Input, stream: ByteStream): Promise<Input> {
+    const input = new Input(origin.name, { ...origin.options, onWarning: origin.onWarning });
+    input.converted = true;
+    input.origin = origin;
+    return input.start(stream);
+  }
+
+  private async start(opening: ByteStream | Promise<ByteStream>): Promise<Input> {
     const { signal } = this.options;
-    this.stream = await openBytes(source);
-    this.total = this.expectedBytes = this.stream.size;
-    this.repeatable = this.total !== undefined;
-    [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
-    if (this.head.toString('hex', 0, 2) === GZIP) {
-      this.zipped = true;
-      this.expectedBytes = await unpackedSize(this.stream);
-      this.stream = gunzip(this.stream, (bytes) => {
-        this.taken = bytes;
-      });
+    try {
+      this.stream = await opening;
+      this.total = this.expectedBytes = this.stream.size;
       [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
+      this.codec = this.converted ? undefined : codecOf(this.head);
+      if (this.codec) {
+        this.expectedBytes = await statedSize(this.codec, this.head, this.stream);
+        this.stream = decompress(this.codec, this.stream, this.name, (bytes) => {
+          this.taken = bytes;
+        });
+        [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
+      }
+      this.file = this.stream.file;
+      return this;
+    } catch (error) {
+      await this.close();
+      throw readError(this.name, error);
     }
-    this.file = this.stream.file;
-    const refused = REFUSED.find(([magic]) => magic.test(this.head.toString('hex', 0, 8)));
-    if (refused) throw new CoppiceError('UNSUPPORTED', `${this.name} ${refused[1]}`);
   }
 
-  /** The extension in lower case, without `.gz`. */
+  /** The extension in lower case, without that of a compression. */
   get extension(): string {
-    return /\.(\w+?)(\.gz)?$/i.exec(this.name.replace(/\.gz$/i, ''))?.[1].toLowerCase() ?? '';
+    return /\.(\w+)$/.exec(this.name.replace(/\.(gz|bz2|zstd?)$/i, ''))?.[1].toLowerCase() ?? '';
+  }
+
+  /** Refuses to unpack `bytes` into memory if they are past the limit. */
+  requireRoom(bytes: number): void {
+    const { maxUnpacked = MAX_UNPACKED } = this.options;
+    if (bytes <= maxUnpacked) return;
+    const size = (count: number) => (count < 1 << 20 ? `${count} bytes` : `${Math.round(count / 2 ** 20)} MiB`);
+    const message = `It unpacks to ${size(bytes)} or more, past the limit of ${size(maxUnpacked)}.`;
+    throw this.error(`${message} If there is memory for it, raise ${flag('maxUnpacked')}.`, undefined, 'MEMORY_LIMIT');
+  }
+
+  /** Says that all that is read will be held in memory, so that `maxUnpacked` applies. gzip has no default limit. */
+  hold(): void {
+    const packed = this.archiveBytes !== undefined || this.converted || (this.codec && this.codec !== 'gzip');
+    this.held = Boolean(packed || (this.codec && this.options.maxUnpacked));
+    if (this.held) this.requireRoom(Math.max(this.archiveBytes ?? 0, this.expectedBytes ?? 0));
   }
 
   /** The next chunk, which is valid only until the call after, or nothing at the end. */
@@ -106,7 +128,13 @@ export class Input {
     await this.pacer.pause();
     try {
       const chunk = await unlessAborted((this.stream as ByteStream).read(), this.options.signal);
-      if (chunk && !this.zipped) this.taken += chunk.length;
+      this.given += chunk?.length ?? 0;
+      if (this.origin) [this.taken, this.total] = [this.origin.taken, this.origin.total];
+      else if (!this.codec) this.taken = this.given;
+      if (this.held) {
+        const foretold = this.codec && this.given > TELLING_BYTES ? (this.given * (this.total ?? 0)) / this.taken : 0;
+        this.requireRoom(Math.max(this.given, foretold / 2));
+      }
       return chunk;
     } catch (error) {
       throw readError(this.name, error);

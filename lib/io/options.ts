@@ -12,7 +12,14 @@ export type Column = string | number;
 
 /** Something that a reader left out or assumed. Later versions may add codes. */
 export interface ReadWarning {
-  code: 'SKIPPED_MOLECULE' | 'SKIPPED_LINES' | 'DROPPED_ROWS' | 'IGNORED_COLUMN' | 'SUSPECT_DATA' | 'GUESSED_ENCODING';
+  code:
+    | 'SKIPPED_MOLECULE'
+    | 'SKIPPED_LINES'
+    | 'DROPPED_ROWS'
+    | 'IGNORED_COLUMN'
+    | 'SUSPECT_DATA'
+    | 'GUESSED_ENCODING'
+    | 'SKIPPED_FILE';
   message: string;
   /** The line of the file, counted from 1. */
   line?: number;
@@ -28,10 +35,14 @@ export interface ReadOptions extends RunOptions {
   header?: boolean;
   /** How many lines stand above the header or the data. By default a title is detected. */
   skipLines?: number;
-  /** The column of ids, or the SDF data field. By default it is found by its name. */
+  /** The column of ids, or the SDF data field. By default it is found by its name and its content. */
   idColumn?: Column;
   /** The column, or SDF data field, to return as `labels`. */
   label?: Column;
+  /** The sheet of a workbook, by its name or its position from 0. By default, the first that is not hidden. */
+  sheet?: string | number;
+  /** The most bytes that a compressed file, an archive or a workbook may unpack to in memory. Default 1 GiB. */
+  maxUnpacked?: number;
   /** Hears what was left out or assumed. Without it, skipped molecules and doubts become process warnings. */
   onWarning?: (warning: ReadWarning) => void;
 }
@@ -58,6 +69,8 @@ export const readSchema = {
   skipLines: optional(integer(0)),
   idColumn: optional(column),
   label: optional(column),
+  sheet: optional(check<string | number>('a name or a position', isColumn)),
+  maxUnpacked: optional(check<number>('a number of bytes above 0', (bytes) => typeof bytes === 'number' && bytes > 0)),
   onWarning: optional(callback<(warning: ReadWarning) => void>()),
 };
 
@@ -75,6 +88,10 @@ export const HEADER_CHOICE = 'header: true (--header) or header: false (--no-hea
 export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }
+
+/** The first few of some names, for a message. */
+export const listed = (names: readonly string[]) =>
+  names.slice(0, 8).map(quote).join(', ') + (names.length > 8 ? ' and more' : '');
 
 /** The position of the column that `option` asks for. Digits that name no column count as a position. */
 export function findColumn(names: readonly string[], wanted: Column, option: string): number {

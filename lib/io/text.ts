@@ -5,6 +5,7 @@ import { TextDecoder } from 'node:util';
 import { markedEncoding, repairUtf8 } from './encodings.js';
 import type { Input } from './input.js';
 import { flag, MAX_LINE_BYTES } from './options.js';
+import { refuseUnread } from './unread.js';
 
 const [LF, CR, CTRL_Z] = [10, 13, 26];
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -52,7 +53,8 @@ export class TextReader {
     readonly input: Input,
     encoding: string | undefined,
   ) {
-    const label = encoding ?? markedEncoding(input.head);
+    refuseUnread(input);
+    const label = input.converted ? undefined : (encoding ?? markedEncoding(input.head));
     if (label === 'utf-32')
       throw input.error('UTF-32 is not supported. Save the file as UTF-8.', undefined, 'UNSUPPORTED');
     this.decoder = label === undefined ? undefined : new TextDecoder(label, { fatal: true });

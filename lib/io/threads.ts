@@ -8,10 +8,10 @@ export class Thread {
   private asking = 0;
   private failure: CoppiceError | undefined;
 
-  constructor(script: string) {
+  constructor(script: string, workerData?: unknown) {
     const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
     // The host's flags, such as --input-type or a preloaded agent, are not meant for this thread.
-    this.worker = new Worker(script, { execArgv: [] });
+    this.worker = new Worker(script, { execArgv: [], workerData });
     const fail = (cause: Error & { code?: string }) => {
       const code = cause.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'MEMORY_LIMIT' : 'UNAVAILABLE';
       this.failure ??= new CoppiceError(code, `A worker thread failed: ${cause.message}`, { cause });

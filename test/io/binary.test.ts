@@ -92,7 +92,11 @@ describe('Arrow and Parquet, as pyarrow writes them', () => {
     const { data } = await table(inChunks(gzipSync(bytes), 100), { columns: ['list'] });
     expect(data).toEqual(Float32Array.from(rows.flatMap((i) => [i, i + 0.5])));
     await expectRefusal(table(bytes, { columns: ['gap'] }), 'INVALID_INPUT', /row 4, column "gap"/);
-    await expectRefusal(table(bytes, { columns: ['ragged'] }), 'PARSE_ERROR', /2 numbers in row 5 of column "ragged"/);
+    await expectRefusal(
+      table(bytes, { columns: ['ragged'] }),
+      'PARSE_ERROR',
+      /2 numbers in row 5, column "ragged" but found 3/,
+    );
     await expectRefusal(table(bytes, { columns: ['day'] }), 'INVALID_OPTION', /"day"/);
   });
 

@@ -198,7 +198,11 @@ describe('bad input', () => {
       [8, 60],
     ]);
     expect((await table('x\n1e308\n""\n1e308\n', { missing: 'mean' })).values[1]).toEqual([1e308]);
-    await expectRefusal(table('x,y\n1,\n2,\n', { missing: 'mean' }), 'INVALID_INPUT', /"y" has no values/);
+    await expectRefusal(
+      table('x,y\n1,\n2,\n', { missing: 'mean', columns: ['x', 'y'] }),
+      'INVALID_INPUT',
+      /"y" has no values/,
+    );
   });
 
   it.each([

@@ -39,6 +39,7 @@ export function sequentialAccess(input: Input): RandomAccess {
 
 /** All the bytes that are yet to come. */
 export async function readRest(input: Input): Promise<Uint8Array> {
+  input.hold();
   const bytes = new GrowingArray<Uint8Array>(Uint8Array);
   for (let chunk = await nextChunk(input); chunk; chunk = await nextChunk(input)) {
     bytes.push(chunk, input.expectedBytes);

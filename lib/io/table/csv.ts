@@ -1,13 +1,23 @@
 // Reads a table from delimited text. The layout is judged once, and the addon then parses a block at a time.
 import { callSync } from '../../core/addon.js';
-import { raggedRow, readOn, readRows, sampleRows, skipTo, unjoin } from '../delimited.js';
+import {
+  type CellReader,
+  type Row,
+  raggedRow,
+  readOn,
+  readRows,
+  remarkWarner,
+  sampleRows,
+  skipTo,
+} from '../delimited.js';
 import type { Input } from '../input.js';
-import { flag, quote } from '../options.js';
+import { flag, quote, type ReadSettings } from '../options.js';
 import { TextReader } from '../text.js';
-import { type Decimal, decimalOf, parseCell } from './cells.js';
-import { type OpenTable, type Piece, type Selection, selectColumns } from './columns.js';
-import { findDecimal, findLayout, warnOfCounter } from './layout.js';
-import type { TableSettings } from './options.js';
+import { BlockPieces, parsingThreads } from './blocks.js';
+import { type Decimal, parseCell } from './cells.js';
+import type { Selection } from './columns.js';
+import { findDecimal, findLayout, type LayoutSettings, warnOfCounter } from './layout.js';
+import type { Piece, TableOpener, Values } from './piece.js';
 
 interface Dialect {
   delimiter: string;
@@ -15,92 +25,50 @@ interface Dialect {
   certain: boolean;
 }
 
-/** The roles of columns that are no features, as native/io/delimited.h numbers them. */
-const [IGNORED, KEPT_TEXT] = [-1, -2];
-const VALUES_PER_PIECE = 1 << 14;
 const TOTAL = /^(grand |sub)?(totals?|sum|mean|average):?$/i;
-
-function notANumber(input: Input, cell: string, name: string, line: number): Error {
-  const mark = decimalOf(cell) && /([.,])[^.,]*$/.exec(cell)?.[1];
-  const advice = mark
-    ? `If its mark is decimal, give ${flag('decimal', mark)}.`
-    : `If the column is no feature, name it in ${flag('label')}, ${flag('idColumn')} or ${flag('exclude')}.`;
-  return input.error(`Expected a number in column ${quote(name)} but found ${quote(cell)}. ${advice}`, line);
-}
 
 async function* readPieces(
   text: TextReader,
-  names: string[],
-  { features, id, label }: Selection,
-  dialect: Dialect,
-  watched: number,
+  selection: Selection,
+  { delimiter, decimal, certain }: Dialect,
+  threads: number,
+  room: () => Values | undefined,
 ): AsyncGenerator<Piece> {
-  const { input } = text;
-  const { delimiter, decimal, certain } = dialect;
-  const cols = features.length;
-  const kept = [...new Set([id, label, watched])]
-    .filter((j) => j !== undefined && j >= 0)
-    .sort((a, b) => Number(a) - Number(b));
-  const roles = Int32Array.from(names, (_, j) => (kept.includes(j) ? KEPT_TEXT : IGNORED));
-  for (const [position, j] of features.entries()) roles[j] = position;
-  const out = new Float64Array(Math.ceil(VALUES_PER_PIECE / cols) * cols);
+  const { names, features, texts } = selection;
+  // A first column of text is where a spreadsheet names its row of totals.
+  const watched = !features.some(({ position, coded }) => position === 0 && !coded);
+  const added = watched && texts[0] !== 0;
+  const blocks = new BlockPieces(selection, added ? [0, ...texts] : texts, (cell) => parseCell(cell, decimal, certain));
+  const warn = remarkWarner(text);
   const firstByte = text.offset;
   let count = 0;
   let last = { name: '', line: 0 };
 
   for (;;) {
-    const parsed = callSync('parseRecords', { text: text.bytes, delimiter, decimal, roles, cols, out });
-    const firstLine = text.line;
-    const lineOf = (row: number) => firstLine + parsed.starts[row];
+    const out = blocks.output(room());
+    const block = { text: text.bytes, ended: text.ended, delimiter, decimal, width: names.length };
+    const parsed = callSync('parseRecords', { ...block, ...blocks.plan, out }, parsingThreads(threads));
+    const [firstLine, rows] = [text.line, parsed.starts.length];
+    warn(parsed.remarks);
     text.consume(parsed.bytes, parsed.lines);
-
-    const known = new Map<string, number>();
-    for (const [i, cell] of unjoin(parsed.odd).entries()) {
-      const at = parsed.oddAt[i];
-      const value = known.get(cell) ?? parseCell(cell, decimal, certain);
-      if (value === undefined) throw notANumber(input, cell, names[features[at % cols]], lineOf(Math.floor(at / cols)));
-      known.set(cell, value);
-      out[at] = value;
-    }
-    const rows = parsed.starts.length;
     if (rows > 0) {
-      const texts = unjoin(parsed.kept);
-      const column = (j: number | undefined) => {
-        const position = kept.indexOf(j);
-        return j === undefined
-          ? undefined
-          : kept.length === 1
-            ? texts
-            : texts.filter((_, i) => i % kept.length === position);
-      };
       count += rows;
-      const forecast = text.forecast(count, firstByte);
-      if (watched >= 0)
-        last = { name: texts[texts.length - kept.length + kept.indexOf(watched)], line: lineOf(rows - 1) };
-      const gaps = parsed.gaps || known.size > 0;
-      yield {
-        values: out.subarray(0, rows * cols),
-        rows,
-        gaps,
-        ids: column(id),
-        labels: column(label),
-        lineOf,
-        forecast,
-      };
+      const piece = blocks.toPiece(parsed, out, firstLine, text.forecast(count, firstByte));
+      if (watched) last = { name: piece.texts[0][rows - 1], line: firstLine + parsed.starts[rows - 1] };
+      if (added) piece.texts.shift();
+      yield piece;
     }
     if (parsed.fault === 'width') throw raggedRow(text, text.line, parsed.width, names);
     if ((parsed.fault || text.bytes.length === 0) && !(await readOn(text))) break;
   }
   if (TOTAL.test(last.name)) {
-    input.warn(
-      'SUSPECT_DATA',
-      `The last row is named ${quote(last.name)}, yet is read as data. If it is a summary, delete it.`,
-      last.line,
-    );
+    const message = `The last row is named ${quote(last.name)}, yet is read as data. If it is a summary, delete it.`;
+    text.input.warn('SUSPECT_DATA', message, last.line);
   }
 }
 
-export async function openCsv(input: Input, settings: TableSettings): Promise<OpenTable> {
+/** Judges the layout, and consumes the lines above the data. Gives nothing if there are no rows. */
+async function openLayout(input: Input, settings: LayoutSettings) {
   const text = new TextReader(input, settings.encoding);
   await text.skipLines(settings.skipLines ?? 0);
   let sample = await sampleRows(text, settings.delimiter);
@@ -114,24 +82,52 @@ export async function openCsv(input: Input, settings: TableSettings): Promise<Op
     // An open quote may be what cut the sample short.
     let rows = 0;
     for await (const more of readRows(text, sample.delimiter)) rows += more.length;
-    const advice = `No row of data stands near the start. Give ${flag('skipLines')}.`;
-    throw input.error(rows > sample.rows.length ? advice : 'The table has no rows.', undefined, 'INVALID_INPUT');
+    if (rows <= sample.rows.length) return undefined;
+    throw input.error(`No row of data stands near the start. Give ${flag('skipLines')}.`, undefined, 'INVALID_INPUT');
   }
-
   const { title, body, infos } = layout;
   const names = infos.map(({ name }) => name);
   if (body[0].fields.length < names.length) throw raggedRow(text, body[0].line, body[0].fields.length, names);
   await input.pacer.pause();
-  const selection = selectColumns(infos, settings, input);
-  const { features, ignored } = selection;
-  const { delimiter } = sample;
-  const [decimal, certain] = settings.decimal
-    ? [settings.decimal, true]
-    : findDecimal(body, features, delimiter, input);
-  if (!settings.columns && !settings.preferred) warnOfCounter(body, features[0], names[features[0]], input);
   await skipTo(text, body[0].line, title);
-  // A first column of text is where a spreadsheet names its row of totals.
-  const watched = features.includes(0) ? -1 : 0;
-  const pieces = readPieces(text, names, selection, { delimiter, decimal, certain }, watched);
-  return { columns: features.map((j) => names[j]), ignored, float32: false, pieces };
+  return { text, delimiter: sample.delimiter, body, infos, names };
+}
+
+export const openCsv: TableOpener = async (input, settings, select) => {
+  const layout = await openLayout(input, settings);
+  if (!layout) return undefined;
+  const { text, delimiter, body, infos } = layout;
+  const selection = select(infos);
+  const numbers = selection.features.filter(({ coded, length }) => !coded && !length);
+  const given = settings.decimal ?? (input.converted ? '.' : undefined);
+  const [decimal, certain] = given
+    ? [given, settings.decimal !== undefined]
+    : findDecimal(
+        body,
+        numbers.map(({ position }) => position),
+        delimiter,
+        input,
+      );
+  if (numbers[0] && !settings.columns && !settings.preferred)
+    warnOfCounter(body, numbers[0].position, numbers[0].name, input);
+  return {
+    selection,
+    pieces: (room) => readPieces(text, selection, { delimiter, decimal, certain }, settings.threads, room),
+  };
+};
+
+export async function openCsvCells(input: Input, settings: ReadSettings): Promise<CellReader | undefined> {
+  const layout = await openLayout(input, settings);
+  if (!layout) return undefined;
+  const { text, delimiter, body, names } = layout;
+  const narrow = (rows: Row[], columns: readonly number[]) =>
+    rows.map(({ fields, line }) => ({ fields: columns.map((j) => fields[j] ?? ''), line }));
+  return {
+    names,
+    sample: async (columns = [...names.keys()]) => narrow(body, columns),
+    async *rows(columns) {
+      for await (const rows of readRows(text, delimiter, names.length)) yield narrow(rows, columns);
+    },
+    close() {},
+  };
 }

@@ -1,11 +1,14 @@
 // Judges from the first rows of a CSV file where its table starts, whether it has a header, what each column holds
 // and how it writes numbers. What the rows leave in doubt is an error that names the option to give.
-import { idRank, isNameColumn, type Row, type Sample } from '../delimited.js';
+import { idRank, isNameColumn } from '../../core/column-names.js';
+import type { Row, Sample } from '../delimited.js';
 import type { Input } from '../input.js';
-import { flag, HEADER_CHOICE, quote } from '../options.js';
-import { type Decimal, decimalOf, isMissing, isNumber, resemblesNumber } from './cells.js';
-import { type ColumnInfo, defaultName } from './columns.js';
+import { flag, HEADER_CHOICE, quote, type ReadSettings } from '../options.js';
+import { commonLength, type Decimal, decimalOf, isMissing, isNumber, resemblesNumber, WordTally } from './cells.js';
+import { type ColumnInfo, defaultName, isNumeric } from './columns.js';
 import type { TableSettings } from './options.js';
+
+export type LayoutSettings = ReadSettings & Partial<Pick<TableSettings, 'columns' | 'decimal'>>;
 
 export interface Layout {
   /** The rows above the table. */
@@ -18,36 +21,57 @@ export interface Layout {
 const MOST_TITLE_ROWS = 100;
 const CELLS_PER_SLICE = 400;
 
-const isNumeric = (kind: ColumnInfo['kind']) => kind === 'number' || kind === 'whole';
 const filled = ({ fields }: Row) => fields.filter(Boolean).length;
 
-/** What each column holds. A first value that is text may be a name, so it does not count against the numbers. */
-async function kindsOf(rows: Row[], width: number, input: Input): Promise<ColumnInfo['kind'][]> {
+/** What each column holds. Without `names`, the header may be among the rows, so only many words make a column text. */
+async function kindsOf(rows: Row[], width: number, input: Input, names?: string[]): Promise<ColumnInfo['kind'][]> {
   const kinds: ColumnInfo['kind'][] = [];
   for (let j = 0; j < width; j++) {
     const cells = rows.map(({ fields }) => fields[j] ?? '').filter((cell) => !isMissing(cell));
-    const numbers = cells.filter(resemblesNumber);
-    const texts = cells.length - numbers.length;
+    const [numbers, words] = [[] as string[], new WordTally(names?.[j])];
+    for (const cell of cells) {
+      if (isNumber(cell)) numbers.push(cell);
+      else words.add(cell);
+    }
+    const whole = numbers.every((cell) => /^-?\d+([.,]0+)?$/.test(cell));
     if (cells.length === 0) kinds.push('blank');
-    else if (numbers.length === 0 || texts - 1 > numbers.length) kinds.push('text');
-    else kinds.push(numbers.every((cell) => /^-?\d+([.,]0+)?$/.test(cell)) ? 'whole' : 'number');
+    else if (names ? words.outweighs(numbers.length, whole) : words.prevails(numbers.length)) kinds.push('text');
+    else if (cells.every((cell) => /^(true|false)$/i.test(cell))) kinds.push('boolean');
+    else kinds.push(whole && numbers.length > 0 ? 'whole' : 'number');
     if (j % Math.ceil(CELLS_PER_SLICE / rows.length) === 0) await input.pacer.pause();
   }
   return kinds;
+}
+
+const isYear = (cell: string) => /^(1[89]|2[01])\d\d$/.test(cell);
+
+/** Whether numbers above the columns of numbers name them, as years or wavelengths do. `below` is the rows after. */
+function areNumbersNames(numbers: string[], below: string[][], fractions: boolean): boolean | 'unsure' {
+  const steps = numbers.slice(1).map((cell, i) => Number(cell) - Number(numbers[i]));
+  if (steps.length === 0 || below.length === 0 || !(steps.every((step) => step > 0) || steps.every((step) => step < 0)))
+    return false;
+  const even = steps.length > 1 && steps.every((step) => step === steps[0]);
+  if (!numbers.every(isYear))
+    return even && fractions && steps.length > 2 && numbers.every((cell) => /^\d+$/.test(cell)) && 'unsure';
+  const values = below.flat().filter(isNumber).map(Number);
+  const near = values.filter((value) => value >= 1500 && value < 2500).length / values.length;
+  if (near < 0.1) return steps.length > 1 || 'unsure';
+  return even && steps[0] > 0 && near < 1 && 'unsure';
 }
 
 const countsUp = (cells: string[]) =>
   cells.every((cell, i) => /^\d+$/.test(cell) && Number(cell) === Number(cells[0]) + i);
 
 /** Whether a row of the table's width is its header, judged by its fields above the columns of numbers. */
-function isHeader(row: Row, kinds: ColumnInfo['kind'][], settings: TableSettings): boolean | 'unsure' {
+function isHeader([row, ...rest]: Row[], kinds: ColumnInfo['kind'][], settings: LayoutSettings): boolean | 'unsure' {
   const numeric = kinds.map(isNumeric);
   const { fields } = row;
   const shift = Math.max(0, numeric.length - fields.length);
   const cells = fields.filter((cell, j) => numeric[j + shift] && !isMissing(cell));
   const numbers = cells.filter(isNumber);
   const words = cells.filter((cell) => !resemblesNumber(cell));
-  if (numbers.length === 0) return words.length > 0 || !numeric.includes(true);
+  if (numbers.length === 0)
+    return words.length > 0 || (!numeric.includes(true) && !commonLength(fields.filter((cell) => /^[[{]/.test(cell))));
 
   const asked = [settings.label, settings.idColumn, ...(settings.columns ?? [])];
   const telling = (cell: string) =>
@@ -58,8 +82,11 @@ function isHeader(row: Row, kinds: ColumnInfo['kind'][], settings: TableSettings
   if (numbered && (fields[0] === '' || words.length > 0)) return true;
   if (words.length > numbers.length) return true;
   const fractions = !kinds.includes('whole');
+  const below = rest.slice(0, 20).map((each) => each.fields.filter((_, j) => numeric[j]));
+  const named = areNumbersNames(numbers, below, fractions);
+  if (named === true) return true;
   if (numbered && numbers.length > 2) return fractions || 'unsure';
-  return words.length > 0 || (numbered && fractions && numbers.length === 2) ? 'unsure' : false;
+  return words.length > 0 || (numbered && fractions && numbers.length === 2) ? 'unsure' : named;
 }
 
 /** The first row of the table. A title is narrower than the table, and no row of numbers is ever taken for one. */
@@ -86,7 +113,13 @@ function findStart({ rows, width }: Sample, numeric: boolean[]): number {
     (rows[start - 1].line === rows[start].line - 1 || rows[start].fields.some(isNumber))
   )
     start--;
-  return start;
+  // Rows whose numbers are missing may stand between the header and the first full one.
+  const words = ({ fields }: Row) =>
+    fields.filter((cell, j) => numeric[j] && !isMissing(cell) && !isNumber(cell)).length;
+  let top = start;
+  while (top > 0 && words(rows[top]) === 0 && rows[top].fields.length >= width) top--;
+  const isHeading = filled(rows[top]) >= Math.max(2, used - 1) && 2 * words(rows[top]) > numeric.filter(Boolean).length;
+  return isHeading && rows[top].fields.length === width && !isComment(rows[top]) ? top : start;
 }
 
 /** The header's names, one for each column. R leaves the header one short, with no name over its row names. */
@@ -107,16 +140,16 @@ function namesOf(header: Row, body: Row[], { width, delimiter }: Sample, quoted:
 export async function findLayout(
   sample: Sample,
   startsQuoted: (line: number) => boolean,
-  settings: TableSettings,
+  settings: LayoutSettings,
   input: Input,
 ): Promise<Layout> {
   const { rows, width } = sample;
   const full = rows.filter(({ fields }) => fields.length >= width);
   const judged = full.length > 2 ? full.slice(full.length >> 1) : full;
-  const likely = await kindsOf(judged, width, input);
+  const likely = await kindsOf(judged, width, input, full.length > 2 ? [] : undefined);
   const start = settings.skipLines === undefined ? findStart(sample, likely.map(isNumeric)) : 0;
   const first = rows[start];
-  const header = settings.header ?? isHeader(first, likely, settings);
+  const header = settings.header ?? isHeader(rows.slice(start), likely, settings);
   if (header === 'unsure') {
     const shown = quote(first.fields.slice(0, 8).join(sample.delimiter));
     throw input.error(`${shown} may be a header or a row of data. Give ${HEADER_CHOICE}.`, first.line);
@@ -125,7 +158,7 @@ export async function findLayout(
   if (body.length === 0) return { title: [], body, infos: [] };
 
   const names = header ? namesOf(first, body, sample, startsQuoted(body[0].line), input) : first.fields.map(() => '');
-  const kinds = await kindsOf(body, names.length, input);
+  const kinds = await kindsOf(body, names.length, input, names);
   const isBlank = (j: number) => names[j] === '' && body.every(({ fields }) => !fields[j]);
   const leftmost = names.findIndex((_, j) => !isBlank(j));
   const infos = names.map((name, j): ColumnInfo => {
@@ -133,7 +166,15 @@ export async function findLayout(
     const coded =
       (idRank(name) > 0 || isNameColumn(name)) && body.some(({ fields }) => /[a-df-z]/i.test(fields[j] ?? ''));
     const kind = coded ? 'text' : kinds[j] === 'blank' && !isBlank(j) ? 'number' : kinds[j];
-    return { name: name || defaultName(j), kind, isIndex: header && j === leftmost && name === '' };
+    const isIndex = header && j === leftmost && name === '';
+    const cells = kind === 'text' || isIndex || idRank(name) > 0 ? body.map(({ fields }) => fields[j] ?? '') : [];
+    return {
+      name: name || defaultName(j),
+      kind,
+      isIndex,
+      cells,
+      length: kind === 'text' ? commonLength(cells) : undefined,
+    };
   });
   while (infos.at(-1)?.kind === 'blank') infos.pop();
   return { title: rows.slice(0, start), body, infos };

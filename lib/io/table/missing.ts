@@ -1,13 +1,14 @@
 // Applies the `missing` option, to every format alike. Infinity is never a missing value, and always an error.
 import type { Input } from '../input.js';
 import { flag, quote } from '../options.js';
-import type { Piece } from './columns.js';
+import { columnsOf, type Feature } from './columns.js';
 import type { TableSettings } from './options.js';
+import { placeOf, type Rows, type Values } from './piece.js';
 
 const VALUES_PER_SLICE = 1 << 16;
 
 /** The first position from `start` whose value is not finite, or the length. */
-function findGap(values: Piece['values'], start: number): number {
+function findGap(values: Values, start: number): number {
   let at = start;
   while (at < values.length && Number.isFinite(values[at])) at++;
   return at;
@@ -15,20 +16,32 @@ function findGap(values: Piece['values'], start: number): number {
 
 export class MissingValues {
   /** How many values each column lacks. */
-  private readonly counts: Float64Array;
+  private readonly lacking: Float64Array;
+  private readonly columns: string[];
+  /** The feature that gives each column. */
+  private readonly owners: Feature[];
+  private readonly policy: TableSettings['missing'];
   private seen = 0;
   private dropped = 0;
 
   constructor(
     private readonly input: Input,
-    private readonly columns: string[],
-    private readonly policy: TableSettings['missing'],
+    features: readonly Feature[],
+    private readonly settings: TableSettings,
   ) {
-    this.counts = new Float64Array(columns.length);
+    this.columns = columnsOf(features);
+    this.owners = features.flatMap((feature) => new Array(feature.length || 1).fill(feature));
+    this.lacking = new Float64Array(this.columns.length);
+    this.policy = settings.missing;
+  }
+
+  /** How many values are missing in each column that lacks any. */
+  get counts(): Map<string, number> {
+    return new Map(this.columns.flatMap((name, j) => (this.lacking[j] > 0 ? [[name, this.lacking[j]]] : [])));
   }
 
   /** Checks a piece, and returns it without the rows that are to be dropped. */
-  screen(piece: Piece): Piece {
+  screen(piece: Rows): Rows {
     const { values } = piece;
     const cols = this.columns.length;
     const first = this.seen;
@@ -36,9 +49,10 @@ export class MissingValues {
     const lacking = new Uint8Array(piece.rows);
     for (let at = piece.gaps ? findGap(values, 0) : values.length; at < values.length; at = findGap(values, at + 1)) {
       const row = Math.floor(at / cols);
-      if (this.policy === 'error' || !Number.isNaN(values[at])) throw this.refusal(piece, row, at % cols, first);
+      const refused = this.policy === 'error' || (this.policy === 'mean' && this.owners[at % cols].coded);
+      if (refused || !Number.isNaN(values[at])) throw this.refusal(piece, row, at % cols);
       lacking[row] = 1;
-      this.counts[at % cols]++;
+      this.lacking[at % cols]++;
     }
     if (this.policy !== 'drop') return piece;
 
@@ -57,32 +71,35 @@ export class MissingValues {
     };
   }
 
-  private refusal({ values, lineOf }: Piece, row: number, j: number, first: number): Error {
+  private refusal({ values, origin }: Rows, row: number, j: number): Error {
     const value = values[row * this.columns.length + j];
-    const place = `${lineOf ? '' : `row ${first + row}, `}column ${quote(this.columns[j])}`;
-    const advice = `Give ${flag('missing', 'drop')} or ${flag('missing', 'mean')}, or leave the column out with ${flag('exclude')}.`;
+    const place = placeOf(origin, row, quote(this.columns[j]));
+    const { name, coded } = this.owners[j];
+    const mean = this.settings.holdsAll && !coded ? ` or ${flag('missing', 'mean')}` : '';
+    const advice = `Give ${flag('missing', 'drop')}${mean}, or leave ${quote(name)} out with ${flag('exclude')}.`;
     const message = Number.isNaN(value)
       ? `A value is missing or NaN in ${place}. ${advice}`
       : `Expected a finite number in ${place} but found ${value}.`;
-    return this.input.error(message, lineOf?.(row), 'INVALID_INPUT');
+    return origin.input.error(message, origin.lineOf?.(row), 'INVALID_INPUT');
   }
 
   /** Refuses a table that is left with nothing, and reports the rows that were dropped. */
   finish(): void {
     const { input, seen, dropped } = this;
     const refuse = (message: string) => input.error(message, undefined, 'INVALID_INPUT');
-    if (seen === 0) throw refuse('The table has no rows.');
-    const empty = this.counts.indexOf(seen);
-    if (empty >= 0)
-      throw refuse(`Column ${quote(this.columns[empty])} has no values. Leave it out with ${flag('exclude')}.`);
+    const empty = this.lacking.indexOf(seen);
+    if (empty >= 0 && this.policy !== 'keep')
+      throw refuse(
+        `Column ${quote(this.columns[empty])} has no values. Leave ${quote(this.owners[empty].name)} out with ${flag('exclude')}.`,
+      );
     if (dropped === seen) throw refuse('Every row has a missing value, so no rows are left.');
     if (dropped > 0) input.warn('DROPPED_ROWS', `Dropped ${dropped} of ${seen} rows for their missing values.`);
   }
 
   /** Replaces each missing value by the mean of its column, which is summed with Kahan's compensation. */
-  async fillMeans(data: Piece['values']): Promise<void> {
+  async fillMeans(data: Values): Promise<void> {
     const cols = this.columns.length;
-    const gapped = [...this.counts.keys()].filter((j) => this.counts[j] > 0);
+    const gapped = [...this.lacking.keys()].filter((j) => this.lacking[j] > 0);
     if (this.policy !== 'mean' || gapped.length === 0) return;
     const eachValue = async (visit: (at: number, j: number) => void) => {
       const step = cols * Math.ceil(VALUES_PER_SLICE / cols);
@@ -103,7 +120,7 @@ export class MissingValues {
       sums[j] = sum;
     });
     await eachValue((at, j) => {
-      if (Number.isNaN(data[at])) data[at] = (sums[j] / (this.seen - this.counts[j])) * scale;
+      if (Number.isNaN(data[at])) data[at] = (sums[j] / (this.seen - this.lacking[j])) * scale;
     });
   }
 }

@@ -3,8 +3,8 @@ import { endianness } from 'node:os';
 import type { Input } from '../input.js';
 import { MAX_COLUMNS, quote } from '../options.js';
 import { type RandomAccess, randomAccess, sequentialAccess } from './access.js';
-import { type ColumnInfo, defaultName, type OpenTable, type Piece, selectColumns } from './columns.js';
-import type { TableSettings } from './options.js';
+import { type ColumnInfo, defaultName } from './columns.js';
+import type { Piece, TableOpener } from './piece.js';
 
 const VALUES_PER_PIECE = 1 << 16;
 const MAX_HEADER_BYTES = 1 << 16;
@@ -32,7 +32,7 @@ const TYPES: Record<string, (buffer: ArrayBuffer) => ArrayLike<number>> = {
   f8: (buffer) => new Float64Array(buffer),
 };
 
-interface Header {
+export interface Header {
   type: string;
   swapped: boolean;
   columnMajor: boolean;
@@ -42,7 +42,7 @@ interface Header {
   offset: number;
 }
 
-async function readHeader(input: Input, access: RandomAccess): Promise<Header> {
+export async function readHeader(input: Input, access: RandomAccess): Promise<Header> {
   const { head } = input;
   if (head.length < 12 || head.toString('latin1', 1, 6) !== 'NUMPY') throw input.error('This is no .npy file.');
   const [start, length] = head[6] === 1 ? [10, head.readUInt16LE(8)] : [12, head.readUInt32LE(8)];
@@ -67,7 +67,7 @@ async function readHeader(input: Input, access: RandomAccess): Promise<Header> {
   return { type, swapped, columnMajor: order === 'True', rows, width, offset: start + length };
 }
 
-export async function openNpy(input: Input, settings: TableSettings): Promise<OpenTable> {
+export const openNpy: TableOpener = async (input, _settings, select) => {
   const sequential = sequentialAccess(input);
   const { type, swapped, columnMajor, rows, width, offset } = await readHeader(input, sequential);
   const size = Number(type[1]);
@@ -76,7 +76,10 @@ export async function openNpy(input: Input, settings: TableSettings): Promise<Op
     throw input.error('The file is truncated.', undefined, 'CORRUPT_FILE');
 
   const infos = Array.from({ length: width }, (_, j): ColumnInfo => ({ name: defaultName(j), kind: 'number' }));
-  const { features, id, label, ignored } = selectColumns(infos, settings, input);
+  const selection = select(infos);
+  if (selection.features.some(({ length }) => length > 0))
+    throw input.error('It has no column of vectors, as the first part does.', undefined, 'INCOMPATIBLE');
+  const features = selection.features.map(({ position }) => position);
   const cols = features.length;
   const float32 = type === 'f4' || type === 'f2';
   const Values = float32 ? Float32Array : Float64Array;
@@ -102,11 +105,11 @@ export async function openNpy(input: Input, settings: TableSettings): Promise<Op
         block
           ? { source: block, first: j, stride: width }
           : { source: await load(j * rows + start, count), first: 0, stride: 1 };
-      const texts = async (j: number | undefined) => {
-        if (j === undefined) return undefined;
+      const texts: string[][] = [];
+      for (const j of selection.texts) {
         const { source, first, stride } = await column(j);
-        return Array.from({ length: count }, (_, i) => String(source[first + i * stride]));
-      };
+        texts.push(Array.from({ length: count }, (_, i) => String(source[first + i * stride])));
+      }
       const values = scratch.subarray(0, count * cols);
       if (block && untouched) values.set(block);
       for (let position = 0; !untouched && position < cols; position++) {
@@ -115,10 +118,10 @@ export async function openNpy(input: Input, settings: TableSettings): Promise<Op
       }
       input.taken = Math.max(input.taken, input.file ? offset + (start + count) * width * size : 0);
       const forecast = access.size < Infinity ? rows : Math.min(rows, (input.expectedBytes ?? 0) / width / size);
-      yield { values, rows: count, gaps: type[0] === 'f', ids: await texts(id), labels: await texts(label), forecast };
+      yield { values, rows: count, gaps: type[0] === 'f', texts, forecast };
     }
     // A gzip's checksum comes at its end.
     while (!input.file && (await input.read()));
   }
-  return { columns: features.map(defaultName), ignored, float32, pieces: pieces() };
-}
+  return { selection, pieces };
+};

@@ -1,14 +1,16 @@
+import { isTypedArray } from 'node:util/types';
 import type { Matrix } from '../../core/matrix.js';
 import { parseOptions } from '../../core/options.js';
-import type { Source } from '../bytes.js';
-import { GrowingArray } from '../growing.js';
-import { Input } from '../input.js';
+import { isRecord, type LeftOutColumn } from '../../core/records.js';
+import type { Sources } from '../bytes.js';
+import { streamNames } from '../input.js';
 import { watchLabels } from '../labels.js';
-import { StringList } from '../strings.js';
-import type { OpenTable, Piece } from './columns.js';
-import { binaryFormat } from './format.js';
+import { type Gathered, TableBuilder } from './builder.js';
+import { columnsOf, noFeatures } from './columns.js';
 import { MissingValues } from './missing.js';
 import { type BatchOptions, batchSchema, type TableOptions, type TableSettings, tableSchema } from './options.js';
+import type { Rows } from './piece.js';
+import { type FirstPart, RowReader } from './rows.js';
 
 /** A matrix read from a file. It is float32 only if the file's features all are. */
 export interface Table extends Matrix {
@@ -19,118 +21,157 @@ export interface Table extends Matrix {
    * `missing: 'drop'`, which can make that differ from its position.
    */
   readonly ids?: readonly string[];
+  /** The name of the column that `ids` come from. */
+  readonly idColumn?: string;
   /** The `label` column, as text. */
   readonly labels?: readonly string[];
   /** The columns that were left out unasked, because they hold text, ids or nothing. */
   readonly ignored: readonly string[];
+  /** The same columns, each with the reason. */
+  readonly leftOut?: readonly LeftOutColumn[];
+  /** For each feature in which `missing: 'mean'` filled in values, how many. */
+  readonly filled?: ReadonlyMap<string, number>;
+  /** For each `categorical` feature, the text that each code stands for. Codes count from 0, in order of appearance. */
+  readonly categories?: ReadonlyMap<string, readonly string[]>;
 }
+
+/** Files, or an array of objects with a key for each column. */
+export type TableSource = Sources | readonly object[];
 
 const VALUES_PER_BATCH = 1 << 18;
-const MOST_SHARED_LABELS = 1 << 16;
+const RECORD_CHUNK_LENGTH = 1 << 14;
 
-async function openTable(input: Input, settings: TableSettings): Promise<OpenTable> {
-  const format = settings.format ?? binaryFormat(input.head) ?? 'csv';
-  if (format === 'csv') return (require('./csv.js') as typeof import('./csv.js')).openCsv(input, settings);
-  if (format === 'npy') return (require('./npy.js') as typeof import('./npy.js')).openNpy(input, settings);
-  return (require('./columnar/open.js') as typeof import('./columnar/open.js')).openColumnar(input, format, settings);
+/** Objects are read as JSON Lines, so that they meet the same rules and options as a file of them. */
+async function* asJsonLines(records: readonly object[]): AsyncGenerator<string> {
+  const plain = (_: string, value: unknown) => {
+    if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    if (value === Infinity || value === -Infinity) return String(value);
+    return isTypedArray(value) ? [...value] : value;
+  };
+  let text = '';
+  for (const record of records) {
+    text += `${JSON.stringify(record, plain)}\n`;
+    if (text.length < RECORD_CHUNK_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
 }
 
-/** Gathers rows from pieces into one table. */
-class TableBuilder {
-  rows = 0;
-  private readonly data: GrowingArray<Piece['values']>;
-  private ids: StringList | undefined;
-  private labels: StringList | undefined;
-  /** Equal labels share one string. */
-  private readonly known = new Map<string, string>();
+function rowReader(source: TableSource, settings: TableSettings): RowReader {
+  const first = Array.isArray(source) ? source[0] : undefined;
+  if (!isRecord(first) || first instanceof URL || Symbol.asyncIterator in first)
+    return new RowReader(source as Sources, settings);
+  const lines = asJsonLines(source as object[]);
+  streamNames.set(lines, 'records.jsonl');
+  return new RowReader(lines, { ...settings, format: 'json' });
+}
 
-  constructor(private readonly table: OpenTable) {
-    this.data = new GrowingArray<Piece['values']>(table.float32 ? Float32Array : Float64Array);
+/** Gathers the rows of the first batch as they are, since any of them may show that a column is no feature. */
+async function gatherFirst(reader: RowReader, rest: AsyncGenerator<Rows, void>, rowsFor: (cols: number) => number) {
+  const spans: Pick<Rows, 'rows' | 'gaps' | 'origin'>[] = [];
+  let step = await rest.next();
+  const { selection, input } = reader.first as FirstPart;
+  const { cols } = selection;
+  const builder = new TableBuilder(cols, input.pacer);
+  for (; !step.done; step = await rest.next()) {
+    const { rows, gaps, origin, forecast } = step.value;
+    await builder.add(step.value, 0, rows, Math.min(forecast, rowsFor(cols)));
+    // Only a gap will need its line again.
+    spans.push({ rows, gaps, origin: gaps ? origin : { input: origin.input, firstRow: origin.firstRow } });
+    reader.room = builder.spare;
+    if (builder.rows >= rowsFor(cols)) break;
   }
+  reader.room = undefined;
+  const { data, ids, labels, rows: forecast } = await builder.finish();
 
-  add({ values, ids, labels }: Piece, start: number, end: number, forecast: number): void {
-    const cols = this.table.columns.length;
-    this.data.push(values.subarray(start * cols, end * cols), forecast * cols);
-    this.rows += end - start;
-    if (ids) {
-      this.ids ??= new StringList();
-      this.ids.add(ids.slice(start, end), forecast);
+  async function* again(): AsyncGenerator<Rows> {
+    let start = 0;
+    for (const span of spans) {
+      const end = start + span.rows;
+      yield {
+        ...span,
+        values: data.subarray(start * cols, end * cols),
+        ids: ids?.slice(start, end),
+        labels: labels?.slice(start, end),
+        forecast,
+      };
+      start = end;
     }
-    if (labels) {
-      this.labels ??= new StringList();
-      this.labels.add(labels.slice(start, end).map(this.share, this), forecast);
-    }
+    yield* rest;
   }
-
-  private share(label: string): string {
-    const shared = this.known.get(label);
-    if (shared === undefined && this.known.size < MOST_SHARED_LABELS) this.known.set(label, label);
-    return shared ?? label;
-  }
-
-  async finish(input: Input): Promise<Table> {
-    const [rows, ids, labels] = [this.rows, this.ids?.finish(), this.labels?.finish()];
-    const { columns, ignored } = this.table;
-    const data = await this.data.finish(input.pacer);
-    return { data, rows, cols: columns.length, columns, ...(ids && { ids }), ...(labels && { labels }), ignored };
-  }
+  return { memory: data, all: again() };
 }
 
 /** Yields the table in batches of `rowsFor(cols)` rows. */
 async function* read(
-  source: Source,
+  source: TableSource,
   settings: TableSettings,
   rowsFor: (cols: number) => number,
 ): AsyncGenerator<Table, void> {
-  const input = await Input.open(source, settings);
-  let table: OpenTable | undefined;
+  const reader = rowReader(source, settings);
+  const rest = reader.read();
   try {
-    table = await openTable(input, settings);
-    const batchRows = rowsFor(table.columns.length);
-    const missing = new MissingValues(input, table.columns, settings.missing);
-    const watch = watchLabels(input);
-    let builder = new TableBuilder(table);
-    for await (const raw of table.pieces) {
-      const piece = missing.screen(raw);
-      piece.labels?.forEach(watch);
+    const { memory, all } = await gatherFirst(reader, rest, rowsFor);
+    const { input, selection, watch } = reader.first as FirstPart;
+    const { features, leftOut } = watch.settle();
+    if (features.length === 0) throw noFeatures([...reader.leftOut, ...leftOut], input);
+    reader.leaveOut(leftOut, input);
+
+    const columns = columnsOf(features);
+    const batchRows = rowsFor(columns.length);
+    const missing = new MissingValues(input, features, settings);
+    const checkLabel = watchLabels(input);
+    const toTable = (gathered: Gathered): Table => ({
+      ...gathered,
+      cols: columns.length,
+      columns,
+      ...(selection.id !== undefined && { idColumn: selection.names[selection.id] }),
+      ignored: reader.leftOut.map(({ column }) => column),
+      leftOut: [...reader.leftOut],
+      ...(settings.missing === 'mean' && { filled: missing.counts }),
+      ...(settings.categorical && { categories: watch.categories }),
+    });
+    let builder = new TableBuilder(columns.length, input.pacer, settings.holdsAll ? memory : undefined);
+    for await (const raw of all) {
+      const piece = missing.screen(watch.narrow(raw));
+      piece.labels?.forEach(checkLabel);
       for (let start = 0, end = 0; start < piece.rows; start = end) {
         end = Math.min(piece.rows, start + batchRows - builder.rows);
-        builder.add(piece, start, end, Math.min(batchRows, piece.forecast));
+        await builder.add(piece, start, end, Math.min(batchRows, piece.forecast));
         if (builder.rows < batchRows) continue;
-        yield await builder.finish(input);
-        builder = new TableBuilder(table);
+        yield toTable(await builder.finish());
+        builder = new TableBuilder(columns.length, input.pacer);
       }
-      input.report();
       await input.pacer.pause();
     }
     missing.finish();
-    const last = await builder.finish(input);
+    const last = await builder.finish();
     await missing.fillMeans(last.data);
-    input.reportEnd();
-    if (last.rows > 0) yield last;
+    if (last.rows > 0) yield toTable(last);
   } finally {
-    table?.close?.();
-    await input.close();
+    await rest.return();
   }
 }
 
 /**
- * Reads a table of numbers from CSV, TSV, .npy, Arrow or Parquet, gzipped or not. Text and ids never become features.
+ * Reads a table of numbers from CSV, TSV, JSON, JSON Lines, .xlsx, .npy, Arrow or Parquet, compressed or not. A list
+ * of files, a folder or a zip archive is read as one table. Text and ids never become features unasked.
  * @example const table = await readTable('iris.csv', { label: 'species' });
  */
-export async function readTable(source: Source, options?: TableOptions): Promise<Table> {
-  const batches = read(source, parseOptions('readTable', options, tableSchema), () => Infinity);
+export async function readTable(source: TableSource, options?: TableOptions): Promise<Table> {
+  const batches = read(source, { ...parseOptions('readTable', options, tableSchema), holdsAll: true }, () => Infinity);
   const { value } = await batches.next();
   await batches.return();
   return value as Table;
 }
 
 /**
- * Reads a table in batches, in memory that does not grow with the file. Each batch owns its data. Leaving the loop
- * closes the file.
+ * Reads a table in batches, in memory that does not grow with the file. Each batch owns its data, and the first settles
+ * the columns. Leaving the loop closes the file.
  * @example for await (const batch of readTableBatches('points.csv.gz')) await tree.add(batch);
  */
-export async function* readTableBatches(source: Source, options?: BatchOptions): AsyncGenerator<Table, void> {
-  const settings = parseOptions('readTableBatches', options, batchSchema);
+export async function* readTableBatches(source: TableSource, options?: BatchOptions): AsyncGenerator<Table, void> {
+  const settings = { ...parseOptions('readTableBatches', options, batchSchema), holdsAll: false };
   yield* read(source, settings, (cols) => settings.batchRows ?? Math.ceil(VALUES_PER_BATCH / cols));
 }
