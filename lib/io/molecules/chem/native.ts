@@ -10,7 +10,7 @@ export interface TextRecords {
 }
 
 /** @internal */
-declare module '../../core/addon.js' {
+declare module '../../../core/addon.js' {
   interface NativeFunctions {
     /**
      * `data` has a row for every record. `status & 3` is 0 where the row is RDKit's, 1 where RDKit must be asked, and
