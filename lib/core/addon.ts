@@ -23,10 +23,13 @@ export type NativeArgs<Name extends NativeName> = Parameters<NativeFunctions[Nam
 /** @internal */
 export type NativeResult<Name extends NativeName> = ReturnType<NativeFunctions[Name]>;
 
+/** Gets a job's outcome, and its progress when it ended. */
+type OnEnd = (error: unknown, result: unknown, phase: string, done: number, total: number) => void;
+
 export interface Addon {
   call(name: string, args: Args, threads: number): unknown;
-  listen(listener: (id: number, error: unknown, result: unknown, phase: string, total: number) => void): void;
-  start(id: number, name: string, args: Args, threads: number, isQuery: boolean): void;
+  /** Queues a job, of which `atOnce` may run at a time in its lane, and returns its id. */
+  start(name: string, args: Args, threads: number, isQuery: boolean, atOnce: number, onEnd: OnEnd): number;
   cancel(id: number): void;
   progress(id: number): { phase: string; done: number; total: number } | undefined;
   stage(array: NumberArray): Handle;

@@ -1,4 +1,5 @@
 // The one job runner: runs a native function on the library's threads, with cancellation and progress.
+import { clearInterval, setInterval } from 'node:timers';
 import { type Args, addon, fromNative, type NativeArgs, type NativeName, type NativeResult } from './addon.js';
 import { abortError, CoppiceError, throwIfAborted } from './errors.js';
 import { callback, check, integer, optional, type Parsed, withDefault } from './options.js';
@@ -38,15 +39,7 @@ export type Lane = 'job' | 'query';
 
 const PROGRESS_INTERVAL_MS = 100;
 
-type Settle = (error: unknown, result: unknown, phase: string, total: number) => void;
-const pending = new Map<number, Settle>();
-let lastId = 0;
-
-addon.listen((id, error, result, phase, total) => {
-  const settle = pending.get(id);
-  pending.delete(id);
-  settle?.(error, result, phase, total);
-});
+const JOBS_AT_ONCE: Record<Lane, number> = { query: defaultThreads, job: Math.max(4, defaultThreads) };
 
 function startJob(
   name: string,
@@ -57,10 +50,6 @@ function startJob(
   reject: (error: unknown) => void,
 ): void {
   const { signal, onProgress, threads } = run;
-  lastId = (lastId + 1) >>> 0;
-  const id = lastId;
-  addon.start(id, name, args, threads, lane === 'query');
-
   const cancel = () => addon.cancel(id);
   let thrown: { error: unknown } | undefined;
   const report = (progress: Progress | undefined) => {
@@ -72,19 +61,25 @@ function startJob(
       cancel();
     }
   };
+  const id = addon.start(
+    name,
+    args,
+    threads,
+    lane === 'query',
+    JOBS_AT_ONCE[lane],
+    (nativeError, result, phase, _done, total) => {
+      clearInterval(timer);
+      signal?.removeEventListener('abort', cancel);
+      if (!nativeError && onProgress) report({ phase, done: total, total });
+      const error = fromNative(nativeError);
+      if (thrown) reject(thrown.error);
+      else if (error instanceof CoppiceError && error.code === 'ABORTED') reject(abortError(signal));
+      else if (error) reject(error);
+      else resolve(result);
+    },
+  );
   const timer = onProgress && setInterval(() => report(addon.progress(id)), PROGRESS_INTERVAL_MS);
   signal?.addEventListener('abort', cancel);
-
-  pending.set(id, (nativeError, result, phase, total) => {
-    clearInterval(timer);
-    signal?.removeEventListener('abort', cancel);
-    if (!nativeError && onProgress) report({ phase, done: total, total });
-    const error = fromNative(nativeError);
-    if (thrown) reject(thrown.error);
-    else if (error instanceof CoppiceError && error.code === 'ABORTED') reject(abortError(signal));
-    else if (error) reject(error);
-    else resolve(result);
-  });
 }
 
 /** @internal Runs a native function off the event loop. A job that ends before it sees an abort still resolves. */

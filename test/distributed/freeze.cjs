@@ -5,9 +5,10 @@ const { addon } = require('../../dist/core/addon.js');
 
 const { start } = addon;
 let tiles = 0;
-addon.start = (id, name, ...rest) => {
-  start(id, name, ...rest);
-  if (name !== 'tileSearch' || ++tiles !== 4) return;
+addon.start = (name, ...rest) => {
+  const id = start(name, ...rest);
+  if (name !== 'tileSearch' || ++tiles !== 4) return id;
   writeSync(2, 'frozen\n');
   while (!existsSync('thaw')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  return id;
 };

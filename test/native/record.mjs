@@ -8,7 +8,6 @@ import { TYPES } from '../fuzz/archive.mjs';
 
 const { addon } = createRequire(import.meta.url)('../../dist/core/addon.js');
 const handles = new Map();
-const running = new Map();
 let calls = [];
 
 const number = (value) => Buffer.from(Float64Array.of(value).buffer);
@@ -32,21 +31,19 @@ function tagged(value) {
   return Array.isArray(value) ? [number(6), number(value.length), value.map(record)] : [number(5), record(value)];
 }
 
-const { call, start, listen } = addon;
+const { call, start } = addon;
 addon.call = (name, args, threads) => {
   const result = call(name, args, threads);
   calls.push([text(name), record(args), record(result)]);
   return result;
 };
-addon.start = (id, name, args, ...rest) => {
-  running.set(id, [text(name), record(args)]);
-  start(id, name, args, ...rest);
-};
-addon.listen = (listener) =>
-  listen((id, error, result, ...rest) => {
-    if (!error) calls.push([running.get(id), record(result)]);
-    listener(id, error, result, ...rest);
+addon.start = (name, args, threads, isQuery, atOnce, onEnd) => {
+  const asked = [text(name), record(args)];
+  return start(name, args, threads, isQuery, atOnce, (error, result, ...progress) => {
+    if (!error) calls.push([asked, record(result)]);
+    onEnd(error, result, ...progress);
   });
+};
 
 const [folder] = process.argv.slice(2);
 rmSync(folder, { recursive: true, force: true });

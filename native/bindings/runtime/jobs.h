@@ -5,7 +5,7 @@
 
 namespace coppice {
 
-/// Exports `listen`, `start`, `cancel` and `progress`, which lib/core/jobs.ts drives.
+/// Exports `start`, `cancel` and `progress`, which lib/core/jobs.ts drives.
 void exportJobs(Napi::Env env, Napi::Object exports);
 
 }  // namespace coppice
