@@ -42,6 +42,22 @@ describeEachSimd('dbscan follows its definition', () => {
     );
     await fc.assert(property, { seed: 1, numRuns: 80 });
   });
+
+  it('with many copies of core, border and noise rows, and a large minPts', async () => {
+    const repeat = (rows, counts) => rows.flatMap((row, i) => Array(counts[i]).fill(row));
+    const mixed = (rows) => rows.map((_, i) => rows[(i * 7) % rows.length]);
+    const counts = [60, 30, 20, 50, 101, 120];
+    const points = mixed(repeat([[0], [1], [2], [9], [20], [30]], counts));
+    const bits = fromBits(mixed(repeat([[0, 1], [0, 1, 2], [0, 1, 2, 3], [8], [9], []], counts)));
+    for (const [X, eps] of [
+      [points, 1],
+      [bits, 0.34],
+    ]) {
+      const model = await dbscan(X, { eps, minPts: 100 });
+      expect({ labels: model.labels, core: model.core }).toEqual(plainDbscan(X, { eps, minPts: 100 }));
+      expect(model.explain()).toMatchObject({ border: 80 });
+    }
+  });
 });
 
 describe('dbscan', () => {
@@ -98,4 +114,13 @@ describe('dbscan', () => {
     model.labels[0] = 4;
     await expect(deserialize(await model.serialize())).rejects.toMatchObject({ code: 'CORRUPT_FILE' });
   });
+});
+
+// Comparing the copies with each other would take far longer than a test may.
+it('takes a million equal rows in linear time, whatever minPts is', async () => {
+  const values = Uint8Array.from({ length: 1_000_000 }, (_, row) => (row < 600_000 ? 1 : 2));
+  for (const X of [Fingerprints.from(values, { bits: 8 }), { data: Float32Array.from(values), rows: 1e6, cols: 1 }]) {
+    const { labels, sizes } = await dbscan(X, { eps: 0.1, minPts: 500_000 });
+    expect([Array.from(sizes), labels.at(-1)]).toEqual([[600_000], -1]);
+  }
 });

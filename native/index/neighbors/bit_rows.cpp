@@ -1,7 +1,7 @@
 #include "index/neighbors/bit_rows.h"
 
-#include "core/hash.h"
 #include "core/key_sort.h"
+#include "index/neighbors/copies.h"
 #include "index/neighbors/link_rounds.h"
 
 namespace coppice {
@@ -21,15 +21,16 @@ class BitIndex final : public NeighborIndex {
 
   size_t bytes() const override { return segment_.heapBytes(); }
 
-  std::vector<uint8_t> crowded(double radius, size_t least, Context& context) const override {
-    const std::vector<uint32_t> all = allRows(rows_.size());
-    std::vector<uint8_t> flags(all.size());
-    forEachBatch(rows_, all, radius, context, [&](Sweep& sweep, RowList rows) {
-      std::vector<size_t> counts(rows.size(), 1);  // Each row counts itself, even an empty one.
+  std::vector<uint8_t> crowded(double radius, size_t least, Flags asked, Context& context) const override {
+    std::vector<uint32_t> which = allRows(rows_.size());
+    if (!asked.empty()) context.advance(std::erase_if(which, [&](uint32_t row) { return !asked[row]; }));
+    std::vector<uint8_t> flags(rows_.size());
+    forEachBatch(rows_, which, radius, context, [&](Sweep& sweep, RowList ks) {
+      std::vector<size_t> counts(ks.size(), 1);  // Each row counts itself, even an empty one.
       sweepWithin(sweep, segment_, {}, radius, context, [&](size_t q, uint32_t slot, double) {
-        if (segment_.row(slot) != rows[q] && ++counts[q] == least) sweep.raise(q, kRetired);
+        if (segment_.row(slot) != which[ks[q]] && ++counts[q] == least) sweep.raise(q, kRetired);
       });
-      for (size_t q = 0; q < rows.size(); ++q) flags[rows[q]] = counts[q] >= least;
+      for (size_t q = 0; q < ks.size(); ++q) flags[which[ks[q]]] = counts[q] >= least;
     });
     return flags;
   }
@@ -113,29 +114,17 @@ class BitIndex final : public NeighborIndex {
     return mask;
   }
 
-  /// Links each copy of a fingerprint to the first, and flags the eligible rows that remain. Libraries hold many
-  /// copies, whose pairs would take quadratic time.
+  /// Links each copy of a fingerprint to the first, and flags the eligible rows that remain.
   std::vector<uint8_t> linkCopies(double radius, Flags eligible, LinkRounds& rounds, Context& context) const {
-    const FingerprintView view = rows_.view();
-    std::vector<double> hashes(view.rows);
-    context.parallelFor(view.rows, 4096, [&](size_t begin, size_t end, size_t) {
-      for (size_t row = begin; row < end; ++row)
-        hashes[row] = static_cast<double>(xxh64(view.row(row), view.rowBytes()));
-    });
-    const Buffer<uint32_t> order = orderByKey(hashes, context);
-    std::vector<uint8_t> distinct(view.rows);
+    std::vector<uint8_t> distinct(rows_.size());
     rounds.round(0, 1, 1, context, [&](size_t, size_t, std::vector<Proposal>& proposals) {
-      uint32_t first = kNone;
-      for (const uint32_t row : order) {
-        context.checkpoint();
-        if (!eligible.empty() && !eligible[row]) continue;
-        if (first != kNone && hashes[first] == hashes[row] &&
-            std::memcmp(view.row(first), view.row(row), view.rowBytes()) == 0 && rows_.distance(first, row) <= radius) {
+      forEachCopy(rows_, eligible, context, [&](uint32_t first, uint32_t row) {
+        if (first != row && rows_.distance(first, row) <= radius) {
           proposals.push_back({first, row, false});
         } else {
-          distinct[first = row] = 1;
+          distinct[row] = 1;
         }
-      }
+      });
     });
     return distinct;
   }

@@ -17,8 +17,8 @@ class NeighborIndex {
   virtual ~NeighborIndex() = default;
   virtual size_t bytes() const = 0;
 
-  /// Flags the rows that have at least `least` rows within `radius`, themselves included.
-  virtual std::vector<uint8_t> crowded(double radius, size_t least, Context&) const = 0;
+  /// Flags those of the `asked` rows that have at least `least` rows within `radius`, themselves included.
+  virtual std::vector<uint8_t> crowded(double radius, size_t least, Flags asked, Context&) const = 0;
 
   /// Pairs of `eligible` rows within `radius`: enough to connect whatever all such pairs would, and up to `spare`
   /// more for each row. They do not depend on the number of threads.

@@ -12,7 +12,7 @@ constexpr auto everyNode = [](uint32_t) { return ~Lanes{0}; };
 
 }  // namespace
 
-std::vector<uint8_t> VectorIndex::crowded(double radius, size_t least, Context& context) const {
+std::vector<uint8_t> VectorIndex::crowded(double radius, size_t least, Flags asked, Context& context) const {
   const RowList order = tree_.order();
   std::vector<uint8_t> flags(order.size());
   context.parallelFor(order.size(), kGrain, [&](size_t begin, size_t end, size_t) {
@@ -20,6 +20,12 @@ std::vector<uint8_t> VectorIndex::crowded(double radius, size_t least, Context& 
     for (size_t first = begin; first < end; first += kPacketLanes) {
       size_t counts[kPacketLanes] = {};
       tree_.load(packet, first, radius);
+      if (!asked.empty()) {
+        forEachLane(packet.open(), [&](size_t lane) {
+          if (!asked[packet.row(lane)]) packet.close(lane);
+        });
+        if (!packet.open()) continue;
+      }
       tree_.walk(packet, order.size(), context, everyNode, [&](uint32_t place, const PacketHit& hit) {
         forEachLane(hit.maybe & packet.open(), [&](size_t lane) {
           if (!packet.confirms(hit, lane, vectors_, order[place]) || ++counts[lane] < least) return;

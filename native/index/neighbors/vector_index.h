@@ -11,7 +11,7 @@ class VectorIndex final : public NeighborIndex {
   VectorIndex(const Vectors& vectors, Context& context) : vectors_(vectors), tree_(vectors, context) {}
 
   size_t bytes() const override { return tree_.bytes(); }
-  std::vector<uint8_t> crowded(double radius, size_t least, Context&) const override;
+  std::vector<uint8_t> crowded(double radius, size_t least, Flags asked, Context&) const override;
   Links links(double radius, Flags eligible, uint8_t spare, Context&) const override;
   void within(const MetricSpace& queries, RowList which, double radius, const Visit& visit, Context&) const override;
   std::vector<uint32_t> nearest(const MetricSpace& queries, RowList which, Flags eligible, Context&) const override;
