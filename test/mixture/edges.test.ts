@@ -120,3 +120,20 @@ describe('gaussianMixture', () => {
     await expect(deserialize(bytes)).rejects.toMatchObject({ code: 'CORRUPT_FILE' });
   });
 });
+
+it('lets the event loop turn while it reads the covariances of a wide start', async () => {
+  const cols = 500;
+  const identity = Array.from({ length: cols * cols }, (_, i) => (i % (cols + 1) === 0 ? 1 : 0));
+  const controller = new AbortController();
+  let reads = 0;
+  const covariances = new Proxy(identity, {
+    get(target, key) {
+      if (reads++ === 100) setImmediate(() => controller.abort());
+      return target[key];
+    },
+  });
+  const init = { weights: [1], means: [Array(cols).fill(0)], covariances };
+  const fit = gaussianMixture(blobs({ rows: 3, cols }), { k: 1, covariance: 'full', init, signal: controller.signal });
+  await expect(fit).rejects.toMatchObject({ code: 'ABORTED' });
+  expect(reads).toBeLessThan(cols * cols);
+});

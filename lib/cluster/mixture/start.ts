@@ -1,7 +1,8 @@
-// Checks a start that the user gave.
+// Checks a start that the user gave. The native fit checks that its covariances are symmetric and positive definite.
 import { isTypedArray } from 'node:util/types';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type MatrixLike, toMatrix } from '../../core/matrix.js';
+import { pacedRows } from '../../core/pace.js';
 import type { Spread } from '../../index/cf-tree/options.js';
 import { covarianceWidth, type GaussianMixtureParameters } from './options.js';
 
@@ -11,22 +12,26 @@ interface Shape {
   covariance: Spread;
 }
 
-function toNumbers(values: unknown, length: number, name: string, what: string, test: (value: number) => boolean) {
-  const list = Array.isArray(values) || isTypedArray(values) ? (values as readonly number[]) : undefined;
-  if (list?.length === length && list.every(test)) return Float64Array.from(list);
-  throw expected(`${length} ${what}`, name, values, 'INVALID_OPTION');
+interface Rule {
+  what: string;
+  test(value: number): boolean;
 }
 
-function requireSymmetric(covariances: Float64Array, { k, cols }: Shape): void {
-  for (let c = 0; c < k; c++) {
-    const at = (i: number, j: number) => covariances[(c * cols + i) * cols + j];
-    for (let i = 0; i < cols; i++) {
-      for (let j = 0; j < i; j++) {
-        if (!(Math.abs(at(i, j) - at(j, i)) > 1e-6 * Math.sqrt(at(i, i) * at(j, j)))) continue;
-        throw new CoppiceError('INVALID_OPTION', `The covariance of component ${c} in init is not symmetric`);
-      }
-    }
-  }
+const FINITE: Rule = { what: 'finite numbers', test: Number.isFinite };
+const POSITIVE: Rule = { what: 'numbers above 0', test: (value) => Number.isFinite(value) && value > 0 };
+
+/** Full covariances of wide rows are many millions of numbers, so they are read in slices. */
+async function toNumbers(values: unknown, length: number, name: string, rule: Rule, signal?: AbortSignal) {
+  const complaint = () => expected(`${length} ${rule.what}`, name, values, 'INVALID_OPTION');
+  const list = Array.isArray(values) || isTypedArray(values) ? (values as readonly number[]) : undefined;
+  if (list?.length !== length) throw complaint();
+  const numbers = new Float64Array(length);
+  await pacedRows('checking', length, { signal }, (i) => {
+    const value = list[i];
+    if (!rule.test(value)) throw complaint();
+    numbers[i] = value;
+  });
+  return numbers;
 }
 
 /** @internal The `start` argument of the native fit. */
@@ -39,10 +44,9 @@ export async function startArg(init: MatrixLike | GaussianMixtureParameters, sha
   if (bad >= 0) throw expected('finite numbers', `mean ${Math.floor(bad / cols)} of init`, data[bad], 'INVALID_OPTION');
   if (!('means' in init)) return { means };
 
-  const weights = toNumbers(init.weights, k, 'init.weights', 'numbers above 0', (w) => Number.isFinite(w) && w > 0);
+  const weights = await toNumbers(init.weights, k, 'init.weights', POSITIVE, signal);
   const total = weights.reduce((sum, weight) => sum + weight / k, 0);
   const length = k * covarianceWidth(covariance, cols);
-  const covariances = toNumbers(init.covariances, length, 'init.covariances', 'finite numbers', Number.isFinite);
-  if (covariance === 'full') requireSymmetric(covariances, shape);
+  const covariances = await toNumbers(init.covariances, length, 'init.covariances', FINITE, signal);
   return { means, covariances, weights: weights.map((weight) => Math.max(weight / total / k, Number.MIN_VALUE)) };
 }

@@ -34,6 +34,21 @@ Gaussians readGaussians(const Record& fields, CovarianceShape shape, size_t dime
   return gaussians;
 }
 
+void requireSymmetric(const Gaussians& given, Context& context) {
+  if (given.shape != CovarianceShape::full) return;
+  const size_t d = given.dimensions;
+  for (size_t c = 0; c < given.weights.size(); ++c) {
+    const auto at = [&](size_t i, size_t j) { return given.covariance(c)[i * d + j]; };
+    for (size_t i = 0; i < d; ++i) {
+      context.checkpoint();
+      for (size_t j = 0; j < i; ++j) {
+        if (!(std::abs(at(i, j) - at(j, i)) > 1e-6 * std::sqrt(at(i, i) * at(j, j)))) continue;
+        fail(code::invalidOption, "The covariance of component ", c, " in init is not symmetric");
+      }
+    }
+  }
+}
+
 Gaussians readStart(const Record& args, const Observations& data, const CFOutline* tree, const EMOptions& options,
                     size_t restart, Context& context) {
   const size_t dimensions = columnCount(data.rows);
@@ -43,6 +58,7 @@ Gaussians readStart(const Record& args, const Observations& data, const CFOutlin
     requireModerate(means, {}, "init", context);
     if (start.has("covariances")) {
       Gaussians given = readGaussians(start, options.shape, dimensions);
+      requireSymmetric(given, context);
       if (given.factorize(context)) fail(code::invalidOption, "A covariance in init is not positive definite");
       return given;
     }
