@@ -36,7 +36,7 @@ declare module './addon.js' {
     }): { distances: Float64Array };
 
     // For the tests.
-    bufferBytes(args: Record<string, never>): { bytes: number };
+    bufferBytes(args: Record<string, never>): { bytes: number; peak: number };
     mercerTile(args: { X: Matrix | FingerprintArg; kernel: KernelArg; rows: Uint32Array; cols: Uint32Array }): {
       values: Float64Array;
     };

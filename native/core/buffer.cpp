@@ -19,7 +19,7 @@ constexpr std::align_val_t kAlignment{64};
 constexpr size_t kLeastMapped = size_t{2} << 20;
 #endif
 
-std::atomic<size_t> bytesInUse = 0;
+std::atomic<size_t> bytesInUse = 0, peakBytes = 0;
 
 void* allocate(size_t bytes) {
 #ifdef COPPICE_MAP_BULK
@@ -38,9 +38,14 @@ void* allocate(size_t bytes) {
 
 size_t bufferBytesInUse() { return bytesInUse; }
 
+size_t takeBufferPeak() { return peakBytes.exchange(bytesInUse); }
+
 void* allocateBulk(size_t bytes) {
   void* memory = allocate(bytes);
-  bytesInUse.fetch_add(bytes, std::memory_order_relaxed);
+  const size_t inUse = bytesInUse.fetch_add(bytes, std::memory_order_relaxed) + bytes;
+  size_t peak = peakBytes.load(std::memory_order_relaxed);
+  while (peak < inUse && !peakBytes.compare_exchange_weak(peak, inUse, std::memory_order_relaxed)) {
+  }
   return memory;
 }
 

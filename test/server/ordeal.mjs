@@ -1,5 +1,6 @@
-// node --expose-gc ordeal.mjs WORKLOAD   Does to one workload all that a server might, and ends by exiting in
-// mid-job with code 42. It is a process of its own, so that a crash or a hang shows as such.
+// node --expose-gc ordeal.mjs WORKLOAD [OPTION]   Does to one workload all that a server might, and ends by exiting in
+// mid-job with code 42. It is a process of its own, so that a crash or a hang shows as such. With OPTION, that option
+// never reaches the workload, which the ordeal must find out.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,9 +8,11 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 import { CoppiceError, Fingerprints } from 'coppice';
 import { callSync } from '../../dist/core/addon.js';
 import { workloads } from '../support/workloads.mjs';
+import { proveAbortStops, proveMemoryIsBounded } from './proofs.mjs';
 
-const name = isMainThread ? process.argv[2] : workerData;
-const { input, fit, slowRows } = workloads.find((workload) => workload.name === name);
+const [name, ignored] = isMainThread ? process.argv.slice(2) : [workerData];
+const { input, fit: obedientFit, slowRows } = workloads.find((workload) => workload.name === name);
+const fit = (rows, { [ignored]: _, ...options }) => obedientFit(rows, options);
 const data = input(Math.ceil(slowRows / 12));
 
 const withData = (array) =>
@@ -33,7 +36,7 @@ async function sameOr(codes, pending, usual) {
 }
 
 async function cancel(usual, milliseconds) {
-  for (const share of [0, 0.05, 0.2, 0.5, 0.9]) {
+  for (const share of [0, 0.05, 0.9]) {
     const controller = new AbortController();
     const pending = sameOr(['ABORTED'], fit(data, { signal: controller.signal }), usual);
     if (share > 0) await sleep(share * milliseconds);
@@ -96,6 +99,8 @@ async function assertNothingHeld() {
 }
 
 async function abuse() {
+  await proveMemoryIsBounded(fit, data);
+  await proveAbortStops({ input, fit, slowRows }, data);
   const start = performance.now();
   const usual = await settle(fit(data, {}));
   const milliseconds = performance.now() - start;
@@ -103,10 +108,6 @@ async function abuse() {
   await terminateWorkers(milliseconds);
   await spoilInput();
   await disposeInMidCall();
-  // A method with little room takes a leaner path or refuses. One that never needs much has no such option.
-  await settle(fit(data, { maxMemory: 1000 })).catch((error) =>
-    assert.match(error.code, /^(MEMORY_LIMIT|UNKNOWN_OPTION)$/),
-  );
   await sameOr([], fit(data, {}), usual);
   return milliseconds;
 }

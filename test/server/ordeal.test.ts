@@ -15,6 +15,14 @@ it.each(workloads)('$name survives aborts, dying workers, spoiled input, disposa
   expect(await runScript('test/server/ordeal.mjs', name)).toMatchObject({ code: 42, signal: null, stderr: '' });
 });
 
+it.each([
+  ['signal', /An abort .* did not stop/],
+  ['maxMemory', /with a maxMemory of/],
+])('finds out a method that ignores its %s', async (option, complaint) => {
+  const outcome = await runScript('test/server/ordeal.mjs', 'hierarchical-average', option);
+  expect(outcome).toMatchObject({ code: 1, stderr: expect.stringMatching(complaint) });
+});
+
 it('answers each search from one whole version while rows come and go', async () => {
   const pool = fingerprintFamilies({ rows: 3000, bits: 64, density: 0.3 });
   const [query, options] = [pool.at(0), { threshold: 0 }];

@@ -31,6 +31,21 @@ const others = [
       using(coppice.CoverTree.build(X, run), (tree) => tree.searchMany(X, { k: 3, maxMemory, ...run })),
     slowRows: 60_000,
   },
+  // These two find most pairs, so that their hits outgrow the input.
+  {
+    name: 'tanimoto-range-search',
+    input: fingerprints,
+    fit: (fps, { maxMemory, ...run }) =>
+      using(coppice.TanimotoIndex.build(fps, run), (index) => index.searchSelf({ threshold: 0, maxMemory, ...run })),
+    slowRows: 6000,
+  },
+  {
+    name: 'cover-tree-range-search',
+    input: vectors,
+    fit: (X, { maxMemory, ...run }) =>
+      using(coppice.CoverTree.build(X, run), (tree) => tree.searchMany(X, { radius: 1000, maxMemory, ...run })),
+    slowRows: 6000,
+  },
   {
     name: 'cf-tree-add',
     input: vectors,

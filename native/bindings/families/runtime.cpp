@@ -18,6 +18,6 @@ COPPICE_FUNCTION(simdSelect) {
   return {};
 }
 
-COPPICE_FUNCTION(bufferBytes) { return Record().set("bytes", bufferBytesInUse()); }
+COPPICE_FUNCTION(bufferBytes) { return Record().set("bytes", bufferBytesInUse()).set("peak", takeBufferPeak()); }
 
 }  // namespace coppice
