@@ -5,6 +5,7 @@ import { type FingerprintArg, type FingerprintKind, fingerprintsArg, singleFinge
 import type { Fingerprints } from './fingerprints.js';
 import { type RunOptions, runSchema } from './jobs.js';
 import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from './matrix.js';
+import { requireMemory } from './memory.js';
 import { maxMemory } from './options.js';
 
 /** What a model that was fitted on a table takes. */
@@ -88,7 +89,5 @@ export const scoreSchema = { ...runSchema, maxMemory };
 /** Refuses a rows × clusters matrix of doubles that is over the limit. */
 export function requireScoreMemory(call: string, rows: number, clusters: number, limit: number): void {
   const bytes = rows * clusters * Float64Array.BYTES_PER_ELEMENT;
-  if (bytes <= limit) return;
-  const message = `The result of ${call} needs ${bytes} bytes, more than maxMemory (${limit}).`;
-  throw new CoppiceError('MEMORY_LIMIT', `${message} Give it fewer rows at a time.`);
+  requireMemory(bytes, limit, `The result of ${call}`, 'Give it fewer rows at a time.');
 }

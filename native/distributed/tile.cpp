@@ -17,8 +17,8 @@ class Budget {
   void charge(size_t hits) {
     constexpr double kBytesPerHit = 48;  // The growing list, its copy, and the file's.
     if (static_cast<double>(hits_ += hits) * kBytesPerHit <= maxMemory_) return;
-    fail(code::memoryLimit, "The hits of one task need more than ", maxMemory_,
-         " bytes. Ask for fewer hits, or divide the work into more tasks");
+    fail(code::memoryLimit, "The hits of one task need more than ", formatBytes(maxMemory_),
+         ". Ask for fewer hits, or divide the work into more tasks");
   }
 
  private:

@@ -109,8 +109,6 @@ describe.runIf(process.platform === 'linux')('the default maxMemory', () => {
       coppice
         .hierarchical(Array.from({ length: 5000 }, (_, i) => [i]), { linkage: 'average' })
         .catch((error) => console.log(error.message));`;
-    expect(runUnder(rootWith('0::/a/b', { 'a/memory.max': 3 << 20 }), script)).toMatch(
-      /maxMemory \((1\.5 MiB|1572864)\)/,
-    );
+    expect(runUnder(rootWith('0::/a/b', { 'a/memory.max': 3 << 20 }), script)).toMatch(/maxMemory \(1\.5 MiB\)/);
   });
 });

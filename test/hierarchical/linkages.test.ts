@@ -120,7 +120,7 @@ describe('hierarchical on rows', () => {
 
   it('refuses a job over maxMemory, and runs the linear ones within it', async () => {
     const X = blobs({ rows: 3000, cols: 2 });
-    const refusal = { code: 'MEMORY_LIMIT', message: expect.stringMatching(/3000 rows needs \d+ bytes.*CF-tree/) };
+    const refusal = { code: 'MEMORY_LIMIT', message: expect.stringMatching(/3000 rows needs [\d.]+ MiB.*CF-tree/) };
     for (const linkage of LINKAGES) {
       const job = hierarchical(X, { linkage, maxMemory: 2e6 });
       if (['complete', 'average', 'weighted'].includes(linkage)) await expect(job).rejects.toMatchObject(refusal);

@@ -1,6 +1,7 @@
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
+import { requireMemory } from '../../core/memory.js';
 import { type Parsed, parseOptions } from '../../core/options.js';
 import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import type { Spread } from '../../index/cf-tree/options.js';
@@ -21,20 +22,16 @@ interface Input {
 }
 
 // The fit holds a copy of the points, the k-means start and the result for each, and a few sets of sums.
-function requireMemory({ points, spread }: Input, { k, covariance, maxMemory }: Settings): void {
+function requireRoom({ points, spread }: Input, { k, covariance, maxMemory }: Settings): void {
   const BYTES_PER_ROW = 64;
   const SETS_OF_SUMS = 9;
   const forRows = points.data.byteLength + points.rows * BYTES_PER_ROW;
   const forComponents = SETS_OF_SUMS * k * (points.cols + covarianceWidth(covariance, points.cols)) * 8;
-  if (forRows + forComponents <= maxMemory) return;
   const fewerRows = spread
     ? 'Use a CF-tree with fewer leaves'
     : 'Stream the rows into a CF-tree (CFTree) and fit on that';
-  throw new CoppiceError(
-    'MEMORY_LIMIT',
-    `gaussianMixture needs ${forRows + forComponents} bytes, more than maxMemory (${maxMemory}). ` +
-      `${fewerRows}${forComponents > maxMemory / 2 ? ', and lower k or choose a simpler covariance' : ''}.`,
-  );
+  const simpler = forComponents > maxMemory / 2 ? ', and lower k or choose a simpler covariance' : '';
+  requireMemory(forRows + forComponents, maxMemory, 'gaussianMixture', `${fewerRows}${simpler}.`);
 }
 
 /** The components that are no wider than the regularization makes them, in any column. */
@@ -78,7 +75,7 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<Gaussian
   if (init !== 'kmeans' && restarts > 1) {
     throw expected('1, since init gives the start,', 'restarts', restarts, 'INVALID_OPTION');
   }
-  requireMemory(input, settings);
+  requireRoom(input, settings);
   const start = init === 'kmeans' ? undefined : await startArg(init, { k, cols, covariance }, run.signal);
   const args = { ...plain, ...input.args, start, weights: toWeights(weights, rows) };
   const result = await ('outline' in args ? runJob('mixtureFitTree', args, run) : runJob('mixtureFitRows', args, run));

@@ -1,4 +1,4 @@
-import { CoppiceError } from '../../core/errors.js';
+import { requireMemory } from '../../core/memory.js';
 import { integer, maxMemory, number, oneOf, optional, parseOptions, withDefault } from '../../core/options.js';
 
 /** How much is kept of the shape of a set of rows: one variance, one for each column, or all covariances. */
@@ -65,11 +65,7 @@ export function parseTreeOptions(options: unknown): { settings: CFSettings; thre
   const { threshold, maxMemory: limit, ...given } = parseOptions('CFTree', options, schema);
   const fallback = given.dimensions <= MOST_DIMENSIONS_FOR_FULL_SPREAD ? 'full' : 'diagonal';
   const settings = { ...given, spread: given.spread ?? fallback };
-  const bytes = peakBytes(settings);
-  if (bytes > limit) {
-    const tree = `A CF-tree of ${settings.maxLeaves} leaves with ${settings.spread} spread`;
-    const advice = 'Lower maxLeaves, or choose a simpler spread.';
-    throw new CoppiceError('MEMORY_LIMIT', `${tree} needs ${bytes} bytes, more than maxMemory (${limit}). ${advice}`);
-  }
+  const tree = `A CF-tree of ${settings.maxLeaves} leaves with ${settings.spread} spread`;
+  requireMemory(peakBytes(settings), limit, tree, 'Lower maxLeaves, or choose a simpler spread.');
   return { settings, threshold };
 }

@@ -83,7 +83,8 @@ napi_value handOver(Napi::Env env, const Array& array) {
 
 Napi::Value writeArray(Napi::Env env, const Array& array) {
   if (array.bytes() > UINT32_MAX) {
-    fail(code::memoryLimit, "The result needs an array of ", array.bytes(), " bytes, and Node.js allows 4 GiB");
+    fail(code::memoryLimit, "The result needs an array of ", formatBytes(static_cast<double>(array.bytes())),
+         ", and Node.js allows 4 GiB");
   }
   napi_value buffer = handOver(env, array);
   if (!buffer) {

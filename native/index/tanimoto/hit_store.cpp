@@ -17,7 +17,7 @@ void HitStore::charge(size_t hits) {
   const char* advice = "Raise the threshold, set k, or search fewer queries at a time";
   if (total > kMostHits) fail(code::memoryLimit, "A search returns at most ", kMostHits, " hits. ", advice);
   if (total * kBytesPerHit <= maxMemory_) return;
-  fail(code::memoryLimit, "The hits of this search need more than maxMemory (", maxMemory_, " bytes). ", advice);
+  fail(code::memoryLimit, "The hits of this search need more than maxMemory (", formatBytes(maxMemory_), "). ", advice);
 }
 
 void HitStore::keep(size_t query, size_t share, std::span<const Hit> hits, size_t worker) {
