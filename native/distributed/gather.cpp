@@ -74,7 +74,9 @@ std::unique_ptr<butina::Neighbors> neighborsOf(std::span<const Piece> pieces, si
   context.beginPhase("gathering", 1);
   std::vector<std::span<const Edge>> edges;
   for (const Piece& piece : pieces) edges.push_back(piece.pairs);
-  return butina::storedNeighbors(rows, edges, context);
+  auto neighbors = butina::storedNeighbors(rows, edges, context);
+  context.advance();
+  return neighbors;
 }
 
 }  // namespace coppice::distributed

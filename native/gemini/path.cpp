@@ -33,6 +33,7 @@ class PathFollower {
       if (!record(0)) fail(code::invalidInput, "The objective overflows on the values in X. Scale them down.");
     } else if (settings_.penalty) {
       sparsify(*settings_.penalty);
+      context_.endPhaseEarly();
     }
     path_.means = moments_.means;
     path_.fallen.resize(path_.inputs.size() - path_.steps.back().features);
@@ -55,10 +56,10 @@ class PathFollower {
       meanBias_ = squareBias_ = 1;
       penalty_ = 0;
       const bool finite = train(0);
-      context_.advance(settings_.maxEpochs - epochs_);
       const double score = finite && settings_.restarts > 1 ? problem_.score(weights_.data()) : 0;
       if (finite && score > best.score) best = {0, score, 0, epochs_, 0, std::move(weights_)};
     }
+    context_.endPhaseEarly();
     weights_ = std::move(best.weights);
     epochs_ = best.epochs;
     return !weights_.empty();

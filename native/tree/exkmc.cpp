@@ -80,11 +80,12 @@ void expandTree(ThresholdTree& tree, const TreeJob& job, size_t maxLeaves) {
       if (offers[other].gain > barAbove(offers[node].gain)) node = other;
     }
     const Offer offer = std::exchange(offers[node], {});
-    if (offer.gain == 0) return;
+    if (offer.gain == 0) break;
     const uint32_t left = tree.split(node, offer.cut, stocks.split(tree.nodes[node].range, offer.cut));
     for (uint32_t side = 0; side < 2; ++side) tree.nodes[left + side].cluster = offer.centers[side];
     job.context.advance();
   }
+  job.context.endPhaseEarly();
 }
 
 }  // namespace coppice::trees

@@ -34,6 +34,7 @@ class Kauri {
       gained += move.gain;
       context_.advance();
     }
+    context_.endPhaseEarly();
     fit_.score = stocks_.score(leaves_, clusters_.sizes, gained);
     return std::move(fit_);
   }

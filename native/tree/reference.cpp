@@ -102,8 +102,9 @@ void settleMedians(Reference& reference, const SortedColumns& columns, Context& 
     const double before = reference.cost;
     reference.assign(columns, context);
     context.advance();
-    if (!(reference.cost < before)) return;
+    if (!(reference.cost < before)) break;
   }
+  context.endPhaseEarly();
 }
 
 std::vector<double> farthestFirst(const Rows& data, size_t k, uint64_t seed, Context& context) {
@@ -119,6 +120,7 @@ std::vector<double> farthestFirst(const Rows& data, size_t k, uint64_t seed, Con
     next = static_cast<size_t>(std::max_element(nearest.begin(), nearest.end()) - nearest.begin());
     context.advance();
   }
+  context.endPhaseEarly();
   return centers;
 }
 

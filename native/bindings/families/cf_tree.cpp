@@ -78,6 +78,7 @@ COPPICE_FUNCTION(cfTreeMerge) {
                       flat.leaves.view(settings.dimensions, settings.spread)};
   CFTree merged(settings, object->tree.squaredThreshold(), own, context);
   merged.insertAll(leaves, context);
+  context.advance();
   object->tree = std::move(merged);
   object->rows += rows;
   return {};
@@ -98,6 +99,7 @@ COPPICE_FUNCTION(cfTreeFlatten) {
   const std::lock_guard lock(object->mutex);
   context.beginPhase("reading the tree", 1);
   FlatCFTree flat = object->tree.flatten(context);
+  context.advance();
   Record result;
   result.set("nodeSizes", std::move(flat.nodeSizes));
   result.set("inner", toRecord(std::move(flat.inner))).set("leaves", toRecord(std::move(flat.leaves)));

@@ -29,6 +29,7 @@ class Forest {
       search(rowsInDoubt());
       joinAlongShortestEdges();
     }
+    context_.endPhaseEarly();
     return std::move(edges_);
   }
 

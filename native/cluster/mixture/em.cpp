@@ -56,6 +56,7 @@ MixtureFit fitMixture(const Observations& data, Gaussians start, const EMOptions
     fit.converged = std::abs(moments.logLikelihood() - previous) < options.tolerance;
     previous = moments.logLikelihood();
   }
+  context.endPhaseEarly();
 
   // For a tree this is the bound on its rows' likelihood that holds when each leaf's rows share responsibilities.
   // Rows need no covariances here, so they take the cheapest moments.

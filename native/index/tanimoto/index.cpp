@@ -115,6 +115,7 @@ Index Index::removed(std::span<const uint32_t> rows, Context& context) const {
   context.beginPhase("removing", rows.size());
   for (const uint32_t row : rows) {
     context.checkpoint();
+    context.advance();
     const Place place = next.find(row);
     if (place.slot == Segment::kNoSlot) continue;
     Part& part = next.parts_[place.part];
