@@ -1,8 +1,14 @@
 // How coppice behaves as a guest: the event loop, cancellation, queries beside a fit, and memory over time.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
 import * as coppice from 'coppice';
+import { fingerprintSmiles } from 'coppice/io';
 import { blobs } from '../../test/support/data.mjs';
+import { publicPath } from '../../test/support/public-data.mjs';
 import { workloads } from '../../test/support/workloads.mjs';
+import { load, withExampleServer } from '../support/http-load.mjs';
 import { duration, loopDelay, megabytes, ratio, report } from '../support/measure.mjs';
 import { everyNth, molecules } from '../support/molecules.mjs';
 
@@ -100,6 +106,46 @@ async function memory() {
   report('resident after each 100,000 queries and 1,000 fits, none disposed', resident.map(megabytes).join(', '));
 }
 
+/** A ring of 15 benzenes, which keeps RDKit busy for far longer than any time limit. */
+const ENDLESS_SMILES = `c1cc9ccc1${'c1ccc(cc1)'.repeat(14)}c1ccc9cc1`;
+
+/** The example server on chembl, asked by 64 clients. Each kind of query must give the same answers. */
+async function exampleServer() {
+  const lines = String(gunzipSync(readFileSync(publicPath('molecules', 'chembl.smi.gz'))))
+    .trim()
+    .split('\n');
+  const smiles = Array.from({ length: 4000 }, (_, i) => lines[Math.floor((i * lines.length) / 4000)].split(/\s/)[0]);
+  const fps = await fingerprintSmiles(smiles);
+  const bySmiles = (text) => `/search?threshold=0.7&smiles=${encodeURIComponent(text)}`;
+  const inHex = smiles.map((_, i) => `/search?threshold=0.7&hex=${Buffer.from(fps.at(i)).toString('hex')}`);
+  const answers = [];
+  const check = (i, { status, body }) => {
+    answers[i] ??= body;
+    assert.ok(status === 200 && body === answers[i], body);
+  };
+  const median = (runs, figure) => runs.map((run) => run[figure]).sort((a, b) => a - b)[runs.length >> 1];
+
+  await withExampleServer(publicPath('molecules', 'chembl.morgan2-2048.fps.gz'), async (port) => {
+    const ask = (paths, seconds) => load(port, { paths, clients: 64, seconds, check });
+    const [hex, plain, paths] = [[], [], smiles.map(bySmiles)];
+    await ask(inHex, 1);
+    await ask(paths, 1);
+    for (let round = 0; round < 3; round++) {
+      hex.push(await ask(inHex, 2));
+      plain.push(await ask(paths, 2));
+    }
+    const [hexRate, rate, p99] = [median(hex, 'rate'), median(plain, 'rate'), median(plain, 'p99')];
+    const share = `${Math.round((100 * rate) / hexRate)}%`;
+    report('queries a second', `in hex ${Math.round(hexRate)}`, `by SMILES ${Math.round(rate)}`, share);
+
+    const timesOut = (_, { body }) => assert.equal(JSON.parse(body).code, 'TIME_LIMIT', body);
+    const slow = { paths: [bySmiles(ENDLESS_SMILES)], clients: 2, seconds: 8, check: timesOut };
+    const [beside] = await Promise.all([ask(paths, 8), load(port, slow)]);
+    const besideSlow = `beside two clients that time out ${duration(beside.p99)}`;
+    report('p99 by SMILES', `alone ${duration(p99)}`, besideSlow, ratio(beside.p99, p99));
+  });
+}
+
 export default {
   'event-loop': eventLoop,
   async cancel() {
@@ -116,4 +162,5 @@ export default {
   },
   'beside-a-fit': besideAFit,
   memory,
+  example: exampleServer,
 };
