@@ -11,8 +11,8 @@ import { type BatchOptions, readTableBatches, type Source, type Table } from '..
 import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
-import type { Fitter } from './commands/cluster.js';
 import { usageError } from './failure.js';
+import type { Fitter } from './fitter.js';
 import { tableOptions } from './input.js';
 import { Reservoir } from './reservoir.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';

@@ -1,6 +1,7 @@
 // Every command, with its flags and its help. The work of each is in commands/.
 import type { Command } from 'commander';
 import { type CommandSpec, declareCommand } from './declare.js';
+import { distributionFlags, meetingFlags, milliseconds } from './distributed/flags.js';
 import {
   bytes,
   decimal,
@@ -15,7 +16,6 @@ import {
   tableFlags,
   wholeFrom,
 } from './flags.js';
-import { meetingFlags, milliseconds, spreadFlags } from './spread/flags.js';
 
 const MOLECULES = 'FPS, SMILES, CSV, TSV or SDF, gzipped or not; - is standard input';
 const DATA = 'molecules (FPS, SMILES, CSV, SDF) or a table (CSV, TSV, .npy, Arrow, Parquet); - is standard input';
@@ -80,7 +80,7 @@ const search: CommandSpec = {
       flag('--query-id-column <column>', "the queries' column or SDF field of ids"),
       flag('--query-smiles-column <column>', "the queries' column of SMILES"),
     ],
-    'Many machines:': spreadFlags(),
+    'Many machines:': distributionFlags(),
   },
   examples: [
     'library.coppice --query "CC(=O)Oc1ccccc1C(=O)O aspirin" --k 10',
@@ -106,7 +106,7 @@ const cluster: CommandSpec = {
     'Molecules:': moleculeFlags(),
     'Tables:': [standardizeFlag(), ...tableFlags()],
     'Reading:': [labelFlag(), ...fileFlags()],
-    'Many machines (butina and dbscan on molecules, or with a CF-tree):': spreadFlags(),
+    'Many machines (butina and dbscan on molecules, or with a CF-tree):': distributionFlags(),
   },
   appendix: () => declared().methodsHelp(),
   examples: [

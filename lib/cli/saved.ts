@@ -7,9 +7,9 @@ import { runJob, runSchema } from '../core/jobs.js';
 import { ClusterModel } from '../core/model.js';
 import { boolean, check, integer, optional, parseOptions, text, withDefault } from '../core/options.js';
 import { Persistent, type Snapshot } from '../core/persistence.js';
-import { load } from '../index.js';
 import { methodOf } from '../methods.js';
 import { type InputFlags, isSaved, likeKind } from './input.js';
+import { loadSaved } from './load.js';
 import type { Scaling } from './scaling.js';
 import type { Session } from './session.js';
 
@@ -108,7 +108,7 @@ export async function loadModel(path: string, session: Session): Promise<SavedMo
   if (!isSaved(path)) {
     throw new CoppiceError('INCOMPATIBLE', `${path} is not a saved model. Make one with "coppice cluster --save".`);
   }
-  const model: Persistent = await load(path, session.run);
+  const model: Persistent = await loadSaved(path, session);
   if (!(model instanceof ClusterModel)) {
     const advice = 'Make one with "coppice cluster --save".';
     throw new CoppiceError('INCOMPATIBLE', `${path} holds a ${model.kind}, not a clustering. ${advice}`);

@@ -1,11 +1,13 @@
 // The targets and the queries of `search`.
+
 import { CoppiceError } from '../core/errors.js';
 import { fingerprintsArg } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
-import { load, type Persistent } from '../core/persistence.js';
+import type { Persistent } from '../core/persistence.js';
 import { TanimotoIndex } from '../index/tanimoto/index.js';
 import { usageError } from './failure.js';
 import { type InputFlags, isSaved, likeKind, moleculeReaders, nameOf, pick, readMolecules } from './input.js';
+import { loadSaved } from './load.js';
 import type { Session } from './session.js';
 
 export interface QueryFlags extends InputFlags {
@@ -32,11 +34,7 @@ export function checkQueryFlags(targets: string, flags: QueryFlags): void {
 
 async function openIndex(path: string, session: Session): Promise<TanimotoIndex> {
   const wrong = (kind: string) => new CoppiceError('INCOMPATIBLE', `${path} holds a ${kind} model, not a search index`);
-  const loaded: Persistent = await load(path, session.run).catch(async (error) => {
-    if (error.code !== 'UNSUPPORTED_VERSION') throw error;
-    // Only the index's kind is known so far, for a quick start.
-    return (require('../index.js') as typeof import('../index.js')).load(path, session.run);
-  });
+  const loaded: Persistent = await loadSaved(path, session);
   if (!(loaded instanceof TanimotoIndex)) throw wrong(loaded.kind);
   return loaded;
 }

@@ -1,8 +1,10 @@
 // How a clustering method declares itself. The command line, the reports and the shared tests know a method by this
 // and by the model contract alone. Each folder's index.ts imports its method.ts, so the one line that exports the
 // folder from lib/index.ts also registers it.
+
 import type { Run } from './jobs.js';
 import type { ClusterModel } from './model.js';
+import type { NeighborFit } from './neighbor-fit.js';
 import type { Schema } from './options.js';
 import { type Persistent, registerKind, type Saved, type SavedKinds } from './persistence.js';
 import type { ModelViews } from './views.js';
@@ -28,8 +30,8 @@ export interface Method<Model extends ClusterModel = ClusterModel, Data = unknow
   streams?: true;
   /** What that tree must keep of each leaf's shape for these options, where its default may not do. */
   leafShape?(options: Options): 'full' | undefined;
-  /** Set if the neighbours of its fingerprints can be found on many machines. */
-  fromNeighbours?: true;
+  /** For a method whose neighbours can be found on many machines. It checks the options. */
+  fromNeighbors?(options: object): NeighborFit<Model>;
   /** It checks both arguments, the options first. */
   fit(data: Data, options: Options): Promise<Model>;
   /** How each kind of file that it saves is opened. */

@@ -146,9 +146,7 @@ async function open(args: NativeArgs<'archiveOpen'>, run: Run): Promise<Loaded> 
   try {
     const restore = restorers.get(opened.kind);
     if (!restore) {
-      const what = opened.kind.startsWith('distributed-')
-        ? 'a piece of a job, not an index or a model. Give parts to "coppice merge"'
-        : `a "${opened.kind}", which this version of coppice cannot load`;
+      const what = `a "${opened.kind}", which this version of coppice cannot load`;
       throw new CoppiceError('UNSUPPORTED_VERSION', `${args.source} holds ${what}`);
     }
     return (await restore(saved, run)) as Loaded;

@@ -1,5 +1,7 @@
 import { butinaSchema } from '../cluster/butina/butina.js';
+import { butinaFromNeighbors } from '../cluster/butina/from-neighbors.js';
 import type { ButinaModel, ButinaOptions } from '../cluster/butina/index.js';
+import { dbscanFromNeighbors, dbscanNeighborSchema } from '../cluster/dbscan/from-neighbors.js';
 import type { DbscanModel, DbscanOptions } from '../cluster/dbscan/index.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { integer, maxMemory, optional, parseOptions } from '../core/options.js';
@@ -8,7 +10,7 @@ import type { CFBatch, CFTree, CFTreeOptions } from '../index/cf-tree/index.js';
 import { parseTreeOptions, settingsSchema } from '../index/cf-tree/options.js';
 import { withBullMQ } from './bullmq/coordinator.js';
 import { coordinationSchema, type DistributedOptions, type TiledOptions, tiledSchema } from './options.js';
-import { butinaMethod, clusterOn, dbscanMethod, dbscanSchema } from './tasks/clusterings.js';
+import { clusterOn } from './tasks/clusterings.js';
 import { buildTreeOn } from './tasks/trees.js';
 
 export interface DistributedButinaOptions extends Omit<ButinaOptions, 'maxMemory'>, TiledOptions {}
@@ -25,7 +27,7 @@ export interface DistributedCFTreeOptions extends CFTreeOptions, DistributedOpti
  */
 export async function butina(fps: Fingerprints, options: DistributedButinaOptions): Promise<ButinaModel> {
   const parsed = parseOptions('butina', options, { ...butinaSchema, ...tiledSchema });
-  return withBullMQ(parsed, (engine) => clusterOn(engine, fps, butinaMethod(parsed), parsed, parsed));
+  return withBullMQ(parsed, (engine) => clusterOn(engine, fps, butinaFromNeighbors(parsed), parsed, parsed));
 }
 
 /**
@@ -33,8 +35,8 @@ export async function butina(fps: Fingerprints, options: DistributedButinaOption
  * @example const model = await dbscan(fps, { eps: 0.3, minPts: 10, redis, folder: '/shared/coppice' });
  */
 export async function dbscan(fps: Fingerprints, options: DistributedDbscanOptions): Promise<DbscanModel> {
-  const parsed = parseOptions('dbscan', options, { ...dbscanSchema, ...tiledSchema });
-  return withBullMQ(parsed, (engine) => clusterOn(engine, fps, dbscanMethod(parsed), parsed, parsed));
+  const parsed = parseOptions('dbscan', options, { ...dbscanNeighborSchema, ...tiledSchema });
+  return withBullMQ(parsed, (engine) => clusterOn(engine, fps, dbscanFromNeighbors(parsed), parsed, parsed));
 }
 
 const unchecked = (value: unknown) => value;

@@ -30,6 +30,13 @@ export async function openFile(path: string, kind: FileKind, run: Run, how: Open
   throw new CoppiceError('INCOMPATIBLE', `${path} holds a ${opened.kind}, not a ${kind}`);
 }
 
+/** Whether this is one of a job's files, of any kind. */
+export async function isJobFile(path: string, run: Run): Promise<boolean> {
+  const { kind, archive } = await runJob('archiveOpen', { source: path, mmap: true, verify: false }, silently(run));
+  addon.dispose(archive);
+  return kind.startsWith('distributed-');
+}
+
 export const close = (saved: Saved): void => addon.dispose(saved.archive);
 
 /** Runs `read`, whose complaints about a file's contents mean that the file is damaged. */

@@ -1,12 +1,9 @@
 // The native functions of jobs that are cut into tasks.
 
-import type { ButinaFit } from '../cluster/butina/model.js';
-import type { DbscanFit } from '../cluster/dbscan/model.js';
 import type { Handle } from '../core/addon.js';
-import type { SpaceArgs } from '../core/space.js';
 import type { SimilarityHitTable } from '../index/tanimoto/index.js';
+import type { PairCriteria } from './tasks/criteria.js';
 import type { Sorted } from './tasks/pairs.js';
-import type { Question } from './tasks/question.js';
 
 // The opened result files of a job's tasks.
 interface Results {
@@ -18,7 +15,7 @@ interface Results {
 declare module '../core/addon.js' {
   interface NativeFunctions {
     tilesSort(args: { index: Handle }): Sorted;
-    tilesPlan(args: { queries: Handle; targets: Handle; question: Question; stripeRows: number; tasks: number }): {
+    tilesPlan(args: { queries: Handle; targets: Handle; question: PairCriteria; stripeRows: number; tasks: number }): {
       tiles: Uint32Array;
     };
     stripeCut(args: { sorted: Handle; begin: number; end: number }): { stripe: Handle };
@@ -28,12 +25,10 @@ declare module '../core/addon.js' {
       begin: number;
       end: number;
       targets: { stripe: Handle }[];
-      question: Question;
+      question: PairCriteria;
       maxMemory: number;
     }): { pairs: Uint32Array; scores: Float64Array };
-    gatherHits(args: Results & { question: Question; queries: number; targets: number }): { hits: Handle };
+    gatherHits(args: Results & { question: PairCriteria; queries: number; targets: number }): { hits: Handle };
     gatheredTable(args: { hits: Handle; first: number; end: number }): SimilarityHitTable;
-    gatherButina(args: Results & { sorted: Handle; reorder: boolean }): ButinaFit;
-    gatherDbscan(args: Results & SpaceArgs & { minPts: number }): DbscanFit;
   }
 }

@@ -1,4 +1,5 @@
 // The tasks, with no Redis: however the work is divided, the answers are those of one machine.
+
 import {
   copyFileSync,
   mkdirSync,
@@ -12,11 +13,13 @@ import {
 import { join } from 'node:path';
 import { butina, CFTree, dbscan, Fingerprints, TanimotoIndex } from 'coppice';
 import { describe, expect, it } from 'vitest';
+import { butinaFromNeighbors } from '../../dist/cluster/butina/from-neighbors.js';
+import { dbscanFromNeighbors } from '../../dist/cluster/dbscan/from-neighbors.js';
 import { Holder } from '../../dist/distributed/files.js';
 import { JobFolder } from '../../dist/distributed/folder.js';
-import { butinaMethod, clusterOn, dbscanMethod } from '../../dist/distributed/tasks/clusterings.js';
+import { clusterOn } from '../../dist/distributed/tasks/clusterings.js';
 import { completeSearch, planSearch } from '../../dist/distributed/tasks/hits.js';
-import { Performer } from '../../dist/distributed/tasks/performer.js';
+import { TaskRunner } from '../../dist/distributed/tasks/runner.js';
 import { buildTreeOn } from '../../dist/distributed/tasks/trees.js';
 import { parseTreeOptions } from '../../dist/index/cf-tree/options.js';
 import { parseSearch } from '../../dist/index/tanimoto/options.js';
@@ -34,11 +37,11 @@ function engineHere(threads = 2) {
   const folder = path(String(folders++));
   mkdirSync(folder);
   const complete = async (job) => {
-    const [own, performer] = [new JobFolder(folder, job.name), new Performer(folder)];
+    const [own, runner] = [new JobFolder(folder, job.name), new TaskRunner(folder)];
     await own.create();
     await job.stage(own, run);
-    for (let task = job.tasks; task-- > 0; ) await performer.perform({ job: job.name, task }, { threads });
-    performer.release();
+    for (let task = job.tasks; task-- > 0; ) await runner.perform({ job: job.name, task }, { threads });
+    runner.release();
     return own;
   };
   return { folder, complete };
@@ -156,7 +159,7 @@ describe('clustering on tiles', () => {
   it.each([false, true])('gives the very model of Butina, with reorder %s', async (reorder) => {
     const expected = await (await butina(fps, { threshold: 0.6, reorder })).serialize();
     for (const division of divisions) {
-      const method = butinaMethod({ threshold: 0.6, reorder, maxMemory: 1e9 });
+      const method = butinaFromNeighbors({ threshold: 0.6, reorder, maxMemory: 1e9 });
       same(await (await clusterOn(engineHere(), fps, method, division, run)).serialize(), expected);
     }
   });
@@ -168,7 +171,7 @@ describe('clustering on tiles', () => {
     [0.1, 2000],
   ])('gives the clusters of DBSCAN at eps %f and minPts %i', async (eps, minPts) => {
     const expected = await dbscan(fps, { eps, minPts });
-    const method = dbscanMethod({ eps, minPts, metric: 'tanimoto', maxMemory: 1e9 });
+    const method = dbscanFromNeighbors({ eps, minPts, metric: 'tanimoto', maxMemory: 1e9 });
     const [model, again] = await Promise.all(divisions.map((each) => clusterOn(engineHere(), fps, method, each, run)));
     same(await again.serialize(), await model.serialize());
     same([model.labels, model.core, model.warnings], [expected.labels, expected.core, expected.warnings]);
@@ -221,7 +224,7 @@ describe('a worker', () => {
     const engine = engineHere();
     await searched({ targets: library(200, 64) }, { k: 1 }, { tasks: 2 }, engine);
     const [job] = readdirSync(engine.folder);
-    const perform = (description) => new Performer(engine.folder).perform(description, run);
+    const perform = (description) => new TaskRunner(engine.folder).perform(description, run);
     return { job, perform, file: (name) => join(engine.folder, job, name) };
   }
 

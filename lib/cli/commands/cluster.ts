@@ -1,9 +1,6 @@
 import { CoppiceError } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
-import type { Matrix } from '../../core/matrix.js';
 import type { InputKind } from '../../core/method.js';
-import type { ClusterModel } from '../../core/model.js';
-import type { CFTree } from '../../index/cf-tree/index.js';
 import { methodNamed } from '../../methods.js';
 import { Census } from '../../report/census.js';
 import {
@@ -14,23 +11,16 @@ import {
   writePictures,
 } from '../cluster-output.js';
 import { growLocally, growTree, labelStream, openStream, type TreeGrower } from '../cluster-stream.js';
+import { checkDistributionFlags, type DistributionFlags } from '../distributed/flags.js';
+import { asShard, onWorkers } from '../distributed/lazy.js';
 import { flagOf, usageError } from '../failure.js';
+import { type Fitter, fitLocally } from '../fitter.js';
 import { type Dataset, identify, nameOf, pick, readDataset } from '../input.js';
 import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
 import { idsOrNumbers, writeLabels } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
 import { standardize } from '../scaling.js';
-import { asShard, checkSpreadFlags, onWorkers, type SpreadFlags } from '../spread/flags.js';
-
-/** Clusters rows that are in memory, or a CF-tree. */
-export type Fitter = (data: Matrix | Fingerprints | CFTree, job: ClusterJob) => Promise<ClusterModel>;
-
-export const fitLocally: Fitter = async (data, { flags, settings, session }) => {
-  const method = methodNamed(flags.method);
-  const { maxLeaves, ...others } = settings;
-  return method.fit(data, { ...(method.streams ? others : settings), ...session.run });
-};
 
 /** A method checks its options before its data. So a fit of nothing finds a bad value before a long read does. */
 async function checkSettings(job: ClusterJob): Promise<void> {
@@ -70,15 +60,16 @@ export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs:
 }
 
 const isStreamed = ({ method, maxLeaves }: ClusterFlags) => methodNamed(method).streams && maxLeaves !== undefined;
-const spreadBy = ({ shard, redis }: SpreadFlags) => (shard ? '--shard' : redis === undefined ? undefined : '--redis');
+const distributedBy = ({ shard, redis }: DistributionFlags) =>
+  shard ? '--shard' : redis === undefined ? undefined : '--redis';
 
-function checkSpreading(flags: ClusterFlags & SpreadFlags): void {
-  checkSpreadFlags(flags);
-  if (!spreadBy(flags)) return;
-  if (!isStreamed(flags) && !methodNamed(flags.method).fromNeighbours) {
-    const [onMolecules, onTrees] = [methodsThat((each) => each.fromNeighbours), methodsThat((each) => each.streams)];
+function checkDistribution(flags: ClusterFlags & DistributionFlags): void {
+  checkDistributionFlags(flags);
+  if (!distributedBy(flags)) return;
+  if (!isStreamed(flags) && !methodNamed(flags.method).fromNeighbors) {
+    const [onMolecules, onTrees] = [methodsThat((each) => each.fromNeighbors), methodsThat((each) => each.streams)];
     throw usageError(
-      `${spreadBy(flags)} works with ${onMolecules} on molecules, and with ${onTrees} given --max-leaves`,
+      `${distributedBy(flags)} works with ${onMolecules} on molecules, and with ${onTrees} given --max-leaves`,
     );
   }
   if (isStreamed(flags) && flags.tasks !== undefined) throw usageError('--tasks is for molecules');
@@ -87,12 +78,12 @@ function checkSpreading(flags: ClusterFlags & SpreadFlags): void {
 }
 
 /** Finds out what the file holds, and refuses it if the flags need the other kind. */
-async function openInput(path: string, flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
+async function openInput(path: string, flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
   const input = await identify(path, flags, session);
   const [asker, taken]: [string, readonly InputKind[]] = isStreamed(flags)
     ? ['--max-leaves', ['table']]
-    : spreadBy(flags)
-      ? [`--method ${flags.method} with ${spreadBy(flags)}`, ['molecules']]
+    : distributedBy(flags)
+      ? [`--method ${flags.method} with ${distributedBy(flags)}`, ['molecules']]
       : [`--method ${flags.method}`, methodNamed(flags.method).inputs];
   if (taken.includes(input.kind)) return input;
   const problem =
@@ -102,9 +93,9 @@ async function openInput(path: string, flags: ClusterFlags & SpreadFlags, sessio
   throw usageError(`${asker} ${problem}`);
 }
 
-export async function run([path]: string[], flags: ClusterFlags & SpreadFlags, session: ClusterJob['session']) {
+export async function run([path]: string[], flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
   const job = { path, flags, settings: methodSettings(methodNamed(flags.method), flags), session };
-  checkSpreading(flags);
+  checkDistribution(flags);
   await checkSettings(job);
   checkClusterOutputs(flags, [path]);
   const input = await openInput(path, flags, session);
@@ -117,7 +108,7 @@ export async function run([path]: string[], flags: ClusterFlags & SpreadFlags, s
   };
   if (flags.shard && isStreamed(flags)) await asShard().tree(job, input.source);
   // The merge may be asked for a report, which draws the structures.
-  else if (flags.shard) await asShard().neighbours(job, await readDataset(input, flags, session, true));
+  else if (flags.shard) await asShard().neighbors(job, await readDataset(input, flags, session, true));
   else if (flags.redis !== undefined) await onWorkers().cluster(flags, session, answer);
   else await answer(fitLocally, growLocally);
 }

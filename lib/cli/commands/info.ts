@@ -1,9 +1,10 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import { ClusterModel } from '../../core/model.js';
-import { CFTree, load, runtimeInfo, TanimotoIndex } from '../../index.js';
+import { CFTree, runtimeInfo, TanimotoIndex } from '../../index.js';
 import { listFacts } from '../../report/facts.js';
 import { alignFacts, describeModel, listNames } from '../describe.js';
 import { type Dataset, type InputFlags, identify, isSaved, nameOf, readDataset } from '../input.js';
+import { loadSaved } from '../load.js';
 import { printAnswer } from '../output.js';
 import { readNotes } from '../saved.js';
 import type { Session } from '../session.js';
@@ -24,7 +25,7 @@ function installation() {
 }
 
 async function savedFile(path: string, session: Session) {
-  const saved = await load(path, { verify: true, ...session.run });
+  const saved = await loadSaved(path, session, { verify: true });
   if (saved instanceof ClusterModel) return describeModel({ model: saved, notes: await readNotes(path, session) });
   const { kind } = saved;
   if (saved instanceof TanimotoIndex)

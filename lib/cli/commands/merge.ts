@@ -3,22 +3,24 @@ import { type Run, runSchema } from '../../core/jobs.js';
 import { parseOptions } from '../../core/options.js';
 import { Holder, reading } from '../../distributed/files.js';
 import { openParts, type Part } from '../../distributed/parts.js';
+import { clusterResults } from '../../distributed/tasks/clusterings.js';
+import { hitCriteria } from '../../distributed/tasks/criteria.js';
 import { gatherHits } from '../../distributed/tasks/hits.js';
-import { hitsQuestion } from '../../distributed/tasks/question.js';
 import { mergeTrees } from '../../distributed/tasks/trees.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
 import { type ClusterFlags, type ClusterJob, wantsPictures } from '../cluster-output.js';
 import { labelStream, passesOver } from '../cluster-stream.js';
+import { collectFingerprints, collectText, type TextColumn } from '../distributed/columns.js';
+import { neighborFit } from '../distributed/neighbors.js';
+import { notesOf, type PartNotes } from '../distributed/notes.js';
+import { RowsHash } from '../distributed/rows-hash.js';
 import { flagOf, usageError } from '../failure.js';
+import { fitLocally } from '../fitter.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
 import { pick } from '../input.js';
 import { idsOrNumbers } from '../results.js';
 import type { CommonFlags, Session } from '../session.js';
-import { collectFingerprints, collectText, type TextColumn } from '../spread/columns.js';
-import { neighbourMethod } from '../spread/neighbours.js';
-import { notesOf, type PartNotes } from '../spread/notes.js';
-import { RowsHash } from '../spread/rows-hash.js';
-import { checkClusterOutputs, clusterInMemory, fitLocally, MODEL_OUTPUTS } from './cluster.js';
+import { checkClusterOutputs, clusterInMemory, MODEL_OUTPUTS } from './cluster.js';
 
 type MergeFlags = CommonFlags &
   Pick<ClusterFlags, 'out' | 'formulaGuard' | (typeof MODEL_OUTPUTS)[number]> & { input?: string; maxMemory?: number };
@@ -39,7 +41,7 @@ async function mergeHits({ parts, flags, session, holder, run }: Merge, notes: P
   const { targets, liveTargets, queries = targets } = notes;
   const self = notes.queries === undefined;
   const search = parseSearch('search', { ...notes.settings, ...pick(flags, ['maxMemory']) });
-  const shape = { question: hitsQuestion(search, self), queries, targets, maxMemory: search.maxMemory };
+  const shape = { criteria: hitCriteria(search, self), queries, targets, maxMemory: search.maxMemory };
   const hitsOf = await gatherHits(resultsOf(parts), shape, holder, run);
 
   const targetId = collectText(parts, 'ids', targets) ?? idsOrNumbers(undefined);
@@ -54,7 +56,7 @@ function clusterJob({ flags, session }: Merge, notes: PartNotes<'neighbours' | '
   return { path: flags.input ?? path, flags: { ...input, ...settings, ...flags, method }, settings, session };
 }
 
-async function mergeNeighbours(merge: Merge, notes: PartNotes<'neighbours'>): Promise<void> {
+async function mergeNeighbors(merge: Merge, notes: PartNotes<'neighbours'>): Promise<void> {
   const { parts, flags, run } = merge;
   const job = clusterJob(merge, notes, { label: notes.label });
   const listOf = (column: TextColumn) => {
@@ -63,9 +65,9 @@ async function mergeNeighbours(merge: Merge, notes: PartNotes<'neighbours'>): Pr
   };
   const fps = collectFingerprints(parts, notes);
   const structures = wantsPictures(job.flags) ? listOf('structures') : undefined;
-  const method = neighbourMethod({ ...job, settings: { ...job.settings, ...pick(flags, ['maxMemory']) } });
+  const method = neighborFit({ ...job, settings: { ...job.settings, ...pick(flags, ['maxMemory']) } });
   await clusterInMemory(job, { data: fps, ids: listOf('ids'), classes: listOf('classes'), structures }, () =>
-    method.fit({ fps, results: resultsOf(parts) }, run),
+    clusterResults(method, { fps, results: resultsOf(parts) }, run),
   );
 }
 
@@ -112,7 +114,7 @@ export async function run(paths: string[], flags: MergeFlags, session: Session):
 
     const merge = { parts, flags, session, holder, run };
     if (notes.kind === 'hits') await mergeHits(merge, notes);
-    else if (notes.kind === 'neighbours') await mergeNeighbours(merge, notes);
+    else if (notes.kind === 'neighbours') await mergeNeighbors(merge, notes);
     else await mergeTree(merge, notes);
   });
 }

@@ -4,8 +4,8 @@ import { parseOptions } from '../../core/options.js';
 import { placeOf } from '../../distributed/bullmq/connection.js';
 import { startBullMQWorker } from '../../distributed/bullmq/worker.js';
 import { type TaskReport, workerSchema } from '../../distributed/options.js';
+import { type ConnectionFlags, connectionOptions } from '../distributed/flags.js';
 import type { CommonFlags, Session } from '../session.js';
-import { type ConnectionFlags, connectionOptions } from '../spread/flags.js';
 
 type WorkerFlags = ConnectionFlags & CommonFlags & { lease?: number };
 

@@ -56,7 +56,7 @@ export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanati
   readonly centroids: Uint32Array;
   /** Each row's similarity to its centroid. */
   readonly similarities: Float64Array;
-  readonly #neighbourCounts: Uint32Array;
+  readonly #neighborCounts: Uint32Array;
   readonly #index: Handle;
   readonly #input: FingerprintInput;
 
@@ -71,7 +71,7 @@ export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanati
     this.type = type;
     this.centroids = fit.centroids;
     this.similarities = fit.similarities;
-    this.#neighbourCounts = fit.neighbourCounts;
+    this.#neighborCounts = fit.neighbourCounts;
     this.#index = fit.index;
     Object.freeze(this);
   }
@@ -125,7 +125,7 @@ export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanati
     const [centroid, similarity, neighbours] = [
       this.centroids[cluster],
       this.similarities[row],
-      this.#neighbourCounts[row],
+      this.#neighborCounts[row],
     ];
     const words =
       centroid === row
@@ -143,7 +143,7 @@ export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanati
   /** @internal */
   snapshot(): Snapshot {
     const { threshold, reorder, type, labels, centroids, similarities } = this;
-    const arrays = { labels, centroids, similarities, neighbourCounts: this.#neighbourCounts };
+    const arrays = { labels, centroids, similarities, neighbourCounts: this.#neighborCounts };
     return { meta: { threshold, reorder, type }, arrays, object: this.#index };
   }
 }

@@ -6,6 +6,12 @@ import type { ButinaFit } from './model.js';
 declare module '../../core/addon.js' {
   interface NativeFunctions {
     butinaFit(args: { index: Handle; threshold: number; reorder: boolean; mostEdges: number }): ButinaFit;
+    gatherButina(args: {
+      sorted: Handle;
+      reorder: boolean;
+      results: { archive: Handle }[];
+      maxMemory: number;
+    }): ButinaFit;
     butinaPredict(args: { index: Handle; queries: FingerprintArg; threshold: number }): { labels: Int32Array };
   }
 }

@@ -1,5 +1,7 @@
 import { declareMethod } from '../../core/method.js';
+import { parseOptions } from '../../core/options.js';
 import { dbscan, schema } from './dbscan.js';
+import { dbscanFromNeighbors, dbscanNeighborSchema } from './from-neighbors.js';
 import { restoreDbscan } from './model.js';
 
 declareMethod({
@@ -9,7 +11,7 @@ declareMethod({
   options: schema,
   defaults: { eps: 0.5 },
   reach: 'eps',
-  fromNeighbours: true,
+  fromNeighbors: (options) => dbscanFromNeighbors(parseOptions('dbscan', options, dbscanNeighborSchema)),
   fit: dbscan,
   kinds: { dbscan: restoreDbscan },
 });

@@ -6,5 +6,6 @@ import type { DbscanFit } from './model.js';
 declare module '../../core/addon.js' {
   interface NativeFunctions {
     dbscanFit(args: SpaceArgs & { eps: number; minPts: number }): DbscanFit;
+    gatherDbscan(args: SpaceArgs & { minPts: number; results: { archive: Handle }[]; maxMemory: number }): DbscanFit;
   }
 }

@@ -1,7 +1,7 @@
 // One job as Redis sees it. Nothing there is needed to finish the job: whatever is lost is posted again.
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { TaskDescription } from '../tasks/performer.js';
+import type { TaskDescription } from '../tasks/runner.js';
 import { channels } from './connection.js';
 
 const FAILURES_KEPT_SECONDS = 3600;

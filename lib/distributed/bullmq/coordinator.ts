@@ -4,7 +4,7 @@ import type { Redis } from 'ioredis';
 import type { Engine } from '../engine.js';
 import { JobFolder, makeFolder } from '../folder.js';
 import type { Coordination } from '../options.js';
-import type { TaskDescription } from '../tasks/performer.js';
+import type { TaskDescription } from '../tasks/runner.js';
 import { Board } from './board.js';
 import { briefly, connect, IMPATIENT, loadBullMQ, placeOf, unusable } from './connection.js';
 import { CHECKED, checkRedis } from './suitability.js';

@@ -4,7 +4,7 @@ import type { Redis } from 'ioredis';
 import { CoppiceError } from '../../core/errors.js';
 import { makeFolder } from '../folder.js';
 import type { Working } from '../options.js';
-import { Performer, type TaskDescription } from '../tasks/performer.js';
+import { type TaskDescription, TaskRunner } from '../tasks/runner.js';
 import { briefly, channels, connect, loadBullMQ, placeOf, unusable } from './connection.js';
 import { toReason } from './failures.js';
 import { type Refusal, refusalOf } from './refusals.js';
@@ -26,14 +26,14 @@ const PULSE_LASTS_MS = 5000;
 
 /** Does one task at a time, and can stop it. */
 class Desk {
-  readonly #performer: Performer;
+  readonly #runner: TaskRunner;
   #current: { job: unknown; controller: AbortController } | undefined;
   #idle: NodeJS.Timeout | undefined;
   #last: Promise<unknown> = Promise.resolve();
   #closed = false;
 
   constructor(private readonly options: Working) {
-    this.#performer = new Performer(resolve(options.folder));
+    this.#runner = new TaskRunner(resolve(options.folder));
   }
 
   /** A task that is stopped ends with no result and no error. If it is still wanted, its coordinator posts it again. */
@@ -52,7 +52,7 @@ class Desk {
     this.#current?.controller.abort();
     await this.#last;
     clearTimeout(this.#idle);
-    this.#performer.release();
+    this.#runner.release();
   }
 
   async #work(description: TaskDescription): Promise<void> {
@@ -62,7 +62,7 @@ class Desk {
     this.#current = { job: description?.job, controller };
     try {
       const run = { signal: controller.signal, threads, onProgress: undefined };
-      if (!(await this.#performer.perform(description, run))) return;
+      if (!(await this.#runner.perform(description, run))) return;
       onTask?.({ job: description.job, task: description.task, seconds: (performance.now() - start) / 1000 });
     } catch (error) {
       if (controller.signal.aborted) return;
@@ -70,7 +70,7 @@ class Desk {
       throw new Error(toReason(error));
     } finally {
       this.#current = undefined;
-      this.#idle = setTimeout(() => this.#performer.release(), IDLE_MS).unref();
+      this.#idle = setTimeout(() => this.#runner.release(), IDLE_MS).unref();
     }
   }
 }

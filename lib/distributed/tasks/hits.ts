@@ -7,8 +7,8 @@ import type { SimilarityHitTable, TanimotoIndex } from '../../index/tanimoto/ind
 import type { Search } from '../../index/tanimoto/options.js';
 import type { Engine } from '../engine.js';
 import { type Holder, silently } from '../files.js';
+import { hitCriteria, type PairCriteria } from './criteria.js';
 import { type Division, PairsJob, sortRows } from './pairs.js';
-import { hitsQuestion, type Question } from './question.js';
 
 /** Without `queries`, the targets are searched against themselves. */
 export interface SearchSides {
@@ -25,7 +25,7 @@ export async function planSearch(
   if (queries) fingerprintsArg(queries, 'queries', targets);
   const sorted = await sortRows(targets, holder, search);
   const sides = { targets: sorted, queries: queries ? await sortRows(queries, holder, search) : sorted };
-  return PairsJob.plan(sides, hitsQuestion(search, !queries), division, search);
+  return PairsJob.plan(sides, hitCriteria(search, !queries), division, search);
 }
 
 /** The hits of the queries from `first` up to `end`. */
@@ -34,17 +34,18 @@ export type HitSource = (first: number, end: number) => Promise<SimilarityHitTab
 /** `shape` counts the row numbers of each side. The hits last as long as `holder`. */
 export async function gatherHits(
   results: Handle[],
-  shape: { question: Question; queries: number; targets: number; maxMemory: number },
+  shape: { criteria: PairCriteria; queries: number; targets: number; maxMemory: number },
   holder: Holder,
   run: Run,
 ): Promise<HitSource> {
-  const args = { ...shape, results: results.map((archive) => ({ archive })) };
+  const { criteria: question, ...sizes } = shape;
+  const args = { ...sizes, question, results: results.map((archive) => ({ archive })) };
   const hits = holder.hold((await runJob('gatherHits', args, run)).hits);
   return (first, end) => runJob('gatheredTable', { hits, first, end }, silently(run));
 }
 
 export function completeSearch(job: PairsJob, engine: Engine, search: Search, holder: Holder): Promise<HitSource> {
-  const { question, sides } = job;
-  const shape = { question, queries: sides.queries.length, targets: sides.targets.length, maxMemory: search.maxMemory };
+  const { criteria, sides } = job;
+  const shape = { criteria, queries: sides.queries.length, targets: sides.targets.length, maxMemory: search.maxMemory };
   return job.complete(engine, search, search.maxMemory, (results) => gatherHits(results, shape, holder, search));
 }

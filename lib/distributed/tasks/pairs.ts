@@ -8,7 +8,7 @@ import { TanimotoIndex } from '../../index/tanimoto/tanimoto-index.js';
 import type { Engine, Job } from '../engine.js';
 import { Holder, silently } from '../files.js';
 import { hashOf, type JobFolder, jobName, resultName } from '../folder.js';
-import type { Question } from './question.js';
+import type { PairCriteria } from './criteria.js';
 import { Plan, type Side, stripeName, stripesOf, TileRunner } from './tiles.js';
 
 /** Fingerprints in the order of their popcounts. */
@@ -24,7 +24,7 @@ export interface Sorted {
 export async function sortRows(rows: Fingerprints | TanimotoIndex, holder: Holder, run: Run): Promise<Sorted> {
   const sorted = await Holder.using(async (passing) => {
     let index: Handle;
-    if (rows instanceof TanimotoIndex) index = (await rows.snapshot()).object as Handle;
+    if (rows instanceof TanimotoIndex) index = await rows.pin();
     else if (rows instanceof Fingerprints) {
       const args = { fingerprints: fingerprintsArg(rows, 'fps'), layout: 'auto' } as const;
       ({ index } = await runJob('tanimotoBuild', args, run));
@@ -53,31 +53,37 @@ export class PairsJob implements Job {
 
   private constructor(
     readonly sides: Record<Side, Sorted>,
-    readonly question: Question,
+    readonly criteria: PairCriteria,
     private readonly stripeRows: number,
     private readonly plan: Plan,
   ) {
     const { queries, targets } = sides;
     const shapes = [queries, targets].map(({ bits, size, length }) => [bits, size, length]);
-    const hash = hashOf({ question, stripeRows, shapes });
+    // The keys are part of a job's name, which must stay as it is for finished tasks to be found again.
+    const hash = hashOf({ question: criteria, stripeRows, shapes });
     this.name = jobName(hash.update(plan.fields).update(queries.checksums).update(targets.checksums));
     this.tasks = plan.tasks;
   }
 
   /** In a search of a set against itself, both sides are that set. */
-  static async plan(sides: Record<Side, Sorted>, question: Question, division: Division, run: Run): Promise<PairsJob> {
+  static async plan(
+    sides: Record<Side, Sorted>,
+    criteria: PairCriteria,
+    division: Division,
+    run: Run,
+  ): Promise<PairsJob> {
     const { queries, targets } = sides;
     const longest = Math.max(queries.size, targets.size);
     const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, Math.ceil(longest / MOST_STRIPES)) } = division;
-    const args = { queries: queries.sorted, targets: targets.sorted, question, stripeRows, tasks };
+    const args = { queries: queries.sorted, targets: targets.sorted, question: criteria, stripeRows, tasks };
     const { tiles } = await runJob('tilesPlan', args, silently(run));
-    return new PairsJob(sides, question, stripeRows, new Plan(tiles));
+    return new PairsJob(sides, criteria, stripeRows, new Plan(tiles));
   }
 
   async stage(folder: JobFolder, run: Run): Promise<void> {
     const needed = new Map<string, [Side, number]>();
     for (const tile of this.plan.tiles()) {
-      for (const stripe of stripesOf(tile, this.question)) needed.set(stripeName(...stripe), stripe);
+      for (const stripe of stripesOf(tile, this.criteria)) needed.set(stripeName(...stripe), stripe);
     }
     // Writing waits on the disk, so each stripe is cut while the one before is written.
     let [done, writing] = [0, Promise.resolve()];
@@ -96,13 +102,13 @@ export class PairsJob implements Job {
       await writing;
     }
     if (await folder.holds('job', 'job', run)) return;
-    const meta = { ...this.question, type: 'pairs', tasks: this.tasks };
+    const meta = { ...this.criteria, type: 'pairs', tasks: this.tasks };
     await folder.write('job', 'job', { meta, arrays: { tiles: this.plan.fields } }, run);
   }
 
   /** Runs one task here, with no folder. A task past the last has no tiles. */
   async perform(task: number, run: Run): Promise<Record<string, NumberArray>> {
-    const runner = new TileRunner(this.plan, this.question, (side, stripe) => this.#cut(side, stripe, run));
+    const runner = new TileRunner(this.plan, this.criteria, (side, stripe) => this.#cut(side, stripe, run));
     return runner.perform(task, run).finally(() => runner.dispose());
   }
 

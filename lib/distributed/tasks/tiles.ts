@@ -3,7 +3,7 @@ import { addon, type Handle, type NumberArray } from '../../core/addon.js';
 import { type Run, runJob } from '../../core/jobs.js';
 import { maxMemory } from '../../core/options.js';
 import { silently } from '../files.js';
-import type { Question } from './question.js';
+import type { PairCriteria } from './criteria.js';
 
 export type Side = 'queries' | 'targets';
 export const stripeName = (side: Side, stripe: number): string => `${side}-${stripe}`;
@@ -38,7 +38,7 @@ export class Plan {
 }
 
 /** The stripes that a tile reads: that of its queries, and then those of its targets. */
-export function* stripesOf(tile: Tile, { self }: Question): Generator<[Side, number]> {
+export function* stripesOf(tile: Tile, { self }: PairCriteria): Generator<[Side, number]> {
   yield [self ? 'targets' : 'queries', tile.stripe];
   for (let stripe = tile.firstTarget; stripe < tile.endTarget; stripe++) yield ['targets', stripe];
 }
@@ -52,7 +52,7 @@ export class TileRunner {
 
   constructor(
     private readonly plan: Plan,
-    private readonly question: Question,
+    private readonly criteria: PairCriteria,
     private readonly fetch: Fetch,
   ) {}
 
@@ -72,7 +72,7 @@ export class TileRunner {
           begin,
           end,
           targets: targets.map((stripe) => ({ stripe })),
-          question: this.question,
+          question: this.criteria,
           maxMemory: room,
         },
         { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },
@@ -90,7 +90,7 @@ export class TileRunner {
   }
 
   async #stripes(tile: Tile, run: Run): Promise<Handle[]> {
-    const stripes = [...stripesOf(tile, this.question)];
+    const stripes = [...stripesOf(tile, this.criteria)];
     const names = stripes.map((stripe) => stripeName(...stripe));
     this.#keepOnly(new Set(names));
     for (const [i, name] of names.entries()) {

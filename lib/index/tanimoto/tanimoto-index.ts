@@ -164,6 +164,12 @@ export class TanimotoIndex extends Persistent {
     this.#batcher.whenIdle(() => addon.dispose(this.#native.index));
   }
 
+  /** @internal The rows once the changes under way have ended, as a version that the caller must dispose. */
+  async pin(): Promise<Handle> {
+    if (this.#changing > 0) await this.#changes;
+    return callSync('tanimotoPin', { index: this.#handle }).index;
+  }
+
   /** @internal */
   async snapshot(): Promise<Snapshot> {
     if (this.#changing > 0) await this.#changes;

@@ -1,4 +1,4 @@
-// The flags that spread a command over many machines. This file is loaded at start, and the rest of the folder only
+// The flags that distribute a command over many machines. This file is loaded at start, and the rest of the folder only
 // when one of them is given.
 import { join } from 'node:path';
 import { InvalidArgumentError, type Option } from 'commander';
@@ -13,7 +13,7 @@ export interface ConnectionFlags {
   queue?: string;
 }
 
-export interface SpreadFlags extends ConnectionFlags {
+export interface DistributionFlags extends ConnectionFlags {
   tasks?: number;
   /** In milliseconds, though it is typed in seconds. */
   timeout?: number;
@@ -42,7 +42,7 @@ export const meetingFlags = (): Option[] => [
   flag('--queue <name>', 'the BullMQ queue; use one for each shared folder (default: coppice)'),
 ];
 
-export const spreadFlags = (): Option[] => [
+export const distributionFlags = (): Option[] => [
   flag('--redis <url>', 'give the work to each "coppice worker" at this Redis'),
   ...meetingFlags(),
   flag('--tasks <n>', 'the most tasks to make (default: 16 to 32768, by the work)', wholeFrom(1)),
@@ -51,7 +51,7 @@ export const spreadFlags = (): Option[] => [
   flag('--shard <i/n>', 'with no Redis: do share i of n, from 1, and write it to --out for "coppice merge"', shard),
 ];
 
-export function checkSpreadFlags(flags: SpreadFlags & { out?: string }): void {
+export function checkDistributionFlags(flags: DistributionFlags & { out?: string }): void {
   const stray = (['folder', 'queue', 'tasks', 'timeout', 'keep'] as const).find((name) => flags[name] !== undefined);
   if (stray && flags.redis === undefined) throw usageError(`${flagOf(stray)} needs --redis`);
   if (!flags.shard) return;
@@ -65,6 +65,3 @@ export function connectionOptions({ redis, folder, queue }: ConnectionFlags, ses
   const onWarning = (message: string) => session.warn(message);
   return { redis, folder: folder ?? join(homedir(), '.coppice', 'jobs'), queue, onWarning };
 }
-
-export const onWorkers = () => require('./workers.js') as typeof import('./workers.js');
-export const asShard = () => require('./shard.js') as typeof import('./shard.js');

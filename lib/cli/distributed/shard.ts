@@ -7,21 +7,21 @@ import type { Snapshot } from '../../core/persistence.js';
 import { Holder } from '../../distributed/files.js';
 import { hashOf, jobName } from '../../distributed/folder.js';
 import { holdsPart, type PartLabel, type Shard, writePart } from '../../distributed/parts.js';
-import { planNeighbours } from '../../distributed/tasks/clusterings.js';
+import { planNeighbors } from '../../distributed/tasks/clusterings.js';
 import { planSearch } from '../../distributed/tasks/hits.js';
 import type { PairsJob } from '../../distributed/tasks/pairs.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
 import type { Source, Table } from '../../io/index.js';
 import type { ClusterJob } from '../cluster-output.js';
 import { growLocally, growTree, openStream } from '../cluster-stream.js';
-import type { SearchSettings } from '../commands/search.js';
+import type { SearchSettings } from '../hit-finder.js';
 import { type Dataset, tableOptions } from '../input.js';
 import type { OutputFlags } from '../records.js';
 import type { SearchInput } from '../search-input.js';
 import type { Session } from '../session.js';
-import { Hand } from './columns.js';
-import type { SpreadFlags } from './flags.js';
-import { neighbourMethod } from './neighbours.js';
+import { ColumnShare } from './columns.js';
+import type { DistributionFlags } from './flags.js';
+import { neighborFit } from './neighbors.js';
 import type { PartNotes } from './notes.js';
 import { RowsHash } from './rows-hash.js';
 
@@ -31,18 +31,18 @@ const ROWS_PER_TURN = 1024;
 class ShardRun {
   readonly shard: Shard;
   readonly run: Run;
-  readonly hand: Hand;
+  readonly share: ColumnShare;
   /** How the command would have written its answer. */
   readonly style: { json: boolean; formulaGuard: boolean };
   readonly #path: string;
 
   constructor(
-    flags: SpreadFlags & OutputFlags,
+    flags: DistributionFlags & OutputFlags,
     private readonly session: Session,
   ) {
     this.shard = flags.shard as Shard;
     this.run = parseOptions('--shard', session.run, runSchema);
-    this.hand = new Hand(this.shard, session.signal);
+    this.share = new ColumnShare(this.shard, session.signal);
     this.style = { json: session.json, formulaGuard: flags.formulaGuard !== false };
     this.#path = flags.out as string;
   }
@@ -50,7 +50,7 @@ class ShardRun {
   /** `work` names the input's numbers. The style, and where the input lay, make no difference between jobs. */
   label(work: string, notes: PartNotes): PartLabel {
     const incidental = { json: undefined, formulaGuard: undefined, path: undefined };
-    const hash = hashOf({ ...notes, ...incidental, work, shards: this.shard.shards, text: this.hand.textHash });
+    const hash = hashOf({ ...notes, ...incidental, work, shards: this.shard.shards, text: this.share.textHash });
     return { job: jobName(hash), ...this.shard, notes };
   }
 
@@ -58,7 +58,7 @@ class ShardRun {
     const label = this.label(job.name, notes);
     if (await holdsPart(this.#path, label, this.run)) return this.#say(true);
     const found = await job.perform(this.shard.shard - 1, this.run);
-    await this.write(label, { meta: {}, arrays: { ...this.hand.sections, ...found } });
+    await this.write(label, { meta: {}, arrays: { ...this.share.sections, ...found } });
   }
 
   async write(label: PartLabel, contents: Snapshot): Promise<void> {
@@ -76,31 +76,31 @@ class ShardRun {
 export function search(
   input: SearchInput,
   settings: SearchSettings,
-  flags: SpreadFlags & OutputFlags,
+  flags: DistributionFlags & OutputFlags,
   session: Session,
 ) {
   const [{ index, queries }, own] = [input, new ShardRun(flags, session)];
   return Holder.using(async (holder) => {
     const search = parseSearch('search', { ...settings, ...session.run });
     const job = await planSearch({ targets: index, queries }, search, { tasks: own.shard.shards }, holder);
-    await own.hand.dealText('ids', index.length, (row) => index.idAt(row));
+    await own.share.addText('ids', index.length, (row) => index.idAt(row));
     const queryIds = queries?.ids;
-    if (queryIds) await own.hand.dealText('queryIds', queryIds.length, (row) => queryIds[row]);
+    if (queryIds) await own.share.addText('queryIds', queryIds.length, (row) => queryIds[row]);
     const counts = { targets: index.length, liveTargets: index.size, queries: queries?.length };
     await own.performPairs(job, { kind: 'hits', settings, ...counts, ...own.style });
   });
 }
 
-export function neighbours(job: ClusterJob, dataset: Dataset) {
+export function neighbors(job: ClusterJob, dataset: Dataset) {
   const { path, flags, settings, session } = job;
   const [fps, own] = [dataset.data as Fingerprints, new ShardRun(flags, session)];
   return Holder.using(async (holder) => {
-    const { question } = neighbourMethod(job);
-    const pairs = await planNeighbours(fps, question, { tasks: own.shard.shards }, holder, own.run);
-    own.hand.dealFingerprints(fps);
+    const { cutoff } = neighborFit(job);
+    const pairs = await planNeighbors(fps, cutoff, { tasks: own.shard.shards }, holder, own.run);
+    own.share.addFingerprints(fps);
     for (const column of ['ids', 'classes', 'structures'] as const) {
       const texts = dataset[column];
-      if (texts) await own.hand.dealText(column, texts.length, (row) => texts[row]);
+      if (texts) await own.share.addText(column, texts.length, (row) => texts[row]);
     }
     const about = { method: flags.method, settings, path, label: flags.label?.toString() };
     const shape = { rows: fps.length, bits: fps.bits, type: fps.type };

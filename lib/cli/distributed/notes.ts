@@ -29,6 +29,7 @@ const scaling: Check<Scaling> = (value, name) =>
 const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
 const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), path: text };
 
+// The keys are the kinds as parts record them.
 const schemas = {
   // Rows that were removed from an index have numbers, but are not live. A self-search has no queries.
   hits: { ...common, targets: integer(0), liveTargets: integer(0), queries: optional(integer(0)) },

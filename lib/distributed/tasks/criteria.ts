@@ -1,8 +1,9 @@
-// What a search or a clustering asks of its tiles. It mirrors native/distributed/question.h.
+// What a search or a clustering asks of its tiles. It mirrors native/distributed/criteria.h.
+import type { NeighborCutoff } from '../../core/neighbor-fit.js';
 import { boolean, integer, number, optional, type Parsed } from '../../core/options.js';
 import type { Search } from '../../index/tanimoto/options.js';
 
-export const questionSchema = {
+export const criteriaSchema = {
   threshold: optional(number(0, 1)),
   /** In place of the threshold. */
   distance: optional(number(0, 1)),
@@ -13,12 +14,12 @@ export const questionSchema = {
   scored: boolean,
 };
 
-export type Question = Parsed<typeof questionSchema>;
+export type PairCriteria = Parsed<typeof criteriaSchema>;
 
-export function hitsQuestion({ threshold, k, alpha, beta }: Search, self: boolean): Question {
+export function hitCriteria({ threshold, k, alpha, beta }: Search, self: boolean): PairCriteria {
   return { threshold, distance: undefined, k, alpha, beta, self, scored: true };
 }
 
-export function neighboursQuestion({ threshold, distance }: { threshold?: number; distance?: number }): Question {
+export function neighborCriteria({ threshold, distance }: NeighborCutoff): PairCriteria {
   return { threshold, distance, k: 0, alpha: 1, beta: 1, self: true, scored: false };
 }

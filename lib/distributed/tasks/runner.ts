@@ -3,7 +3,7 @@ import { type Run, runJob } from '../../core/jobs.js';
 import { integer, oneOf } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { JobFolder, resultName } from '../folder.js';
-import { questionSchema } from './question.js';
+import { criteriaSchema } from './criteria.js';
 import { type Fetch, Plan, stripeName, TileRunner } from './tiles.js';
 import { buildShardTree, treeSchema } from './trees.js';
 
@@ -31,13 +31,13 @@ function openJob(folder: JobFolder, saved: Saved): OpenJob {
   // Memory of one's own has larger pages than a mapping, and is swept faster.
   const fetch: Fetch = (side, stripe, run, swept) =>
     folder.read(stripeName(side, stripe), 'stripe', run, (file) => restore(file, run), { mmap: !swept, verify: swept });
-  const runner = new TileRunner(new Plan(saved.array('tiles', Uint32Array)), saved.meta(questionSchema), fetch);
+  const runner = new TileRunner(new Plan(saved.array('tiles', Uint32Array)), saved.meta(criteriaSchema), fetch);
   const perform = async (task: number, run: Run) => ({ meta: {}, arrays: await runner.perform(task, run) });
   return { name, tasks, perform, dispose: () => runner.dispose() };
 }
 
 /** It does one task at a time, and keeps the last job open for the next. */
-export class Performer {
+export class TaskRunner {
   #open: OpenJob | undefined;
 
   constructor(private readonly shared: string) {}

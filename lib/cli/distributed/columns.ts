@@ -1,4 +1,4 @@
-// Ids, classes, structures and fingerprints are dealt out among the parts in runs of rows, like cards. So the parts
+// Ids, classes, structures and fingerprints are shared out among the parts in runs of rows, by turns. So the parts
 // hold each once between them, and `merge` needs none of the input.
 import { createHash } from 'node:crypto';
 import type { NumberArray } from '../../core/addon.js';
@@ -19,7 +19,7 @@ function* runsOf(rows: number): Generator<{ run: number; first: number; length: 
 }
 
 /** One shard's share. */
-export class Hand {
+export class ColumnShare {
   readonly sections: Record<string, NumberArray | undefined> = {};
   /** Of all the text, whoever holds it: parts whose ids differ must not be merged. */
   readonly #hash = createHash('sha256');
@@ -33,7 +33,7 @@ export class Hand {
     return this.#hash.copy().digest('hex');
   }
 
-  async dealText(column: TextColumn, rows: number, textOf: IdOf): Promise<void> {
+  async addText(column: TextColumn, rows: number, textOf: IdOf): Promise<void> {
     for (const { run, first, length } of runsOf(rows)) {
       throwIfAborted(this.signal);
       const table = new IdTable();
@@ -47,7 +47,7 @@ export class Hand {
     }
   }
 
-  dealFingerprints({ data, length: rows, bits }: Fingerprints): void {
+  addFingerprints({ data, length: rows, bits }: Fingerprints): void {
     const rowBytes = Math.ceil(bits / 8);
     for (const { run, first, length } of runsOf(rows)) {
       this.#take(run, { [`fingerprints.${run}`]: data.subarray(first * rowBytes, (first + length) * rowBytes) });

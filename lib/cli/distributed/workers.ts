@@ -10,20 +10,20 @@ import { buildTreeOn } from '../../distributed/tasks/trees.js';
 import { parseTreeOptions } from '../../index/cf-tree/options.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
 import type { TreeGrower } from '../cluster-stream.js';
-import { type Fitter, fitLocally } from '../commands/cluster.js';
-import type { HitFinder } from '../commands/search.js';
+import { type Fitter, fitLocally } from '../fitter.js';
 import { hitBatches } from '../hit-batches.js';
+import type { HitFinder } from '../hit-finder.js';
 import { pick } from '../input.js';
 import type { Session } from '../session.js';
-import { connectionOptions, type SpreadFlags } from './flags.js';
-import { neighbourMethod } from './neighbours.js';
+import { connectionOptions, type DistributionFlags } from './flags.js';
+import { neighborFit } from './neighbors.js';
 
-function coordination(flags: SpreadFlags, session: Session) {
+function coordination(flags: DistributionFlags, session: Session) {
   const given = { ...connectionOptions(flags, session), ...pick(flags, ['tasks', 'timeout', 'keep']), ...session.run };
   return parseOptions('--redis', given, tiledSchema);
 }
 
-export function search(flags: SpreadFlags, session: Session, answer: (find: HitFinder) => Promise<void>) {
+export function search(flags: DistributionFlags, session: Session, answer: (find: HitFinder) => Promise<void>) {
   const options = coordination(flags, session);
   return withBullMQ(options, (engine) =>
     Holder.using((holder) =>
@@ -38,7 +38,7 @@ export function search(flags: SpreadFlags, session: Session, answer: (find: HitF
 }
 
 export function cluster(
-  flags: SpreadFlags,
+  flags: DistributionFlags,
   session: Session,
   answer: (fit: Fitter, grow: TreeGrower) => Promise<void>,
 ) {
@@ -47,7 +47,7 @@ export function cluster(
     answer(
       (data, job) =>
         data instanceof Fingerprints
-          ? clusterOn(engine, data, neighbourMethod(job), options, options)
+          ? clusterOn(engine, data, neighborFit(job), options, options)
           : fitLocally(data, job),
       (batches, treeOptions) => {
         const { settings, threshold } = parseTreeOptions(treeOptions);
