@@ -1,28 +1,43 @@
-// The part of CLASSIX's graph of groups that a page needs to find chains by itself. A small graph goes in whole, and
+// The part of a model's graph of groups that a page needs to find chains by itself. A small graph goes in whole, and
 // gives the shortest chains. Of a large one, each chosen row brings its group's path to the root of a breadth-first
 // tree of the cluster, so that any two such rows of one cluster are still joined.
 
 import type { Run } from '../core/jobs.js';
 import { pacedRows } from '../core/pace.js';
+import type { GroupView } from '../core/views.js';
 import type { ChainGraph } from './browser/dom.js';
+import { pairDistances } from './pair-distances.js';
+import type { Data } from './sample.js';
 
 const LINKS_PER_GROUP = 4;
 const UNSEEN = -2;
 const ROOT = -1;
 
-export interface Groups {
-  /** Each row's group. */
-  ofRow: ArrayLike<number>;
-  /** The row that started each group. */
-  starts: ArrayLike<number>;
-  /** A row's distance to the start of its group. */
-  reach(row: number): number;
+/** The links that still hold, and then one from each group that was too small to stay to the group that it followed. */
+async function currentLinks({ links, movedTo }: GroupView, run: Run) {
+  const ends = new Uint32Array(links.length + 2 * movedTo.length);
+  let length = 0;
+  const add = (from: number, to: number) => {
+    ends[length++] = from;
+    ends[length++] = to;
+  };
+  // The groups of a small cluster move one by one, so the links between them no longer hold.
+  await pacedRows('following links', links.length / 2, run, (link) => {
+    if (movedTo[links[2 * link]] < 0) add(links[2 * link], links[2 * link + 1]);
+  });
+  const firstMove = length / 2;
+  await pacedRows('following small groups', movedTo.length, run, (group) => {
+    if (movedTo[group] >= 0) add(group, movedTo[group]);
+  });
+  return { ends: ends.subarray(0, length), firstMove };
+}
+
+interface Groups extends GroupView {
+  data: Data;
   /** Two groups for each link. */
-  ends: ArrayLike<number>;
-  /** The distance of two rows, in the units of the radius. */
-  distance(a: number, b: number): number;
-  /** Whether minPts made a link, and not merging. */
-  isWeak(link: number): boolean;
+  ends: Uint32Array;
+  /** The links from this one on are moves, and not merges. */
+  firstMove: number;
 }
 
 export class Chains {
@@ -35,7 +50,8 @@ export class Chains {
     this.#upward = upward;
   }
 
-  static async of(groups: Groups, run: Run): Promise<Chains> {
+  static async of(view: GroupView, data: Data, run: Run): Promise<Chains> {
+    const groups = { ...view, data, ...(await currentLinks(view, run)) };
     const { ends, starts } = groups;
     // Each group's link ends, as a linked list. End `e` belongs to link `e >> 1`, whose other end is `e ^ 1`.
     const first = new Int32Array(starts.length).fill(-1);
@@ -91,21 +107,34 @@ export class Chains {
     exampleRow: number | undefined,
     run: Run,
   ): Promise<ChainGraph> {
-    const { ofRow, starts, reach, ends, distance, isWeak } = this.#groups;
+    const { ofRow, starts, distances, ends, firstMove, data, metric, scale } = this.#groups;
     const pointOf = (group: number) => (chosen.has(group) ? (points.get(starts[group]) as number) : -1);
     const rounded = (value: number) => Number(value.toPrecision(3));
-    const links: number[] = [];
+    const shown: number[] = [];
+    const pairs: number[] = [];
     let spare = LINKS_PER_GROUP * Math.max(chosen.size, points.size);
-    await pacedRows('measuring links', ends.length / 2, run, (link) => {
+    await pacedRows('choosing links', ends.length / 2, run, (link) => {
       const [a, b] = [ends[2 * link], ends[2 * link + 1]];
       if (!chosen.has(a) || !chosen.has(b)) return;
       if (this.#upward[a] !== link && this.#upward[b] !== link && spare-- <= 0) return;
-      links.push(pointOf(a), pointOf(b), rounded(distance(starts[a], starts[b])), Number(isWeak(link)));
+      shown.push(link);
+      pairs.push(starts[a], starts[b]);
+    });
+    const lengths = await pairDistances(data, metric, pairs, run);
+    const links: number[] = [];
+    await pacedRows('measuring links', shown.length, run, (i) => {
+      const link = shown[i];
+      links.push(
+        pointOf(ends[2 * link]),
+        pointOf(ends[2 * link + 1]),
+        rounded(lengths[i] / scale),
+        Number(link >= firstMove),
+      );
     });
     const rows = [...points.keys()];
     return {
       starts: rows.map((row) => pointOf(ofRow[row])),
-      reach: rows.map((row) => rounded(reach(row))),
+      reach: rows.map((row) => rounded(distances[row])),
       links,
       example: exampleRow === undefined ? -1 : (points.get(exampleRow) as number),
     };

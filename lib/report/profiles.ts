@@ -1,8 +1,9 @@
 // What each of the largest clusters is like: a representative, some members, its commonest class, and its means.
 import { Fingerprints } from '../core/fingerprints.js';
+import type { Run } from '../core/jobs.js';
 import type { Matrix } from '../core/matrix.js';
 import { paced, pacedRows } from '../core/pace.js';
-import { tanimoto } from './distance.js';
+import { pairDistances } from './pair-distances.js';
 import type { Subject } from './subject.js';
 
 const MAX_CLUSTERS = 200;
@@ -19,33 +20,36 @@ export interface ClusterProfile {
   means?: Float64Array;
 }
 
-/** The representative is the method's own centroid, or else the candidate that is most like the other candidates. */
-function fingerprintProfile(
-  fps: Fingerprints,
-  cluster: number,
-  candidates: number[],
-  centroid?: number,
-): ClusterProfile {
-  const medoid = () => {
-    const bytes = candidates.map((row) => fps.at(row));
-    const totals = bytes.map((a) => bytes.reduce((sum, b) => sum + tanimoto(a, b), 0));
-    return candidates[totals.indexOf(Math.max(...totals))];
-  };
-  const representative = centroid ?? medoid();
-  const others = candidates
-    .filter((row) => row !== representative)
-    .map((row) => ({ row, similarity: tanimoto(fps.at(row), fps.at(representative)) }))
-    .sort((a, b) => b.similarity - a.similarity);
-  const evenlySpaced = (i: number) => others[Math.round((i * (others.length - 1)) / (MEMBERS - 1))];
-  const members = others.length <= MEMBERS ? others : Array.from({ length: MEMBERS }, (_, i) => evenlySpaced(i));
-  return { cluster, representative, members };
+/** For each cluster, the candidate that is nearest to the other candidates. */
+async function medoids(fps: Fingerprints, candidates: number[][], run: Run): Promise<number[]> {
+  const pairs: number[] = [];
+  await paced('pairing members', candidates.length, run, (rank) => {
+    for (const a of candidates[rank]) for (const b of candidates[rank]) pairs.push(a, b);
+  });
+  const distances = await pairDistances(fps, 'tanimoto', pairs, run);
+  let pair = 0;
+  return candidates.map((rows) => {
+    const totals = rows.map(() => rows.reduce((sum) => sum + distances[pair++], 0));
+    return rows[totals.indexOf(Math.min(...totals))];
+  });
 }
 
-/** The representative is the row nearest to the cluster's mean. */
-async function tableProfiles({ data, rows, cols }: Matrix, clusters: number[], { labels, census, run }: Subject) {
+/** A few that span the range, from the most similar to the least. */
+function spanning(members: ClusterProfile['members']): ClusterProfile['members'] {
+  const sorted = members.toSorted((a, b) => b.similarity - a.similarity);
+  if (sorted.length <= MEMBERS) return sorted;
+  return Array.from({ length: MEMBERS }, (_, i) => sorted[Math.round((i * (sorted.length - 1)) / (MEMBERS - 1))]);
+}
+
+/** The representative is the method's own, or else the row nearest to the cluster's mean. */
+async function tableProfiles(
+  { data, rows, cols }: Matrix,
+  clusters: number[],
+  { labels, census, views, run }: Subject,
+) {
   const profiles = clusters.map((cluster) => ({
     cluster,
-    representative: -1,
+    representative: views.representatives?.[cluster] ?? -1,
     members: [],
     means: new Float64Array(cols),
   }));
@@ -57,6 +61,7 @@ async function tableProfiles({ data, rows, cols }: Matrix, clusters: number[], {
     const weight = 1 / ++seen[rank];
     for (let j = 0; j < cols; j++) means[j] += (data[row * cols + j] - means[j]) * weight;
   });
+  if (views.representatives) return profiles;
   const least = new Float64Array(clusters.length);
   await pacedRows('finding representatives', rows, run, (row) => {
     const rank = census.rank(labels[row]);
@@ -69,13 +74,15 @@ async function tableProfiles({ data, rows, cols }: Matrix, clusters: number[], {
   return profiles;
 }
 
-async function fingerprintProfiles(
-  fps: Fingerprints,
-  clusters: number[],
-  subject: Subject,
-  centroids?: ArrayLike<number>,
-) {
-  const { labels, census, random, run } = subject;
+/** The representative is the method's own, or else the medoid of a sample. */
+async function fingerprintProfiles(fps: Fingerprints, clusters: number[], subject: Subject) {
+  const {
+    labels,
+    census,
+    views: { representatives },
+    random,
+    run,
+  } = subject;
   const candidates: number[][] = clusters.map(() => []);
   const seen = new Uint32Array(clusters.length);
   await pacedRows('sampling clusters', fps.length, run, (row) => {
@@ -84,11 +91,18 @@ async function fingerprintProfiles(
     const slot = seen[rank]++ < CANDIDATES ? candidates[rank].length : Math.floor(random() * seen[rank]);
     if (slot < CANDIDATES) candidates[rank][slot] = row;
   });
-  const profiles: ClusterProfile[] = [];
-  await paced('finding representatives', clusters.length, run, (rank) => {
-    profiles.push(fingerprintProfile(fps, clusters[rank], candidates[rank], centroids?.[clusters[rank]]));
-  });
-  return profiles;
+  const leads = representatives
+    ? clusters.map((cluster) => representatives[cluster])
+    : await medoids(fps, candidates, run);
+  const others = candidates.map((rows, rank) => rows.filter((row) => row !== leads[rank]));
+  const pairs = others.flatMap((rows, rank) => rows.flatMap((row) => [row, leads[rank]]));
+  const distances = await pairDistances(fps, 'tanimoto', pairs, run);
+  let pair = 0;
+  return clusters.map((cluster, rank) => ({
+    cluster,
+    representative: leads[rank],
+    members: spanning(others[rank].map((row) => ({ row, similarity: 1 - distances[pair++] }))),
+  }));
 }
 
 async function addClasses(
@@ -111,12 +125,12 @@ async function addClasses(
 }
 
 /** Largest first. */
-export async function profileClusters(subject: Subject, centroids?: ArrayLike<number>): Promise<ClusterProfile[]> {
+export async function profileClusters(subject: Subject): Promise<ClusterProfile[]> {
   const { data, classes } = subject;
   const clusters = subject.census.ranked.slice(0, MAX_CLUSTERS);
   const profiles: ClusterProfile[] =
     data instanceof Fingerprints
-      ? await fingerprintProfiles(data, clusters, subject, centroids)
+      ? await fingerprintProfiles(data, clusters, subject)
       : await tableProfiles(data, clusters, subject);
   if (classes) await addClasses(profiles, classes, subject);
   // The sample of a stream can miss a small cluster.

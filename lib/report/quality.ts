@@ -2,10 +2,9 @@
 
 import { Fingerprints } from '../core/fingerprints.js';
 import type { RunOptions } from '../core/jobs.js';
-import type { Matrix } from '../core/matrix.js';
 import type { DistanceMetric } from '../core/space.js';
 import * as metrics from '../metrics/index.js';
-import { type Data, type Random, sampleRows, takeRows } from './sample.js';
+import { type Data, type Random, sampleRows, takeMatrixRows, takeRows } from './sample.js';
 import { type Fact, figure } from './words.js';
 
 const FIGURES = {
@@ -59,7 +58,7 @@ function isMeasurable(labels: Int32Array): boolean {
 export async function cohesion(
   data: Data,
   labels: Int32Array,
-  { metric, sample, random }: { metric: string | undefined; sample: number; random: Random },
+  { metric, sample, random }: { metric: DistanceMetric | undefined; sample: number; random: Random },
   run: RunOptions,
 ): Promise<{ figures: Figures; sampled?: number }> {
   const clustered: number[] = [];
@@ -73,11 +72,11 @@ export async function cohesion(
   const chosenLabels = labelsOf(chosen);
   if (!isMeasurable(chosenLabels)) return { figures };
   figures.silhouette = await metrics.silhouette(dataOf(chosen), chosenLabels, {
-    metric: metric as DistanceMetric,
+    metric,
     ...run,
   });
-  const matrix = data instanceof Fingerprints ? undefined : (dataOf(clustered) as Matrix);
-  if (matrix) {
+  if (!(data instanceof Fingerprints)) {
+    const matrix = clustered.length === labels.length ? data : takeMatrixRows(data, clustered);
     const all = labelsOf(clustered);
     // Every pair of clusters is compared, which takes too long for very many.
     if (new Set(all).size <= MOST_CLUSTERS_COMPARED)

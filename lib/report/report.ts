@@ -8,13 +8,12 @@ import { Chains } from './chains.js';
 import { factsOf, metricOf } from './facts.js';
 import { project } from './map/projection.js';
 import { type Markup, markup } from './markup.js';
-import { describeMethod } from './methods.js';
 import { renderPage } from './page.js';
 import { choosePagePoints, type PagePoints } from './page-points.js';
 import { mapPlot } from './plots/map.js';
 import { sizesPlot } from './plots/sizes.js';
 import { profileClusters } from './profiles.js';
-import { takeColumns, takeRows } from './sample.js';
+import { type TableMetric, takeColumns, takeRows } from './sample.js';
 import { chainSection } from './sections/chain.js';
 import { clustersSection } from './sections/clusters.js';
 import { figureSections } from './sections/figures.js';
@@ -22,6 +21,7 @@ import { plotSection } from './sections/section.js';
 import { drawRows, embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
 import { inOwnUnits } from './units.js';
+import { drawViews, narrowing } from './views.js';
 import { count, counted } from './words.js';
 
 const FEW_CLUSTERS = 10;
@@ -30,7 +30,7 @@ const FEW_CLUSTERS = 10;
 export interface ReportPlots {
   readonly map: string;
   readonly sizes: string;
-  /** For a cut of `hierarchical`. */
+  /** For a model with a dendrogram, such as a cut of `hierarchical`. */
   readonly dendrogram?: string;
   /** For `kauri` and `explainableTree`. */
   readonly tree?: string;
@@ -60,7 +60,7 @@ async function save(path: string | URL, html: string): Promise<void> {
 async function drawMap(
   subject: Subject,
   { points, sample, columns }: PagePoints,
-  metric: string | undefined,
+  metric: TableMetric | undefined,
   only?: readonly number[],
 ) {
   const { data, census, noun } = subject;
@@ -99,15 +99,14 @@ export async function createReport(
   options?: ReportOptions,
 ): Promise<Report> {
   const subject = await toSubject(model, data, options);
-  const { census, smilesOf, run } = subject;
-  const facts = factsOf(model, subject.scaling);
-  const method = await describeMethod(subject, facts);
+  const { census, views, smilesOf, run } = subject;
+  const facts = factsOf(model, subject.scaling, views);
   const figures = await figureSections(subject, facts);
-  const profiles = await profileClusters(subject, method.centroids);
-  const chains = method.groups && (await Chains.of(method.groups, run));
+  const profiles = await profileClusters(subject);
+  const chains = views.groups && (await Chains.of(views.groups, subject.data, run));
   const onPage = await choosePagePoints(subject, profiles, chains);
   const { points, columns } = onPage;
-  const map = await drawMap(subject, onPage, metricOf(facts), method.mapColumns);
+  const map = await drawMap(subject, onPage, metricOf(facts), narrowing(views)?.features);
   const sizes = sizesPlot(census);
 
   const drawings = await drawRows([...points.keys()], subject);
@@ -119,14 +118,14 @@ export async function createReport(
     drawings.delete(row);
     return drawing && markup`<div data-drawing="${pointOf(row)}">${drawing}</div>`;
   };
-  const { picture } = method;
+  const pictures = drawViews(subject, facts);
   const hasRoomBesideMap = census.ranked.length <= FEW_CLUSTERS;
   const sections = [
     markup`<div class="overview">${plotSection('map', 'Map', map.about, map.plot)}
       <div class="side">${plotSection('sizes', 'Cluster sizes', 'Click one to find it on the map.', sizes)}
       ${hasRoomBesideMap && figures.quality}</div></div>`,
     chains && chainSection(subject),
-    picture && plotSection(picture.name, picture.title, picture.about, picture.plot, picture.below),
+    pictures.map(({ name, title, about, plot, below }) => plotSection(name, title, about, plot, below)),
     markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}</div>`,
     clustersSection(profiles, subject, { pointOf, drawingOf: takeDrawing }),
     markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
@@ -147,6 +146,10 @@ export async function createReport(
     },
     drawer: needsDrawer ? await embeddedDrawer() : undefined,
   });
-  const plots = { map: map.plot.source, sizes: sizes.source, ...(picture && { [picture.name]: picture.plot.source }) };
+  const plots = {
+    map: map.plot.source,
+    sizes: sizes.source,
+    ...Object.fromEntries(pictures.map(({ name, plot }) => [name, plot.source])),
+  };
   return Object.freeze({ html, plots: Object.freeze(plots), save: (path: string | URL) => save(path, html) });
 }

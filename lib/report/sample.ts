@@ -1,8 +1,10 @@
 // Seeded samples of rows, and copies of the rows chosen.
 import { Fingerprints } from '../core/fingerprints.js';
 import type { Matrix } from '../core/matrix.js';
+import type { DistanceMetric } from '../core/space.js';
 
 export type Data = Matrix | Fingerprints;
+export type TableMetric = Exclude<DistanceMetric, 'tanimoto'>;
 export type Random = () => number;
 
 export const rowCount = (data: Data): number => (data instanceof Fingerprints ? data.length : data.rows);

@@ -7,6 +7,8 @@ import { type MatrixLike, toMatrix } from '../core/matrix.js';
 import { ClusterModel } from '../core/model.js';
 import { check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
 import { pacedRows } from '../core/pace.js';
+import type { ModelViews } from '../core/views.js';
+import { methodOf, viewsOf } from '../methods.js';
 import { Census } from './census.js';
 import { type Data, type Random, rowCount, seededRandom } from './sample.js';
 import { smilesReader } from './structures.js';
@@ -71,6 +73,8 @@ const MAX_ID_LENGTH = 200;
 
 export interface Subject {
   model: ClusterModel;
+  /** What the method offers to show. Those that name rows are there only if the model's rows are those of `data`. */
+  views: ModelViews;
   data: Data;
   /** The cluster of each row of `data`. */
   labels: Int32Array;
@@ -107,9 +111,8 @@ async function checkData(input: MatrixLike | Fingerprints, run: Run): Promise<Da
 async function labelRows(model: ClusterModel, data: Data, isSample: boolean, run: Run): Promise<Int32Array> {
   const rows = rowCount(data);
   if (model.labels.length === rows && !isSample) return model.labels;
-  const { predict } = model as { predict?(data: Data, run: Run): Promise<Int32Array> };
-  // Only these can have been fitted on a CF-tree.
-  if (predict && /kmeans|hierarch|mixture/.test(model.kind)) return predict.call(model, data, run);
+  // Only a model of a CF-tree has other rows than its data.
+  if (model.predict && methodOf(model).streams) return model.predict(data, run);
   throw new CoppiceError('INVALID_INPUT', `The model has ${model.labels.length} rows, but the data has ${rows}`);
 }
 
@@ -129,12 +132,14 @@ export async function toSubject(
     if (list && list.length !== rows) throw expected(`${rows} entries`, name, list.length, 'INVALID_OPTION');
   }
   const labels = await labelRows(model, data, given.census !== undefined, run);
+  const ofLeaves = labels !== model.labels;
   return {
     ...given,
     model,
+    views: { ...viewsOf(model), ...(ofLeaves && { representatives: undefined, groups: undefined }) },
     data,
     labels,
-    ofLeaves: labels !== model.labels,
+    ofLeaves,
     census: given.census ?? Census.of(labels, model.clusterCount),
     noun: structures ? 'molecule' : data instanceof Fingerprints ? 'fingerprint' : 'row',
     idOf: (row) => shorten(ids?.[row] ?? String(row), MAX_ID_LENGTH),

@@ -43,6 +43,20 @@ describe('createReport', () => {
     expect(readFileSync(scratch('page.html'), 'utf8')).toBe(report.html);
   });
 
+  it('shows the medoid of a cluster of fingerprints, and the true similarity of each member', async () => {
+    const bytes = [0b00000111, 0b00001111, 0b00011111, 0b00111111, 0b01111111];
+    const fps = coppice.Fingerprints.from(Uint8Array.from(bytes), { bits: 8 });
+    const { html } = await createReport(await coppice.dbscan(fps, { eps: 0.3, minPts: 1 }), fps);
+    const cards = Array.from(html.matchAll(/<b>(\d)<\/b><span>([^<]*)/g), ([, row, caption]) => `${row} ${caption}`);
+    expect(cards).toEqual([
+      '2 representative',
+      '3 similarity 0.83',
+      '1 similarity 0.80',
+      '4 similarity 0.71',
+      '0 similarity 0.60',
+    ]);
+  });
+
   it.each(['pca', 'neighbors'])('keeps clusters together on a %s map', async (map) => {
     const data = blobs({ rows: 400, cols: 30, clusters: map === 'pca' ? 3 : 8 });
     const { x, y, labels } = dataOf(await createReport(await coppice.dbscan(data, { eps: 11 }), data, { map })).points;

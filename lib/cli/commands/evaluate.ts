@@ -1,5 +1,6 @@
 import { CoppiceError } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
+import type { DistanceMetric } from '../../core/space.js';
 import { readTable } from '../../io/index.js';
 import { Census } from '../../report/census.js';
 import { cohesion, type Figures, fullAgreement } from '../../report/quality.js';
@@ -17,7 +18,7 @@ import type { Session } from '../session.js';
 
 interface EvaluateFlags extends InputFlags {
   against?: string;
-  metric?: string;
+  metric?: DistanceMetric;
   sample?: number;
 }
 
@@ -90,7 +91,7 @@ async function measureOnData(clusters: Clusters, path: string, flags: EvaluateFl
   const data = read instanceof Fingerprints ? read : asFitted(read, saved?.notes);
   if (flags.standardize && !(data instanceof Fingerprints)) standardize(data);
   const labels = aligned(clusters, { name: nameOf(path), rows: rowCount(data), ids });
-  const { metric = saved?.notes?.settings.metric as string | undefined, sample = DEFAULT_SAMPLE } = flags;
+  const { metric = saved?.notes?.settings.metric as DistanceMetric | undefined, sample = DEFAULT_SAMPLE } = flags;
   const { figures, sampled } = await cohesion(data, labels, { metric, sample, random: seededRandom(0) }, session.run);
   return { figures: { ...(classes && fullAgreement(classes, labels)), ...figures }, sampled };
 }

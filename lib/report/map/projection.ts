@@ -4,7 +4,7 @@ import type { Run } from '../../core/jobs.js';
 import type { Matrix } from '../../core/matrix.js';
 import { CoverTree } from '../../index/cover-tree/index.js';
 import { TanimotoIndex } from '../../index/tanimoto/index.js';
-import { type Data, rowCount } from '../sample.js';
+import { type Data, rowCount, type TableMetric } from '../sample.js';
 import type { Subject } from '../subject.js';
 import { percent, shorten } from '../words.js';
 import { layOut, type NeighborGraph } from './neighbor-layout.js';
@@ -22,13 +22,13 @@ export interface Projection {
   about: string;
 }
 
-async function nearestNeighbors(data: Data, metric: string | undefined, run: Run): Promise<NeighborGraph> {
+async function nearestNeighbors(data: Data, metric: TableMetric | undefined, run: Run): Promise<NeighborGraph> {
   const k = Math.min(NEIGHBORS, Math.ceil(Math.sqrt(rowCount(data))));
   if (data instanceof Fingerprints) {
     const index = await TanimotoIndex.build(data, run);
     return index.searchSelf({ k, ...run }).finally(() => index.dispose());
   }
-  const tree = await CoverTree.build(data, { metric: metric as 'euclidean', ...run });
+  const tree = await CoverTree.build(data, { metric, ...run });
   return tree.searchMany(data, { k: k + 1, ...run }).finally(() => tree.dispose());
 }
 
@@ -46,7 +46,7 @@ function ownColumns({ data, rows, cols, columns }: Matrix, { random }: Subject, 
 
 export async function project(
   data: Data,
-  metric: string | undefined,
+  metric: TableMetric | undefined,
   subject: Subject,
   unscale: Unscale,
 ): Promise<Projection> {

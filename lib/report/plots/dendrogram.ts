@@ -66,7 +66,7 @@ export function dendrogramPlot({ merges, labels, noun, nameOf }: Dendrogram, cen
       parts.push(markup`<path d="M${end.x} ${end.y}H${at}V${y}" fill="none" stroke-width="1.6"
         stroke="${colorOf(children[i])}"/>`);
       const cluster = clusterOf[children[i]];
-      if (clusterOf[node] === MIXED && cluster !== MIXED && at - end.x > NAME_WIDTH) {
+      if (clusterOf[node] === MIXED && cluster >= 0 && at - end.x > NAME_WIDTH) {
         parts.push(markup`<text x="${end.x + 9}" y="${end.y - 3}" font-size="11" font-weight="600"
           fill="${colorOf(children[i])}">cluster ${cluster}</text>`);
       }

@@ -1,5 +1,5 @@
 // A threshold tree, read from the left: each box asks a question, and each line on the right is a leaf.
-import type { TreeJSON } from '../../tree/index.js';
+import type { TreeJSON } from '../../core/views.js';
 import type { Census } from '../census.js';
 import { type Markup, markup } from '../markup.js';
 import { type Scaling, thresholdInOwnUnits } from '../units.js';

@@ -1,5 +1,5 @@
-// Sparse GEMINI's path: as the penalty rises, columns fall and the score follows.
-import type { GeminiStep } from '../../gemini/index.js';
+// The path of a selection of columns: as the penalty rises, columns fall and the score follows.
+import type { SelectionView } from '../../core/views.js';
 import { type Markup, markup } from '../markup.js';
 import { counted } from '../words.js';
 import { type Box, colorOfRank, extent, INK, linear, type Scale, svg, ticks, xAxis, yAxis } from './frame.js';
@@ -24,7 +24,7 @@ function logarithmic(values: number[], { left, right }: Box): Scale & { ticks: n
   return Object.assign((value: number) => place(Math.log(Math.max(value, least))), { least, most, ticks });
 }
 
-export function sparsityPathPlot(path: readonly GeminiStep[], chosen: number): Markup {
+export function sparsityPathPlot(path: SelectionView['path'], chosen: number): Markup {
   const left = { left: 70, right: WIDTH / 2 - 30, top: 24, bottom: HEIGHT - 46 };
   const right = { ...left, left: WIDTH / 2 + 90, right: WIDTH - 20 };
   const counts = path.map((step) => step.featureCount);
@@ -53,7 +53,7 @@ export function sparsityPathPlot(path: readonly GeminiStep[], chosen: number): M
     yAxis(left, countUp, 'Columns left', ticks(countUp, 6, 1)),
     curve(left, lambda, lambdas, countUp, counts, colorOfRank(0), true),
     xAxis(right, countAcross, 'Columns left', ticks(countAcross, 6, 1)),
-    yAxis(right, score, 'GEMINI score'),
+    yAxis(right, score, 'Score'),
     curve(right, countAcross, counts, score, scores, colorOfRank(1), false),
   ]);
 }

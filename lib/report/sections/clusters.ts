@@ -104,6 +104,7 @@ export function clustersSection(
     return section('clusters', 'Clusters', which + about, gallery(profiles, subject, drawings));
   }
   const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
-  const about = `The mean of ${columns}, orange above the average and blue below. A representative is the row nearest to the mean.`;
+  const chosen = subject.views.representatives ? 'that the method chose' : 'nearest to the mean';
+  const about = `The mean of ${columns}, orange above the average and blue below. A representative is the row ${chosen}.`;
   return section('clusters', 'Clusters', which + about, meansTable(profiles, data, subject));
 }
