@@ -15,7 +15,7 @@ interface Results {
 declare module '../core/addon.js' {
   interface NativeFunctions {
     tilesSort(args: { index: Handle }): Sorted;
-    tilesPlan(args: { queries: Handle; targets: Handle; question: PairCriteria; stripeRows: number; tasks: number }): {
+    tilesPlan(args: { queries: Handle; targets: Handle; criteria: PairCriteria; stripeRows: number; tasks: number }): {
       tiles: Uint32Array;
     };
     stripeCut(args: { sorted: Handle; begin: number; end: number }): { stripe: Handle };
@@ -25,10 +25,10 @@ declare module '../core/addon.js' {
       begin: number;
       end: number;
       targets: { stripe: Handle }[];
-      question: PairCriteria;
+      criteria: PairCriteria;
       maxMemory: number;
     }): { pairs: Uint32Array; scores: Float64Array };
-    gatherHits(args: Results & { question: PairCriteria; queries: number; targets: number }): { hits: Handle };
+    gatherHits(args: Results & { criteria: PairCriteria; queries: number; targets: number }): { hits: Handle };
     gatheredTable(args: { hits: Handle; first: number; end: number }): SimilarityHitTable;
   }
 }

@@ -38,8 +38,7 @@ export async function gatherHits(
   holder: Holder,
   run: Run,
 ): Promise<HitSource> {
-  const { criteria: question, ...sizes } = shape;
-  const args = { ...sizes, question, results: results.map((archive) => ({ archive })) };
+  const args = { ...shape, results: results.map((archive) => ({ archive })) };
   const hits = holder.hold((await runJob('gatherHits', args, run)).hits);
   return (first, end) => runJob('gatheredTable', { hits, first, end }, silently(run));
 }

@@ -75,7 +75,7 @@ export class PairsJob implements Job {
     const { queries, targets } = sides;
     const longest = Math.max(queries.size, targets.size);
     const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, Math.ceil(longest / MOST_STRIPES)) } = division;
-    const args = { queries: queries.sorted, targets: targets.sorted, question: criteria, stripeRows, tasks };
+    const args = { queries: queries.sorted, targets: targets.sorted, criteria, stripeRows, tasks };
     const { tiles } = await runJob('tilesPlan', args, silently(run));
     return new PairsJob(sides, criteria, stripeRows, new Plan(tiles));
   }

@@ -72,7 +72,7 @@ export class TileRunner {
           begin,
           end,
           targets: targets.map((stripe) => ({ stripe })),
-          question: this.criteria,
+          criteria: this.criteria,
           maxMemory: room,
         },
         { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },

@@ -42,7 +42,7 @@ double bounded(const Record& args, std::string_view name, double most) {
 }
 
 Criteria criteriaOf(const Record& args) {
-  const Record& asked = args.record("question");
+  const Record& asked = args.record("criteria");
   const auto cutoff = asked.has("distance") ? tanimoto::Cutoff::distance(bounded(asked, "distance", 1))
                                             : tanimoto::Cutoff::similarity(bounded(asked, "threshold", 1));
   const size_t k = asked.count("k");
