@@ -13,5 +13,5 @@ function namesIn(folder: string, files: RegExp, declaration: RegExp): string[] {
 it('declares each native function once, and no other', () => {
   const registered = namesIn('native', /\.cpp$/, /^COPPICE_FUNCTION\((\w+)\)/gm);
   expect(registered).toContain('tanimotoSearch');
-  expect(namesIn('lib', /(^|[\\/])native\.ts$/, /^ {4}(\w+)\(\s*args:/gm)).toEqual(registered);
+  expect(namesIn('lib', /(^|[\\/])native[\w-]*\.ts$/, /^ {4}(\w+)\(\s*args:/gm)).toEqual(registered);
 });
