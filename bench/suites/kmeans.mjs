@@ -107,7 +107,7 @@ async function javascript() {
 
 async function predictOne() {
   const X = blobs({ rows: 1024, cols: 8, clusters: 16 });
-  const [model, empty, calls] = [await kmeans(X, { k: 16 }), emptyNativeFunction(), 200 * X.rows];
+  const [model, empty, calls] = [await kmeans(X, { k: 16 }), emptyNativeFunction(), 10 * X.rows];
   const callEmpty = () => {
     for (let i = 0; i < calls; i++) empty();
   };
@@ -119,7 +119,7 @@ async function predictOne() {
   const nanoseconds = (seconds) => `${((1e9 * seconds) / calls).toFixed(1)} ns`;
   const plain = toRows(X);
   for (const rows of [plain.map((row) => Float64Array.from(row)), plain]) {
-    assert.equal(predictAll(rows), 200 * model.labels.reduce((sum, label) => sum + label));
+    assert.equal(predictAll(rows), 10 * model.labels.reduce((sum, label) => sum + label));
     // In turns, so that both meet the same machine.
     let [ours, floor] = [Infinity, Infinity];
     for (let round = 0; round < 20; round++) {

@@ -174,7 +174,9 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
   #centerDistance(a: number, b: number): number {
     const { data, cols } = this.centers;
     const center = (c: number) => ({ data: data.subarray(c * cols, (c + 1) * cols), rows: 1, cols });
-    return callSync('kmeansTransform', { X: center(a), centers: center(b), maxMemory: Infinity }).data[0];
+    const first = Uint32Array.of(0);
+    return callSync('rowDistances', { X: center(a), Y: center(b), metric: 'euclidean', from: first, to: first })
+      .distances[0];
   }
 
   /** A millisecond's work should not queue behind long fits. */

@@ -47,6 +47,16 @@ Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Con
   const Rows rows(X);
   if (rows.count > INT32_MAX) fail(code::invalidInput, "predict takes at most ", INT32_MAX, " rows");
   context.beginPhase("predicting", rows.count);
+  // For one row, rounding the centres for the screen would take longer than measuring them all.
+  if (rows.count == 1) {
+    NearestPair nearest;
+    for (size_t c = 0; c < given.rows; ++c)
+      nearest.offer(static_cast<int32_t>(c), rows.squaredDistance(0, given.row(c)));
+    Buffer<int32_t> label(1);
+    label[0] = nearest.first;
+    context.advance(1);
+    return label;
+  }
   const std::span values(given.data, given.rows * given.cols);
   const RoundedRows rounded(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
   return labelRows(rounded, values, context);
