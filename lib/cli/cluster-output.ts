@@ -95,7 +95,7 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
     settings: Object.fromEntries(
       shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
     ),
-    ...{ ids, structures, classes, census, scaling, map: flags.map },
+    ...{ ids, structures, classes, census, scaling, map: flags.map, timeLimit: flags.timeLimit },
     ...session.run,
   });
   if (flags.report !== undefined) await writeFile(flags.report, html, session);

@@ -13,6 +13,13 @@ export interface Failure {
 /** A command line that cannot be right, whatever the files hold. */
 export const usageError = (message: string): CoppiceError => new CoppiceError('INVALID_OPTION', message);
 
+/** An error in something that was typed, such as a query that does not parse. It keeps its code, and is wrong usage. */
+export class BadArgument extends CoppiceError {
+  constructor(cause: CoppiceError) {
+    super(cause.code, cause.message, { cause });
+  }
+}
+
 /** `minPts` as `--min-pts`. */
 export const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`)}`;
 
@@ -28,7 +35,7 @@ export function inFlags(message: string, options: readonly string[]): string {
 
 export function describeFailure(error: unknown): Failure {
   if (error instanceof CoppiceError) {
-    const isUsage = error.code === 'INVALID_OPTION' || error.code === 'UNKNOWN_OPTION';
+    const isUsage = error instanceof BadArgument || error.code === 'INVALID_OPTION' || error.code === 'UNKNOWN_OPTION';
     return { code: error.code, message: error.message, exitCode: isUsage ? EXIT_USAGE : EXIT_FAILURE };
   }
   const { syscall, message, stack } = (error ?? {}) as NodeJS.ErrnoException;

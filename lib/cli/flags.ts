@@ -15,6 +15,15 @@ export function wholeFrom(least: number): (text: string) => number {
   };
 }
 
+/** Seconds, as the milliseconds that the library takes. */
+export function milliseconds(least: number, most: number): (seconds: string) => number {
+  return (text) => {
+    const seconds = decimal(text);
+    if (seconds >= least && seconds <= most) return Math.round(1000 * seconds);
+    throw new InvalidArgumentError(`Expected ${least} to ${most} seconds.`);
+  };
+}
+
 /** A size such as 512M or 4GB, in powers of 1024. */
 export function bytes(text: string): number {
   const [, amount, unit] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)i?b?$/i.exec(text) ?? [];
@@ -61,11 +70,18 @@ export const fileFlags = (): Option[] => [
 ];
 
 export const moleculeFlags = (): Option[] => [
-  flag('--type <name>', 'morgan (default), path, maccs, atom-pair or torsion'),
+  flag('--type <name>', 'morgan (default), ecfp4, ecfp6, path, maccs, atom-pair or torsion'),
   flag('--bits <n>', 'the width (default: 2048)', wholeFrom(1)),
   flag('--morgan-radius <n>', 'the radius of a Morgan fingerprint (default: 2)', wholeFrom(0)),
+  flag('--parent', 'fingerprint the parent compound: no counter-ions or solvents, and neutralised'),
   flag('--smiles-column <column>', 'the column of SMILES (default: found by name or content)'),
   flag('--strict', 'fail on a molecule that does not parse (default: report and skip it)'),
+  flag(
+    '--time-limit <seconds>',
+    'the most that RDKit may take over one molecule (default: 5)',
+    milliseconds(0.001, 86_400),
+  ),
+  flag('--engine <name>', 'auto (default) leaves to RDKit only what the native code declines; or rdkit'),
 ];
 
 export const tableFlags = (): Option[] => [

@@ -6,7 +6,8 @@ import type { FingerprintKind } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { InputKind } from '../core/method.js';
 import { fileError } from '../core/replacement.js';
-import type { MoleculeOptions, Molecules, ReadOptions, ReadWarning, Source, Table, TableOptions } from '../io/index.js';
+import type { MoleculeOptions, Molecules, ReadOptions, Source, Table, TableOptions } from '../io/index.js';
+import type { Reading } from '../io/molecules/reading.js';
 import { flagOf, usageError } from './failure.js';
 import type { Session } from './session.js';
 
@@ -21,14 +22,24 @@ export interface Dataset {
   ids?: readonly string[];
   structures?: readonly string[];
   classes?: readonly string[];
+  /** For molecules: the account of the read, with the way back from each row to its record. */
+  reading?: Reading;
 }
 
 const COMMON = ['format', 'idColumn', 'label', 'delimiter', 'header', 'skipLines', 'encoding'] as const;
-const FOR_MOLECULES = ['type', 'bits', 'morganRadius', 'smilesColumn', 'strict'] as const;
+const FOR_MOLECULES = [
+  'type',
+  'bits',
+  'morganRadius',
+  'parent',
+  'smilesColumn',
+  'strict',
+  'engine',
+  'timeLimit',
+] as const;
 const FOR_TABLES = ['columns', 'exclude', 'missing', 'decimal'] as const;
 const MAGIC = Buffer.from('\x89COPP', 'latin1');
 
-export const moleculeReaders = () => require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
 export const tableReaders = () => require('../io/table/read.js') as typeof import('../io/table/read.js');
 
 /** The named flags that were given. */
@@ -52,7 +63,7 @@ export function isSaved(path: string): boolean {
   }
 }
 
-function requireData(source: Source): void {
+export function requireData(source: Source): void {
   if (typeof source !== 'string' || !isSaved(source)) return;
   throw new CoppiceError('INCOMPATIBLE', `${source} is a saved index or model, where molecules or a table are needed`);
 }
@@ -70,18 +81,14 @@ export async function readMolecules(
   source: Source,
   flags: InputFlags,
   session: Session,
-  keep = false,
-): Promise<Molecules> {
+  { keep = false, role }: { keep?: boolean; role?: 'queries' } = {},
+): Promise<Molecules & { reading: Reading }> {
   requireData(source);
-  let skipped = 0;
-  const onWarning = ({ code, message }: ReadWarning) => {
-    if (code === 'SKIPPED_MOLECULE') skipped++;
-    session.warn(message);
-  };
-  const options = { ...readOptions(flags, session), ...pick(flags, FOR_MOLECULES), onWarning };
-  if (keep) return moleculeReaders().readMolecules(source, options);
-  const fingerprints = await moleculeReaders().readFingerprints(source, options);
-  return { fingerprints, skipped };
+  const { collect } = require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
+  const { mentionReading, moleculeSettings } = require('./molecule-input.js') as typeof import('./molecule-input.js');
+  const molecules = await collect(source, moleculeSettings(flags, session), keep);
+  mentionReading(molecules.reading, session, role);
+  return molecules;
 }
 
 /** Tells molecules from a table, unless `known` does, and refuses flags that are for the other kind. */
@@ -110,13 +117,9 @@ export async function readDataset(
     const table = await tableReaders().readTable(source, tableOptions(flags, session));
     return { data: table, ids: table.ids, classes: table.labels };
   }
-  const { fingerprints, structures, labels } = await readMolecules(
-    source,
-    flags,
-    session,
-    keepStructures || flags.label !== undefined,
-  );
-  return { data: fingerprints, ids: fingerprints.ids, structures, classes: labels };
+  const keep = keepStructures || flags.label !== undefined;
+  const { fingerprints, structures, labels, reading } = await readMolecules(source, flags, session, { keep });
+  return { data: fingerprints, ids: fingerprints.ids, structures, classes: labels, reading };
 }
 
 /** Flags under which molecules get fingerprints of the kind that an index or a model has. */

@@ -9,6 +9,7 @@ import { printable, type Session } from './session.js';
 export interface Output {
   /** True once the reader has gone, as `head` does. Later writes are dropped, so stop making them. */
   readonly closed: boolean;
+  /** A write may begin before the last has ended. They keep their order, and are compressed side by side. */
   write(chunk: string | Uint8Array): Promise<void>;
   /** Without this call, a file is left as it was. */
   finish(): Promise<void>;
@@ -45,11 +46,13 @@ export async function openOutput(path: string | undefined, session: Session): Pr
   const file = await Replacement.open(path);
   session.onEnd(() => file.discard());
   const isGzip = /\.gz$/i.test(path);
+  let written: Promise<void> = Promise.resolve();
   return {
     closed: false,
     async write(chunk) {
       throwIfAborted(session.signal);
-      await file.write(isGzip ? await compress(chunk) : chunk);
+      written = Promise.all([isGzip ? compress(chunk) : chunk, written]).then(([bytes]) => file.write(bytes));
+      await written;
     },
     async finish() {
       throwIfAborted(session.signal);

@@ -5,8 +5,8 @@ import { fingerprintsArg } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { Persistent } from '../core/persistence.js';
 import { TanimotoIndex } from '../index/tanimoto/index.js';
-import { usageError } from './failure.js';
-import { type InputFlags, isSaved, likeKind, moleculeReaders, nameOf, pick, readMolecules } from './input.js';
+import { BadArgument, usageError } from './failure.js';
+import { type InputFlags, isSaved, likeKind, nameOf, pick, readMolecules } from './input.js';
 import { loadSaved } from './load.js';
 import type { Session } from './session.js';
 
@@ -24,7 +24,7 @@ export interface SearchInput {
   queries: Fingerprints | undefined;
 }
 
-const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'strict'] as const;
+const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit'] as const;
 
 export function checkQueryFlags(targets: string, flags: QueryFlags): void {
   const given = Object.keys(pick(flags, ['query', 'queries', 'self']));
@@ -40,24 +40,25 @@ async function openIndex(path: string, session: Session): Promise<TanimotoIndex>
 }
 
 /** As on a line of a SMILES file, a name may follow. Without one the SMILES is the id. */
-function typedQueries(lines: string[], flags: InputFlags, session: Session): Promise<Fingerprints> {
-  const parts = lines.map((line) => /^\s*(\S*(?:\s+\|.*\|(?!\S))?)\s*(.*?)\s*$/s.exec(line) as RegExpExecArray);
-  return moleculeReaders().fingerprintSmiles(
-    parts.map(([, smiles]) => smiles),
-    {
-      ids: parts.map(([, smiles, name]) => name || smiles),
-      ...pick(flags, ['type', 'bits', 'morganRadius']),
-      ...session.runSilently,
-    },
-  );
+async function typedQueries(lines: string[], flags: InputFlags, session: Session): Promise<Fingerprints> {
+  const { fingerprintSmiles } = require('../io/molecules/queries.js') as typeof import('../io/molecules/queries.js');
+  const parts = lines.map((line) => /^\s*([^ \t]*(?: +\|.*\|(?!\S))?)\s*(.*?)\s*$/s.exec(line) as RegExpExecArray);
+  const ids = parts.map(([, smiles, name]) => name || smiles);
+  try {
+    return await fingerprintSmiles(
+      parts.map(([, smiles]) => smiles),
+      { ids, ...pick(flags, KIND_FLAGS), ...session.runSilently },
+    );
+  } catch (error) {
+    throw (error as CoppiceError).code === 'PARSE_ERROR' ? new BadArgument(error as CoppiceError) : error;
+  }
 }
 
 export async function readSearchInput(path: string, flags: QueryFlags, session: Session): Promise<SearchInput> {
   const saved = isSaved(path);
-  if (flags.query) (require('../io/molecules/pool.js') as typeof import('../io/molecules/pool.js')).warmUp();
   // A missing file of queries should not be found out after the targets have been read.
   if (flags.queries !== undefined) isSaved(flags.queries);
-  const kindFlags = pick(flags, KIND_FLAGS);
+  const kindFlags = pick(flags, [...KIND_FLAGS, 'strict']);
   const describeQueries = flags.queries !== undefined && (saved || /\.fps(\.gz)?$/i.test(path));
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
@@ -71,7 +72,7 @@ export async function readSearchInput(path: string, flags: QueryFlags, session: 
   const wanted = likeKind({ ...queryFlags, idColumn, smilesColumn }, index);
   const queries = flags.query
     ? await typedQueries(flags.query, wanted, session)
-    : (await readMolecules(flags.queries as string, wanted, session)).fingerprints;
+    : (await readMolecules(flags.queries as string, wanted, session, { role: 'queries' })).fingerprints;
   if (wanted.type === undefined && queries.type !== undefined) {
     session.warn(
       `${nameOf(path)} does not state its type of fingerprint. The queries are "${queries.type}": see --type.`,

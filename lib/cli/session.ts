@@ -20,6 +20,7 @@ export class Session {
   readonly #controller = new AbortController();
   readonly #cleanups = new Set<() => void>();
   readonly #started = performance.now();
+  readonly #mentioned = { lines: [] as string[], data: {} };
   #bar: ProgressBar | undefined;
   readonly #flags: CommonFlags;
   readonly #options: readonly string[];
@@ -64,9 +65,16 @@ export class Session {
     this.#bar?.clear();
   }
 
+  /** Keeps some lines, and their data, for the end of the summary. */
+  mention(lines: readonly string[], data: object): void {
+    this.#mentioned.lines.push(...lines);
+    Object.assign(this.#mentioned.data, data);
+  }
+
   /** What the command found, in words, or with `--json` as data. */
   summarize(words: string, summary: object): void {
-    if (!this.#flags.quiet) this.#say(words, { summary });
+    const { lines, data } = this.#mentioned;
+    if (!this.#flags.quiet) this.#say([words, ...lines].join('\n'), { summary: { ...summary, ...data } });
   }
 
   /** Shown even with `--quiet`: it tells of lost rows, or of a result that is not what was asked for. */

@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'CORRUPT_FILE'
   | 'UNSUPPORTED_VERSION'
   | 'MEMORY_LIMIT'
+  | 'TIME_LIMIT'
   | 'ABORTED'
   | 'QUEUE_FULL'
   | 'DISPOSED'

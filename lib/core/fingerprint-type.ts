@@ -73,7 +73,9 @@ export function parseType(type: string, bits?: number): Recipe | undefined {
     FAMILIES[each].pattern.test(title.toLowerCase()),
   );
   if (!name || words.some((word) => !/^[a-z]\w*=./i.test(word))) return undefined;
-  const { stated, resting } = FAMILIES[name];
+  const { stated } = FAMILIES[name];
+  // Any family can be made of parent compounds.
+  const resting: Record<string, string> = { ...FAMILIES[name].resting, parent: '0' };
   const parameters = { ...stated };
   if (bits !== undefined && name !== 'maccs') parameters.fpSize = String(bits);
   if (name === 'morgan') parameters.radius = /morgan(\d)/i.exec(title)?.[1] ?? stated.radius;
@@ -94,8 +96,17 @@ export function formatType({ name, parameters }: Recipe): string {
   return [title, ...[...Object.keys(stated), ...others.sort()].map((key) => `${key}=${parameters[key]}`)].join(' ');
 }
 
+let lastSpelled: { type: string; bits: number; spelling: string | undefined } | undefined;
+
 /** The one spelling of a type. That of another toolkit keeps its title, and has its parameters sorted. */
 export function canonicalType(type: string, bits: number): string | undefined {
+  // Each query of a server comes with the same type.
+  if (lastSpelled?.type !== type || lastSpelled.bits !== bits)
+    lastSpelled = { type, bits, spelling: spell(type, bits) };
+  return lastSpelled.spelling;
+}
+
+function spell(type: string, bits: number): string | undefined {
   const recipe = parseType(type, bits);
   if (recipe) return formatType(recipe);
   const [title, ...words] = type.trim().split(/\s+/);

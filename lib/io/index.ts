@@ -1,13 +1,21 @@
 export type { LeftOutColumn } from '../core/records.js';
 export type { Source, Sources } from './bytes.js';
-export type { FingerprintName, FingerprintSettings, MoleculeFormat, MoleculeOptions } from './molecules/options.js';
+export type {
+  EngineOptions,
+  FingerprintName,
+  FingerprintSettings,
+  MoleculeFormat,
+  MoleculeOptions,
+} from './molecules/options.js';
+export { fingerprintSmiles, type SmilesOptions } from './molecules/queries.js';
 export {
-  fingerprintSmiles,
+  type FingerprintBatchOptions,
   type Molecules,
+  readFingerprintBatches,
   readFingerprints,
   readMolecules,
-  type SmilesOptions,
 } from './molecules/read.js';
+export type { ChosenColumns } from './molecules/reading.js';
 export { type WriteOptions, writeFingerprints } from './molecules/write.js';
 export type { Column, ReadOptions, ReadWarning } from './options.js';
 export type { BatchOptions, TableFormat, TableOptions } from './table/options.js';

@@ -1,7 +1,6 @@
 // Chooses the rows that a page knows, its points: a uniform sample for the map, the gallery's rows, and the starts of
 // the groups that chains pass through. The sample shrinks until all of it fits in the page.
 
-import { paced } from '../core/pace.js';
 import type { Points } from './browser/dom.js';
 import type { Chains } from './chains.js';
 import { scriptJson } from './markup.js';
@@ -32,23 +31,21 @@ export async function choosePagePoints(
   profiles: readonly ClusterProfile[],
   chains: Chains | undefined,
 ): Promise<PagePoints> {
-  const { data, labels, idOf, smilesOf, classes, random, run } = subject;
+  const { data, labels, idOf, structures, classes, random } = subject;
   const gallery = profiles.flatMap(({ representative, members }) => [representative, ...members.map(({ row }) => row)]);
   for (let size = subject.maxPoints; ; size = Math.floor(0.7 * size)) {
     const sample = sampleRows(rowCount(data), size, random);
     const groups = chains?.select([...gallery, ...sample], GROUPS_PER_SAMPLED_ROW * size) ?? new Set<number>();
     const rows = [...new Set([...gallery, ...sample, ...(chains?.startsOf(groups) ?? [])])];
-    const smiles: string[] = [];
-    if (smilesOf) await paced('reading structures', rows.length, run, (point) => smiles.push(smilesOf(rows[point])));
     const columns = {
       ids: rows.map(idOf),
       labels: rows.map((row) => labels[row]),
-      smiles: smilesOf && smiles,
+      smiles: await structures?.smilesOf(rows),
       classes: classes && rows.map((row) => shorten(String(classes[row]), 60)),
     };
     const bytes =
       Buffer.byteLength(scriptJson(columns).source) + rows.length * (POINT_BYTES + (chains ? LINK_BYTES : 0));
-    if (bytes > (smilesOf ? MOLECULE_BYTES : TABLE_BYTES) && size > 100) continue;
+    if (bytes > (structures ? MOLECULE_BYTES : TABLE_BYTES) && size > 100) continue;
     return { points: new Map(rows.map((row, point) => [row, point])), sample: new Set(sample), groups, columns };
   }
 }

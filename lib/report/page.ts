@@ -6,16 +6,16 @@ import { startMap } from './browser/map.js';
 import { createView } from './browser/view.js';
 import { startZoom } from './browser/zoom.js';
 import { type Content, Markup, markup, scriptJson } from './markup.js';
-import { drawStructure, type EmbeddedDrawer } from './structures.js';
+import { type EmbeddedDrawer, tidyDrawing } from './structures.js';
 import { STYLE } from './style.js';
 import type { Fact } from './words.js';
 
-const PARTS = { createView, drawStructure, startChains, startMap, startZoom };
+const PARTS = { createView, startChains, startMap, startZoom, tidyDrawing };
 
 /** Runs in the page. */
 function start(browser: Browser, parts: typeof PARTS): void {
   const data: PageData = JSON.parse(browser.document.querySelector('#data')?.textContent ?? '');
-  const view = parts.createView(browser, data, parts.drawStructure);
+  const view = parts.createView(browser, data, parts.tidyDrawing);
   const pick = data.chains && parts.startChains(browser, data, data.chains, view);
   parts.startMap(browser, data, view, parts.startZoom(view), pick);
 }

@@ -18,7 +18,7 @@ import { chainSection } from './sections/chain.js';
 import { clustersSection } from './sections/clusters.js';
 import { figureSections } from './sections/figures.js';
 import { plotSection } from './sections/section.js';
-import { drawRows, embeddedDrawer } from './structures.js';
+import { DRAWING_DETAILS, embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
 import { inOwnUnits } from './units.js';
 import { drawViews, narrowing } from './views.js';
@@ -99,7 +99,7 @@ export async function createReport(
   options?: ReportOptions,
 ): Promise<Report> {
   const subject = await toSubject(model, data, options);
-  const { census, views, smilesOf, run } = subject;
+  const { census, views, structures, run } = subject;
   const facts = factsOf(model, subject.scaling, views);
   const figures = await figureSections(subject, facts);
   const profiles = await profileClusters(subject);
@@ -109,8 +109,8 @@ export async function createReport(
   const map = await drawMap(subject, onPage, metricOf(facts), narrowing(views)?.features);
   const sizes = sizesPlot(census);
 
-  const drawings = await drawRows([...points.keys()], subject);
-  const needsDrawer = smilesOf !== undefined && drawings.size < points.size;
+  const drawings = (await structures?.draw([...points.keys()])) ?? new Map<number, Markup>();
+  const needsDrawer = structures !== undefined && drawings.size < points.size;
   const pointOf = (row: number) => points.get(row) as number;
   // The gallery takes its drawings, and the rest wait out of sight for the map and the chains.
   const takeDrawing = (row: number): Markup | undefined => {
@@ -141,6 +141,7 @@ export async function createReport(
       points: { ...columns, x: map.x, y: map.y },
       rows: census.rows,
       dotSize: map.dotSize,
+      drawingDetails: DRAWING_DETAILS,
       colors: Object.fromEntries(columns.labels.map((cluster) => [cluster, census.color(cluster)])),
       chains: await chains?.graph(onPage.groups, points, profiles[0]?.representative, run),
     },

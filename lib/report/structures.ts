@@ -3,8 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { Run } from '../core/jobs.js';
-import { paced } from '../core/pace.js';
-import { loadRDKit } from '../io/molecules/rdkit.js';
+import { Pacer } from '../core/pace.js';
+import { type Limits, RDKitQueue } from '../io/molecules/pool.js';
+import { Fault, type Work } from '../io/molecules/rdkit-tasks.js';
 import { Markup } from './markup.js';
 
 /** The part of RDKit that draws. */
@@ -12,21 +13,18 @@ export interface Drawer {
   get_mol(input: string): { get_svg_with_highlights(details: string): string; delete(): void } | null;
 }
 
+/** What RDKit is asked to draw, here and in the page. */
+export const DRAWING_DETAILS = JSON.stringify({
+  ...{ width: 240, height: 160, padding: 0.04, fixedBondLength: 22, minFontSize: 9 },
+  ...{ noFreetype: true, clearBackground: false },
+});
+
 /**
- * An SVG element of lines and atom symbols, or '' if the molecule does not parse. RDKit's own text is not passed on:
- * only numbers, colours and the letters of labels are, since a CXSMILES label could hold anything. It is also a tenth
- * of the size. This function also runs in the page, so it may use nothing outside itself.
+ * RDKit's drawing as an SVG element of lines and atom symbols. RDKit's own text is not passed on: only numbers, colours
+ * and the letters of labels are, since a CXSMILES label could hold anything. It is also a tenth of the size. This
+ * function also runs in the page, so it may use nothing outside itself.
  */
-export function drawStructure(rdkit: Drawer, smiles: string): string {
-  const molecule = smiles === '' ? null : rdkit.get_mol(smiles);
-  if (!molecule) return '';
-  let drawing: string;
-  try {
-    const size = { width: 240, height: 160, padding: 0.04, fixedBondLength: 22, minFontSize: 9 };
-    drawing = molecule.get_svg_with_highlights(JSON.stringify({ ...size, noFreetype: true, clearBackground: false }));
-  } finally {
-    molecule.delete();
-  }
+export function tidyDrawing(drawing: string): string {
   const darker: Record<string, string> = { '#CCCC00': '#a08a00', '#33CCCC': '#14929c', '#00CC00': '#12912e' };
   const color = (style: string, name: string) => {
     const found = new RegExp(`${name}:(#[0-9A-F]{6})`).exec(style)?.[1] ?? 'none';
@@ -68,43 +66,65 @@ export async function embeddedDrawer(): Promise<EmbeddedDrawer> {
 
 const MAX_DRAWINGS = 240;
 const MAX_DRAWN_BYTES = 1e6;
+const ROWS_PER_STEP = 120;
 
 /** A longer molecule is not drawn. */
 const MAX_SMILES_LENGTH = 1000;
 
-/** Returns a function from a row to its SMILES, which is far shorter in a page than a molblock. */
-export async function smilesReader(structures: readonly string[]): Promise<(row: number) => string> {
-  const rdkit = await loadRDKit();
-  const convert = (molblock: string) => {
-    const molecule = rdkit.get_mol(molblock);
-    try {
-      return molecule?.get_smiles() ?? '';
-    } finally {
-      molecule?.delete();
-    }
-  };
-  const converted = new Map<number, string>();
-  return (row) => {
-    if (structures[row].includes('M  END') && !converted.has(row)) converted.set(row, convert(structures[row]));
-    const smiles = converted.get(row) ?? structures[row];
-    return smiles.length > MAX_SMILES_LENGTH ? '' : smiles;
-  };
-}
+/** The molecules of a report. RDKit works on them in its workers, so that none can take more than the time limit. */
+export class Structures {
+  /** The rows whose SMILES is not the given structure. It is empty for one that cannot be drawn. */
+  readonly #smiles = new Map<number, string>();
 
-/** Draws the first of `rows`, as many as a page should hold. */
-export async function drawRows(
-  rows: readonly number[],
-  { smilesOf, run }: { smilesOf: ((row: number) => string) | undefined; run: Run },
-): Promise<Map<number, Markup>> {
-  const drawings = new Map<number, Markup>();
-  if (!smilesOf) return drawings;
-  const rdkit = await loadRDKit();
-  let bytes = 0;
-  await paced('drawing molecules', Math.min(rows.length, MAX_DRAWINGS), run, (i) => {
-    if (bytes > MAX_DRAWN_BYTES) return;
-    const drawing = drawStructure(rdkit, smilesOf(rows[i]));
-    bytes += drawing.length;
-    drawings.set(rows[i], new Markup(drawing));
-  });
-  return drawings;
+  constructor(
+    private readonly given: readonly string[],
+    private readonly limits: Run & Limits,
+  ) {}
+
+  /** Asks RDKit about some rows a step at a time, for as long as `take` wants more. */
+  async #ask(
+    phase: string,
+    work: Exclude<Work, { make: 'fingerprint' }>,
+    rows: readonly number[],
+    take: (row: number, answer: string | Fault) => boolean,
+  ): Promise<void> {
+    const queue = new RDKitQueue(work, this.limits);
+    const pacer = new Pacer(this.limits);
+    const total = rows.length;
+    for (let done = 0, goesOn = true; done < total && goesOn; done += ROWS_PER_STEP) {
+      const step = rows.slice(done, done + ROWS_PER_STEP);
+      const answers = await queue.ask(step.map((row) => this.#smiles.get(row) ?? this.given[row]));
+      goesOn = step.every((row, i) => take(row, answers[i]));
+      pacer.report({ phase, done, total });
+    }
+    pacer.report({ phase, done: total, total }, true);
+  }
+
+  /** Each row's SMILES, which is far shorter in a page than a molblock. */
+  async smilesOf(rows: readonly number[]): Promise<string[]> {
+    const molblocks = rows.filter((row) => !this.#smiles.has(row) && this.given[row].includes('M  END'));
+    await this.#ask('reading structures', { make: 'smiles' }, molblocks, (row, smiles) => {
+      this.#smiles.set(row, smiles instanceof Fault ? '' : smiles);
+      return true;
+    });
+    for (const row of rows) {
+      if ((this.#smiles.get(row) ?? this.given[row]).length > MAX_SMILES_LENGTH) this.#smiles.set(row, '');
+    }
+    return rows.map((row) => this.#smiles.get(row) ?? this.given[row]);
+  }
+
+  /** Draws the first of `rows`, as many as a page should hold. One that fails or overruns gets an empty drawing. */
+  async draw(rows: readonly number[]): Promise<Map<number, Markup>> {
+    const first = rows.slice(0, MAX_DRAWINGS);
+    await this.smilesOf(first);
+    const drawings = new Map<number, Markup>();
+    let bytes = 0;
+    await this.#ask('drawing molecules', { make: 'svg', details: DRAWING_DETAILS }, first, (row, svg) => {
+      const drawing = svg instanceof Fault ? '' : tidyDrawing(svg);
+      drawings.set(row, new Markup(drawing));
+      bytes += drawing.length;
+      return bytes <= MAX_DRAWN_BYTES;
+    });
+    return drawings;
+  }
 }

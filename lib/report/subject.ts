@@ -8,10 +8,11 @@ import { ClusterModel } from '../core/model.js';
 import { check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
 import { pacedRows } from '../core/pace.js';
 import type { ModelViews } from '../core/views.js';
+import { timeLimit } from '../io/molecules/options.js';
 import { methodOf, viewsOf } from '../methods.js';
 import { Census } from './census.js';
 import { type Data, type Random, rowCount, seededRandom } from './sample.js';
-import { smilesReader } from './structures.js';
+import { Structures } from './structures.js';
 import type { Scaling } from './units.js';
 import { shorten } from './words.js';
 
@@ -25,6 +26,8 @@ export interface ReportOptions extends RunOptions {
   ids?: readonly string[];
   /** One SMILES string or molblock for each row, as `readMolecules` gives them. With them, molecules are drawn. */
   structures?: readonly string[];
+  /** How long RDKit may take to draw one molecule, in milliseconds. Past it the molecule is left undrawn. Default 5,000. */
+  timeLimit?: number;
   /** Each row's known class. With them, the page says how well the clusters agree. */
   classes?: ArrayLike<number | string>;
   /** Lines for the table of settings, besides those that the model remembers. */
@@ -55,6 +58,7 @@ const schema = {
   title: optional(text),
   ids: optional(strings),
   structures: optional(strings),
+  timeLimit,
   classes: optional(check<ArrayLike<number | string>>('an array', (list) => Array.isArray(list) || isTypedArray(list))),
   settings: optional(
     check<NonNullable<ReportOptions['settings']>>(
@@ -85,7 +89,7 @@ export interface Subject {
   /** What a row is called. */
   noun: string;
   idOf(row: number): string;
-  smilesOf: ((row: number) => string) | undefined;
+  structures: Structures | undefined;
   classes: ArrayLike<number | string> | undefined;
   title: string | undefined;
   settings: NonNullable<ReportOptions['settings']>;
@@ -143,7 +147,7 @@ export async function toSubject(
     census: given.census ?? Census.of(labels, model.clusterCount),
     noun: structures ? 'molecule' : data instanceof Fingerprints ? 'fingerprint' : 'row',
     idOf: (row) => shorten(ids?.[row] ?? String(row), MAX_ID_LENGTH),
-    smilesOf: structures && (await smilesReader(structures)),
+    structures: structures && new Structures(structures, { ...run, timeLimit: given.timeLimit }),
     settings: given.settings ?? {},
     random: seededRandom(given.seed),
     run,

@@ -19,6 +19,14 @@ bool decodeHex(const char* __restrict hex, size_t bytes, uint8_t* __restrict out
   return stray == 0;
 }
 
+void encodeHex(const uint8_t* __restrict bytes, size_t count, uint8_t* __restrict hex) {
+  const auto digit = [](uint8_t nibble) { return static_cast<uint8_t>(nibble + (nibble > 9 ? 'a' - 10 : '0')); };
+  for (size_t i = 0; i < count; ++i) {
+    hex[2 * i] = digit(bytes[i] >> 4);
+    hex[2 * i + 1] = digit(bytes[i] & 15);
+  }
+}
+
 std::string_view idOf(std::string_view rest) {
   if (rest.find_first_not_of(" \t") == rest.npos) return {};
   rest.remove_prefix(rest.find_first_not_of(' '));
@@ -53,6 +61,25 @@ DecodedFps decodeFps(std::string_view text, size_t bits, size_t firstRow, std::s
     decoded.bytes = static_cast<size_t>(line.data() - text.data()) + length + 1;
   }
   return decoded;
+}
+
+std::vector<uint8_t> encodeFps(std::span<const uint8_t> data, size_t rows, std::string_view ids) {
+  if (rows == 0) return {};
+  const size_t rowBytes = data.size() / rows;
+  std::vector<uint8_t> text(2 * (data.size() + rows) + ids.size());
+  uint8_t* out = text.data();
+  auto id = ids.begin();
+  for (size_t row = 0; row < rows; ++row) {
+    encodeHex(data.data() + row * rowBytes, rowBytes, out);
+    out += 2 * rowBytes;
+    *out++ = '\t';
+    for (char c; id != ids.end() && (c = *id++) != '\0';) {
+      *out++ = static_cast<uint8_t>(c == '\t' || c == '\n' || c == '\r' ? ' ' : c);
+    }
+    *out++ = '\n';
+  }
+  text.resize(static_cast<size_t>(out - text.data()));
+  return text;
 }
 
 }  // namespace coppice

@@ -5,6 +5,7 @@ import { listFacts } from '../../report/facts.js';
 import { alignFacts, describeModel, listNames } from '../describe.js';
 import { type Dataset, type InputFlags, identify, isSaved, nameOf, readDataset } from '../input.js';
 import { loadSaved } from '../load.js';
+import { readingFacts } from '../molecule-input.js';
 import { printAnswer } from '../output.js';
 import { readNotes } from '../saved.js';
 import type { Session } from '../session.js';
@@ -43,10 +44,19 @@ function meanBitsSet({ data, length }: Fingerprints): number | undefined {
   return length > 0 ? total / length : undefined;
 }
 
-function dataFile(name: string, { data, ids }: Dataset) {
+function dataFile(name: string, { data, ids, reading }: Dataset) {
   if (data instanceof Fingerprints) {
     const { length: rows, bits, type } = data;
-    return answer(name, { kind: 'fingerprints', rows, bits, type, meanBitsSet: meanBitsSet(data), firstId: ids?.[0] });
+    const read = reading && readingFacts(reading);
+    return answer(name, {
+      kind: 'fingerprints',
+      rows,
+      bits,
+      type,
+      meanBitsSet: meanBitsSet(data),
+      firstId: ids?.[0],
+      ...read,
+    });
   }
   const { rows, cols, columns, ignored } = data;
   const precision = data.data instanceof Float32Array ? 'float32' : 'float64';

@@ -1,105 +1,97 @@
-// Spreads a stream of molecules over the RDKit workers, and gathers their fingerprints in input order.
-import { setMaxListeners } from 'node:events';
-import { throwIfAborted } from '../../core/errors.js';
-import { Fingerprints } from '../../core/fingerprints.js';
-import type { Run } from '../../core/jobs.js';
-import { Pacer } from '../../core/pace.js';
-import { GrowingArray } from '../growing.js';
-import type { Method } from './options.js';
-import { Lane } from './pool.js';
+// Fingerprints a stream of batches, in order and in flat memory. Reading, the native code and RDKit all run at once.
+import { linkAbort } from '../../core/abort.js';
+import { type Run, runAdmitted } from '../../core/jobs.js';
+import { Engine, type Fingerprinted } from './engine.js';
+import type { EngineOptions, Method } from './options.js';
+import type { Structures } from './structures.js';
 
-export interface Molecule {
-  /** A SMILES or a molblock. */
-  structure: string;
-  id: string;
-  label?: string;
-  /** Where it stands: its line in a file, or its position in a list. */
-  place: number;
-  /** Set if the reader already knows that it cannot be used. */
-  fault?: string;
+/** While RDKit loads or works on the oldest batch, the native code goes on until it is this far ahead. */
+const MOST_BYTES_AHEAD = 48 << 20;
+const MOST_RDKIT_BACKLOG = 4096;
+
+export type ConvertSettings = Run & Required<EngineOptions>;
+
+/** How many structures to put in a batch: about 10 ms of native work, or 100 ms of RDKit's. */
+export function batchSize(method: Method, settings: ConvertSettings): number {
+  return new Engine(method, settings).isNative ? 2048 : 256;
 }
 
-export interface Listener {
-  accept?(molecule: Molecule): void;
-  reject(molecule: Molecule, reason: string): void;
-  /** Called after each task, with its last molecule. */
-  advance(last: Molecule): void;
+interface InFlight<Batch> {
+  bytes: number;
+  stage: 'native' | 'rdkit' | 'done';
+  result: Promise<[Batch, Fingerprinted]>;
 }
 
-/** About 20 ms of work: long beside the cost of a message, short for a query that waits behind it. */
-const TASK_SIZE = 48;
-
-async function* inTasks(lists: AsyncIterable<Molecule[]> | Iterable<Molecule[]>): AsyncGenerator<[number, Molecule[]]> {
-  let count = 0;
-  for await (const list of lists) {
-    for (let i = 0; i < list.length; i += TASK_SIZE) yield [count++, list.slice(i, i + TASK_SIZE)];
-  }
-}
-
-/** The rows of one task. A molecule that fails gets its `fault`. */
-async function fingerprint(molecules: Molecule[], method: Method, lane: Lane): Promise<Uint8Array[]> {
-  const parts: Uint8Array[] = [];
-  for (let left = molecules.filter(({ fault }) => fault === undefined); left.length > 0; ) {
-    const task = { method, structures: left.map(({ structure }) => structure) };
-    const { data, failures, crashedAt = left.length } = await lane.ask(task);
-    for (const [i, reason] of failures) left[i].fault = reason;
-    parts.push(data);
-    left = left.slice(crashedAt + 1);
-  }
-  return parts;
-}
-
-export async function convert(
-  lists: AsyncIterable<Molecule[]> | Iterable<Molecule[]>,
+export async function* convert<Batch extends Structures>(
+  batches: AsyncIterator<Batch>,
   method: Method,
-  run: Run,
-  listener: Listener,
-): Promise<Fingerprints> {
-  const data = new GrowingArray<Uint8Array>(Uint8Array);
-  const ids: string[] = [];
-  const tasks = inTasks(lists);
-  const finished = new Map<number, [Molecule[], Uint8Array[]]>();
-  let gathered = 0;
+  settings: ConvertSettings,
+): AsyncGenerator<[Batch, Fingerprinted]> {
+  const { threads } = settings;
+  const { controller, unlink } = linkAbort(settings.signal);
+  const { signal } = controller;
+  const engine = new Engine(method, { ...settings, signal });
+  const flight: InFlight<Batch>[] = [];
+  // Each batch is a job of one thread, and `threads` of them run at once, so no thread waits for another's last molecule.
+  const lanes: Promise<unknown>[] = Array.from({ length: threads }, () => Promise.resolve());
+  let reader: 'ready' | 'reading' | 'ended' = 'ready';
+  let wake = () => {};
 
-  const gather = () => {
-    for (let next = finished.get(gathered); next; next = finished.get(gathered)) {
-      finished.delete(gathered);
-      const [molecules, parts] = next;
-      for (const molecule of molecules) {
-        if (molecule.fault !== undefined) listener.reject(molecule, molecule.fault);
-        else {
-          ids.push(detach(molecule.id));
-          listener.accept?.(molecule);
-        }
-      }
-      for (const part of parts) data.push(part);
-      listener.advance(molecules[molecules.length - 1]);
-      gathered++;
-    }
+  const launch = (batch: Batch) => {
+    const job = { signal, threads: 1, onProgress: undefined };
+    const lane = lanes.shift() as Promise<unknown>;
+    const native = lane.then(() => runAdmitted('morganBatch', engine.nativeArgs(batch), job, 'job'));
+    lanes.push(native);
+    const moveTo = (stage: InFlight<Batch>['stage']) => {
+      entry.stage = stage;
+      wake();
+    };
+    const entry: InFlight<Batch> = {
+      bytes: batch.text.length + batch.starts.length * Math.ceil(method.bits / 8),
+      stage: 'native',
+      result: native.then(async (pass) => {
+        const completed = engine.complete(batch, pass);
+        if (completed instanceof Promise) moveTo('rdkit');
+        return [batch, await completed];
+      }),
+    };
+    entry.result.catch(() => {}).then(() => moveTo('done'));
+    flight.push(entry);
   };
-  // After a failure the other lanes end with their present task, which leaves their workers fit for the next call.
-  let failed = false;
-  const signal = run.signal && AbortSignal.any([run.signal]);
-  if (signal) setMaxListeners(0, signal);
-  const feed = async (lane: Lane) => {
-    for (let task = await tasks.next(); !task.done && !failed; task = await tasks.next()) {
-      const [number, molecules] = task.value;
-      finished.set(number, [molecules, await fingerprint(molecules, method, lane)]);
-      if (failed) return;
-      gather();
-    }
-  };
-  throwIfAborted(run.signal);
-  const lanes = Array.from({ length: run.threads }, () => new Lane({ threads: run.threads, signal }));
-  // Two feeds keep a second task waiting at each worker.
-  await Promise.all([...lanes, ...lanes].map(feed)).catch((error) => {
-    failed = true;
-    throw error;
-  });
-  return Fingerprints.assemble(await data.finish(new Pacer(run)), { bits: method.bits, type: method.type, ids });
-}
 
-/** A copy of a string. In V8 a substring keeps the whole block of the file that it came from alive. */
-export function detach(text: string): string {
-  return text.length < 13 ? text : Buffer.from(text).toString();
+  const readNext = async () => {
+    reader = 'reading';
+    try {
+      const { done, value } = await batches.next();
+      reader = done ? 'ended' : 'ready';
+      if (!done && value.starts.length > 0) launch(value);
+    } catch (error) {
+      // What was read before the fault comes out before it.
+      reader = 'ended';
+      const result = Promise.reject(error);
+      result.catch(() => {});
+      flight.push({ bytes: 0, stage: 'done', result });
+    }
+    wake();
+  };
+
+  const hasRoom = () => {
+    if (flight.length < 2 * threads + 1) return true;
+    if (flight[0].stage !== 'rdkit' || engine.backlog > MOST_RDKIT_BACKLOG) return false;
+    const native = flight.filter(({ stage }) => stage === 'native').length;
+    return native < 2 * threads && flight.reduce((sum, { bytes }) => sum + bytes, 0) < MOST_BYTES_AHEAD;
+  };
+
+  try {
+    while (flight.length > 0 || (reader as string) !== 'ended') {
+      if (reader === 'ready' && hasRoom()) void readNext();
+      if (flight[0]?.stage === 'done') yield await (flight.shift() as InFlight<Batch>).result;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+  } finally {
+    controller.abort();
+    unlink();
+    // A silent pipe would hold this up, so it is not awaited.
+    batches.return?.().catch(() => {});
+  }
 }

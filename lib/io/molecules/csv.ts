@@ -1,10 +1,11 @@
 // Reads molecules from delimited text with a column of SMILES.
-import { idRank, isNameColumn, raggedRow, readRows, type Sample, sampleRows, skipTo } from '../delimited.js';
+import { idRank, isNameColumn, type Row, raggedRow, readRows, type Sample, sampleRows, skipTo } from '../delimited.js';
 import { findColumn, flag, quote } from '../options.js';
 import type { TextReader } from '../text.js';
-import type { Molecule } from './convert.js';
 import { looksLikeSmiles, namedHeader, smilesLikeColumns, smilesRank } from './format.js';
 import type { MoleculeSettings } from './options.js';
+import type { FileAccount } from './reading.js';
+import { type MoleculeRecords, packStructures } from './structures.js';
 
 /** The first row of the table, and whether it is a header. What stands above it is a title. */
 function findStart(sample: Sample, { header, skipLines, smilesColumn }: MoleculeSettings): [number, boolean] {
@@ -60,7 +61,12 @@ function findIds(
   return free.find((j) => rows.length > 1 && distinctText(j) === rows.length);
 }
 
-export async function* readSmilesTable(text: TextReader, settings: MoleculeSettings): AsyncGenerator<Molecule[]> {
+export async function* readSmilesTable(
+  text: TextReader,
+  settings: MoleculeSettings,
+  file: FileAccount,
+  mostRecords: number,
+): AsyncGenerator<MoleculeRecords> {
   const sample = await sampleRows(text, settings.delimiter);
   if (sample.rows.length === 0) {
     for await (const _ of readRows(text, sample.delimiter));
@@ -81,31 +87,31 @@ export async function* readSmilesTable(text: TextReader, settings: MoleculeSetti
   const needed = Math.max(smiles, label ?? 0) + 1;
   await skipTo(text, first.line, sample.rows.slice(0, start));
 
-  let count = 0;
-  for await (const rows of readRows(text, sample.delimiter)) {
-    yield rows
-      .filter(({ line }) => !header || line > first.line)
-      .map(({ fields, line }) => {
-        // An extra field means an unquoted delimiter, which may have shifted the columns.
-        if (fields.slice(names.length).some(Boolean) || (fields.length < needed && label !== undefined)) {
-          throw raggedRow(text, line, fields.length, names);
-        }
-        const structure = fields[smiles] ?? '';
-        const number = String(count++);
-        const name = (id === undefined ? '' : fields[id]) || number;
-        return {
-          structure,
-          id: name,
-          label: label === undefined ? undefined : fields[label],
-          place: line,
-          fault: smilesFault(structure),
-        };
-      });
-  }
-}
+  file.columns = { smiles: names[smiles], id: id === undefined ? undefined : names[id] };
 
-/** RDKit reads what follows a space as a name, so "No structure" or "C C" would pass as a molecule. */
-export function smilesFault(smiles: string): string | undefined {
-  if (smiles === '') return 'the SMILES is empty';
-  return /^\S+( +\|[^\n]*\|)?$/.test(smiles) ? undefined : 'the SMILES holds white space';
+  let held: Row[] = [];
+  const take = (): MoleculeRecords => {
+    const rows = held;
+    held = [];
+    const column = (j: number | undefined) => rows.map(({ fields }) => (j === undefined ? '' : (fields[j] ?? '')));
+    return {
+      ...packStructures(column(smiles).map((cell) => cell.trim())),
+      ids: column(id),
+      labels: label === undefined ? undefined : column(label),
+      lines: rows.map(({ line }) => line),
+    };
+  };
+  for await (const rows of readRows(text, sample.delimiter)) {
+    for (const row of rows) {
+      const { fields, line } = row;
+      if (header && line <= first.line) continue;
+      // An extra field means an unquoted delimiter, which may have shifted the columns.
+      if (fields.slice(names.length).some(Boolean) || (fields.length < needed && label !== undefined)) {
+        throw raggedRow(text, line, fields.length, names);
+      }
+      held.push(row);
+    }
+    if (held.length >= mostRecords || text.bytes.length === 0) yield take();
+  }
+  yield take();
 }

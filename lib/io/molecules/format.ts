@@ -50,6 +50,19 @@ export function namedHeader({ rows, width }: Sample): number {
 const isTelling = (text = '') =>
   text.length > 2 && /c.*c|\[/i.test(text.slice(0, MOST_JUDGED)) && looksLikeSmiles(text);
 
+/** Whether these lines are each a name, blanks, and then a SMILES. */
+export function hasNamesFirst(lines: readonly string[]): boolean {
+  const words = lines.map((line) =>
+    line
+      .trim()
+      .replace(/ +\|[^|]*\|$/, '')
+      .split(/\s+/),
+  );
+  const [firsts, lasts] = [0, -1].map((at) => words.map((each) => each.at(at) as string).filter(looksLikeSmiles));
+  const isEnded = lasts.length > Math.max(lines.length / 2 - 1, firsts.length) && lasts.some(isTelling);
+  return isEnded && !lines.some((line) => /\S\t+\S/.test(line));
+}
+
 /** The format, and whether there is good evidence that the file holds molecules at all. */
 export async function moleculeFormat(
   text: TextReader,
@@ -80,6 +93,7 @@ export async function moleculeFormat(
   if (columns && (header >= 0 || delimiter !== undefined) && (header >= 0 || named || listed)) return certainly('csv');
   if (listed && !(columns && /^[ct]sv$/.test(extension))) return certainly('smi');
   const found = smilesLikeColumns(sample).some((j) => sample.rows.some(({ fields }) => isTelling(fields[j])));
+  if (!columns && header < 0 && !found && hasNamesFirst(records)) return certainly('smi');
   if (named && !(columns && found)) return certainly('smi');
   if (even && !found && header < 0 && extension !== 'tsv') return { format: 'fps', certain: false };
   if (!found && header < 0 && !columns && starts.length > 0) return { format: 'smi', certain: false };

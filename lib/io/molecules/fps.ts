@@ -1,18 +1,18 @@
 // Reads FPS: an optional `#key=value` header, then lines of hex, a tab and an id. The addon decodes the records.
 import { callSync } from '../../core/addon.js';
-import { canonicalType } from '../../core/fingerprint-type.js';
-import { Fingerprints, MAX_BITS } from '../../core/fingerprints.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
+import { MAX_BITS } from '../../core/fingerprints.js';
 import { unjoin } from '../delimited.js';
-import { GrowingArray } from '../growing.js';
 import { quote } from '../options.js';
-import { StringList } from '../strings.js';
 import type { TextReader } from '../text.js';
-import { type FingerprintSettings, wantedType } from './options.js';
+import { checkKind, describeKind } from './kind.js';
+import type { FingerprintSettings } from './options.js';
+import type { Reading, Rows } from './reading.js';
 
 const DEFAULT_BITS = 2048;
-const FEW_IDS = 200_000;
 /** Each row makes a string, so short rows are taken a part of a block at a time. */
 const MOST_ROWS_PER_CALL = 4096;
+const MOST_BYTES_PER_CALL = 256 << 10;
 
 function firstLine(text: TextReader): string {
   return text.peekLines(0)[0].trim();
@@ -47,49 +47,49 @@ function diagnose(line: string, bits: number): string {
 }
 
 /** The width and the type, from the header, the options and the first record, which must all agree. */
-async function readKind(text: TextReader, settings: FingerprintSettings): Promise<{ bits: number; type?: string }> {
+async function readKind(text: TextReader, settings: FingerprintSettings): Promise<FingerprintKind> {
   const header = await readHeader(text);
   const digits = text.bytes.length > 0 ? firstLine(text).split(/[\t ]/, 1)[0].length : DEFAULT_BITS / 4;
   const maccs = digits === 42 && /maccs166/i.test(header.type ?? '') ? 166 : undefined;
   const bits = header.bits ?? settings.bits ?? maccs ?? 8 * Math.ceil(digits / 2);
   if (bits > MAX_BITS)
     throw text.input.error(`The fingerprint is wider than the limit of ${MAX_BITS} bits.`, text.line);
-
-  const refuse = (found: string, wanted: string) =>
-    text.input.error(
-      `The fingerprints ${found}, not ${wanted} as needed here. FPS cannot be converted: start again from the molecules.`,
-      undefined,
-      'INCOMPATIBLE',
-    );
-  if (bits !== (settings.bits ?? bits)) throw refuse(`have ${bits} bits`, String(settings.bits));
-  const type = canonicalType(header.type ?? '', bits);
-  if (settings.type === undefined && settings.morganRadius === undefined) return { bits, type };
-  const wanted = canonicalType(wantedType({ ...settings, bits }), bits);
-  if (type !== undefined && type !== wanted) throw refuse(`are of type "${type}"`, `"${wanted}"`);
-  return { bits, type: wanted };
+  return checkKind({ bits, type: header.type }, settings, text.input);
 }
 
-export async function readFps(text: TextReader, settings: FingerprintSettings): Promise<Fingerprints> {
+export async function* readFps(
+  text: TextReader,
+  settings: FingerprintSettings,
+  reading: Reading,
+): AsyncGenerator<Rows> {
   const { input } = text;
-  const { bits, type } = await readKind(text, settings);
+  const kind = await readKind(text, settings);
+  reading.expect(kind, input);
+  const { bits } = kind;
   const rowBytes = Math.ceil(bits / 8);
-  const data = new GrowingArray<Uint8Array>(Uint8Array);
-  // Behind gunzip or a pipe this thread has time to spare.
-  const ids = new StringList(input.file ? FEW_IDS : 0);
+  const out = new Uint8Array(Math.min(Math.floor(MOST_BYTES_PER_CALL / rowBytes), MOST_ROWS_PER_CALL) * rowBytes);
   const firstByte = text.offset;
+  let rows = 0;
   while (text.bytes.length > 0 || (await text.fill())) {
-    // Two digits make a byte, so the size of the file bounds that of the data.
-    const room = Math.min(Math.ceil(text.bytes.length / 2 / rowBytes), MOST_ROWS_PER_CALL) * rowBytes;
-    const out = data.reserve(room, (input.expectedBytes ?? 0) / 2);
-    const args = { text: text.bytes, bits, firstRow: ids.length, out };
-    const result = callSync('decodeFps', args);
-    const names = unjoin(result.ids);
-    data.commit(names.length * rowBytes);
+    const result = callSync('decodeFps', { text: text.bytes, bits, firstRow: reading.rows + reading.skipped, out });
+    const ids = unjoin(result.ids);
     text.consume(result.bytes, result.lines);
-    ids.add(names, text.forecast(ids.length + names.length, firstByte));
-    if (result.refused) throw input.error(diagnose(firstLine(text), bits), text.line);
+    rows += ids.length;
+    reading.forecast = reading.file.firstRow + text.forecast(rows, firstByte);
+    yield { data: out.subarray(0, ids.length * rowBytes), ids };
+    if (result.refused && firstLine(text).startsWith('#')) await readLaterHeader(text, kind, settings);
+    else if (result.refused) throw input.error(diagnose(firstLine(text), bits), text.line);
     input.report();
     if (text.bytes.length > 0) await input.pacer.pause();
   }
-  return Fingerprints.assemble(await data.finish(input.pacer), { bits, type, ids: ids.finish() });
+}
+
+/** Joined files have a header each, which must not contradict the first. */
+async function readLaterHeader(text: TextReader, kind: FingerprintKind, settings: FingerprintSettings): Promise<void> {
+  const { line } = text;
+  const { bits = kind.bits, type } = await readHeader(text);
+  const later = checkKind({ bits, type }, settings, text.input);
+  if (bits === kind.bits && (type === undefined || later.type === kind.type)) return;
+  const message = `A second header states ${describeKind(later)}, but the fingerprints above it have ${describeKind(kind)}.`;
+  throw text.input.error(message, line, 'INCOMPATIBLE');
 }

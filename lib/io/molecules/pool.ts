@@ -1,113 +1,170 @@
 // The RDKit workers that all calls share. Loading RDKit takes far longer than fingerprinting a query, so a worker
-// waits a while for more work before it ends.
-import { join } from 'node:path';
+// waits a while for more work before it ends. RDKit cannot be interrupted, so one that overruns is ended instead.
+import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers';
 import { throwIfAborted, unlessAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
 import { defaultThreads } from '../../core/runtime.js';
-import { Thread } from '../threads.js';
-import type { Outcome, Task } from './worker.js';
+import { flag } from '../options.js';
+import { RDKitHost } from './rdkit-host.js';
+import { type Answer, Fault, IDLE, type Outcome, type Work } from './rdkit-tasks.js';
 
 const IDLE_MS = 30_000;
+const TASK_SIZE = 64;
+/** A call takes a further worker only for this many waiting structures, since it may have to load RDKit. */
+const BACKLOG_PER_WORKER = 256;
+/** A worker that has been at one structure for this long leaves its place to another. */
+const STUCK_MS = 250;
+const LONGEST_TICK_MS = 50;
 
-const idle = new Map<Thread, NodeJS.Timeout>();
-const waiting: (() => void)[] = [];
+export interface Limits extends Pick<Run, 'threads' | 'signal'> {
+  /** For each structure, in milliseconds. */
+  timeLimit: number;
+}
+
+const idle = new Map<RDKitHost, NodeJS.Timeout>();
+const waiting: { threads: number; enter(): void }[] = [];
 let busy = 0;
+let stuck = 0;
 
-/** Takes a place among the busy. Callers are served in turn, so a query waits for a task or two and not for a whole file. */
-async function enter(threads: number, signal: AbortSignal | undefined): Promise<void> {
-  throwIfAborted(signal);
-  if (busy < Math.max(threads, defaultThreads)) {
+/** Callers are served in turn, so a query waits for a task or two and not for a whole file. */
+function admitWaiting(): void {
+  const hasRoom = (threads: number) => busy - Math.min(stuck, defaultThreads) < Math.max(threads, defaultThreads);
+  while (waiting.length > 0 && hasRoom(waiting[0].threads)) {
     busy++;
-    return;
+    waiting.shift()?.enter();
   }
-  const turn = new Promise<void>((resolve) => waiting.push(resolve));
+}
+
+function leave(): void {
+  busy--;
+  admitWaiting();
+}
+
+async function acquire({ threads, signal }: Limits): Promise<RDKitHost> {
+  throwIfAborted(signal);
+  const turn = new Promise<void>((enter) => waiting.push({ threads, enter }));
+  admitWaiting();
   await unlessAborted(turn, signal).catch((error) => {
     turn.then(leave);
     throw error;
   });
+  const host = [...idle.keys()].at(-1) ?? new RDKitHost();
+  clearTimeout(idle.get(host));
+  idle.delete(host);
+  return host;
 }
 
-function leave(): void {
-  const next = waiting.shift();
-  if (next) next();
-  else busy--;
-}
-
-function takeThread(): Thread {
-  const thread = [...idle.keys()].at(-1) ?? new Thread(join(__dirname, 'worker.js'));
-  clearTimeout(idle.get(thread));
-  idle.delete(thread);
-  return thread;
-}
-
-function rest(thread: Thread): void {
+function rest(host: RDKitHost): void {
   const retire = () => {
-    idle.delete(thread);
-    thread.stop();
+    idle.delete(host);
+    host.stop();
   };
-  idle.set(thread, setTimeout(retire, IDLE_MS).unref());
-}
-
-async function acquire(threads: number, signal: AbortSignal | undefined): Promise<Thread> {
-  await enter(threads, signal);
-  try {
-    return takeThread();
-  } catch (error) {
-    leave();
-    throw error;
-  }
-}
-
-/** A worker that was aborted in mid-task, or whose RDKit broke, is not used again. */
-function release(thread: Thread, sound: boolean): void {
-  if (sound) rest(thread);
-  else thread.stop();
-  leave();
-}
-
-/** Starts a worker ahead of its first task, so that RDKit loads while the caller does something else. */
-export function warmUp(): void {
-  if (busy === 0) rest(takeThread());
-}
-
-/** A place among the busy and its worker, held while any task is under way. */
-interface Lease {
-  thread: Promise<Thread>;
-  tasks: Set<Promise<Outcome>>;
-  sound: boolean;
+  idle.set(host, setTimeout(retire, IDLE_MS).unref());
 }
 
 /**
- * One worker's share of a call. A task that comes while another runs queues on the same worker, which then never idles
- * while its answer travels to this thread and back. But the worker is let go as soon as another call waits for one.
+ * The outcome of a task, or the position of the structure that overran. Time is counted in ticks and not by the clock,
+ * so that no molecule is blamed for a process that was suspended.
  */
-export class Lane {
-  private lease: Lease | undefined;
+async function watch(host: RDKitHost, outcome: Promise<Outcome>, timeLimit: number): Promise<Outcome | number> {
+  const tick = Math.max(1, Math.min(Math.floor(timeLimit / 10), LONGEST_TICK_MS));
+  let [seen, spent, isStuck] = [IDLE, 0, false];
+  let timer: NodeJS.Timeout | undefined;
+  const overrun = new Promise<number>((resolve) => {
+    timer = setInterval(() => {
+      const { position } = host;
+      spent = position === seen && position !== IDLE ? spent + tick : 0;
+      seen = position;
+      if (spent >= timeLimit) resolve(position);
+      if (spent < STUCK_MS || isStuck) return;
+      isStuck = true;
+      stuck++;
+      admitWaiting();
+    }, tick);
+  });
+  try {
+    return await Promise.race([outcome, overrun]);
+  } finally {
+    clearInterval(timer);
+    if (isStuck) stuck--;
+  }
+}
 
-  constructor(private readonly run: Pick<Run, 'threads' | 'signal'>) {}
+interface Request<W extends Work> {
+  structure: string;
+  answer(answer: Answer<W>): void;
+  fail(error: unknown): void;
+}
 
-  async ask(task: Task): Promise<Outcome> {
-    while (this.lease && (waiting.length > 0 || !this.lease.sound)) await Promise.allSettled(this.lease.tasks);
-    const { threads, signal } = this.run;
-    this.lease ??= { thread: acquire(threads, signal), tasks: new Set(), sound: true };
-    const { lease } = this;
-    let thread: Thread | undefined;
-    let sound = false;
-    const outcome: Promise<Outcome> = lease.thread
-      .then(async (taken) => {
-        thread = taken;
-        const answer = await thread.ask<Outcome>(task, signal);
-        sound = answer.crashedAt === undefined;
-        return answer;
-      })
-      .finally(() => {
-        lease.sound &&= sound;
-        lease.tasks.delete(outcome);
-        if (lease.tasks.size > 0) return;
-        this.lease = undefined;
-        if (thread) release(thread, lease.sound);
-      });
-    lease.tasks.add(outcome);
-    return outcome;
+/** One call's structures on their way through the workers. No worker is started until there is one. */
+export class RDKitQueue<W extends Work> {
+  readonly #requests: Request<W>[] = [];
+  #workers = 0;
+
+  constructor(
+    private readonly work: W,
+    private readonly limits: Limits,
+  ) {}
+
+  /** How many structures no worker has taken yet. */
+  get backlog(): number {
+    return this.#requests.length;
+  }
+
+  /** An answer for each structure, in order. */
+  ask(structures: readonly string[]): Promise<Answer<W>[]> {
+    return new Promise((resolve, fail) => {
+      const answers = new Array<Answer<W>>(structures.length);
+      let left = structures.length;
+      if (left === 0) resolve(answers);
+      for (const [i, structure] of structures.entries()) {
+        const answer = (made: Answer<W>) => {
+          answers[i] = made;
+          if (--left === 0) resolve(answers);
+        };
+        this.#requests.push({ structure, answer, fail });
+      }
+      while (this.#workers < this.limits.threads && this.backlog > this.#workers * BACKLOG_PER_WORKER)
+        void this.#feed();
+    });
+  }
+
+  async #feed(): Promise<void> {
+    this.#workers++;
+    while (this.backlog > 0) {
+      const requests = this.#requests.splice(0, TASK_SIZE);
+      try {
+        this.#requests.unshift(...(await this.#serve(requests)));
+      } catch (error) {
+        for (const { fail } of [...requests, ...this.#requests.splice(0)]) fail(error);
+      }
+    }
+    this.#workers--;
+  }
+
+  /** Gives a worker one turn, and returns the requests that it left. */
+  async #serve(requests: Request<W>[]): Promise<Request<W>[]> {
+    const { signal, timeLimit } = this.limits;
+    const host = await acquire(this.limits);
+    const task = { work: this.work, structures: requests.map(({ structure }) => structure) };
+    let outcome: Outcome | number | undefined;
+    try {
+      outcome = await watch(host, host.ask(task, signal), timeLimit);
+    } finally {
+      // A worker that was left in mid-task, or whose RDKit broke, is not used again.
+      if (typeof outcome === 'object' && !outcome.broken) rest(host);
+      else host.stop();
+      leave();
+    }
+    if (typeof outcome === 'number') {
+      const words = `took RDKit longer than the ${flag('timeLimit')} of ${timeLimit / 1000} s`;
+      requests.splice(outcome, 1)[0].answer(new Fault(words, 'TIME_LIMIT'));
+      return requests;
+    }
+    for (const [i, made] of outcome.answers.entries()) {
+      const isRefusal = typeof made === 'object' && 'refused' in made;
+      requests[i].answer((isRefusal ? Fault.unparsed(made.refused) : made) as Answer<W>);
+    }
+    return requests.slice(outcome.answers.length);
   }
 }

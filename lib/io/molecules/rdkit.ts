@@ -13,8 +13,10 @@ export function loadRDKit(): Promise<RDKit> {
     // them that asks for a garbage collection. The timer keeps the loop turning.
     const keepAlive = setInterval(() => {}, 1000);
     try {
+      // File tracers, which choose what to deploy, find the binary only if it is resolved by name.
+      const wasm = require.resolve('@rdkit/rdkit/RDKit_minimal.wasm');
       // RDKit's messages would otherwise reach the standard streams of the host.
-      return await require('@rdkit/rdkit')({ print() {}, printErr() {} });
+      return await require('@rdkit/rdkit')({ locateFile: () => wasm, print() {}, printErr() {} });
     } catch (cause) {
       throw new CoppiceError('UNAVAILABLE', `RDKit could not be loaded: ${(cause as Error).message}`, { cause });
     } finally {

@@ -1,129 +1,74 @@
-import { CoppiceError, expected } from '../../core/errors.js';
-import type { Fingerprints } from '../../core/fingerprints.js';
-import { type RunOptions, runSchema } from '../../core/jobs.js';
-import { check, optional, parseOptions } from '../../core/options.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
+import { Fingerprints } from '../../core/fingerprints.js';
+import { integer, optional, parseOptions } from '../../core/options.js';
 import { Pacer } from '../../core/pace.js';
 import type { Source } from '../bytes.js';
-import { Input } from '../input.js';
-import { watchLabels } from '../labels.js';
-import { flag, quote } from '../options.js';
-import { binaryFormat } from '../table/format.js';
-import { TextReader } from '../text.js';
-import { convert, detach, type Molecule } from './convert.js';
-import { readSmilesTable, smilesFault } from './csv.js';
-import { moleculeFormat } from './format.js';
-import { readFps } from './fps.js';
-import {
-  type FingerprintSettings,
-  fingerprintSchema,
-  type MoleculeOptions,
-  type MoleculeSettings,
-  moleculeSchema,
-  toMethod,
-} from './options.js';
-import { readSdf } from './sdf.js';
-import { readSmiles } from './smiles.js';
+import { GrowingArray } from '../growing.js';
+import { StringList } from '../strings.js';
+import { type MoleculeOptions, type MoleculeSettings, moleculeSchema } from './options.js';
+import { type ChosenColumns, Reading } from './reading.js';
+import { readRows } from './rows.js';
 
 /** Fingerprints with what else the file says of each row. */
 export interface Molecules {
   readonly fingerprints: Fingerprints;
-  /** Each row's SMILES or molblock. An FPS file has none. */
+  /** Each row's SMILES or molblock. Ready-made fingerprints have none. */
   readonly structures?: readonly string[];
   /** The `label` column, as text. */
   readonly labels?: readonly string[];
   /** How many molecules did not parse. */
   readonly skipped: number;
+  /** How many rows have several fragments, as salts do. */
+  readonly mixtures: number;
+  /** The columns that were read, in the first file. */
+  readonly columns: ChosenColumns;
 }
 
-export interface SmilesOptions extends FingerprintSettings, RunOptions {
-  /** One id for each SMILES. By default, its position in the list. */
-  ids?: readonly string[];
+export interface FingerprintBatchOptions extends MoleculeOptions {
+  /** The rows in each batch but the last. Default 16,384. */
+  batchRows?: number;
 }
 
-const READERS = { smi: readSmiles, csv: readSmilesTable, sdf: readSdf };
+const FEW_IDS = 200_000;
 
-/** Estimates how many bytes of the source lie before a line, since the reader runs far ahead of RDKit. */
-function progressAt(text: TextReader, line: number): number {
-  const share = ((line / text.line) * text.offset) / Math.max(1, text.offset + text.bytes.length);
-  return Math.round(text.input.taken * Math.min(1, share));
-}
-
-async function readStructures(
-  text: TextReader,
-  format: keyof typeof READERS,
+/** @internal Reads a whole input. Structures and labels are kept only on request, for they take far more memory. */
+export async function collect(
+  source: Source,
   settings: MoleculeSettings,
   keep: boolean,
-): Promise<Molecules> {
-  const { input } = text;
-  const structures: string[] = [];
-  const labels: string[] = [];
-  const watch = watchLabels(input);
-  let [skipped, done, firstFault] = [0, 0, ''];
-  const fingerprints = await convert(READERS[format](text, settings), toMethod(settings), settings, {
-    accept({ structure, label }) {
-      if (keep) structures.push(structure);
-      if (!keep || label === undefined) return;
-      labels.push(detach(label));
-      watch(labels[labels.length - 1]);
-    },
-    reject({ structure, id, place }, reason) {
-      const fault = `${format === 'sdf' ? '' : `SMILES ${quote(structure)} of `}molecule ${quote(id)} does not parse: ${reason}.`;
-      if (settings.strict) throw input.error(`The ${fault} Without ${flag('strict')} it is skipped.`, place);
-      firstFault ||= `On line ${place}, the ${fault}`;
-      skipped++;
-      input.warn('SKIPPED_MOLECULE', `Skipped. The ${fault}`, place);
-    },
-    advance({ place }) {
-      done = Math.max(done, progressAt(text, place));
-      input.report(done);
-    },
-  });
-  if (fingerprints.length === 0 && skipped > 0) {
-    throw input.error(`No molecule could be read. ${firstFault} Check ${flag('format')} and ${flag('smilesColumn')}.`);
+): Promise<Molecules & { reading: Reading }> {
+  const reading = new Reading();
+  const data = new GrowingArray<Uint8Array>(Uint8Array);
+  const ids = new StringList(FEW_IDS);
+  const [structures, labels] = [new StringList(Infinity), new StringList(Infinity)];
+  for await (const rows of readRows(source, settings, reading, keep)) {
+    const { forecast } = reading;
+    data.push(rows.data, (forecast * rows.data.length) / rows.ids.length);
+    ids.add(rows.ids, forecast);
+    if (rows.structures) structures.add(rows.structures, forecast);
+    if (rows.labels && keep) labels.add(rows.labels, forecast);
   }
-  return { fingerprints, structures, ...(settings.label !== undefined && { labels }), skipped };
-}
-
-async function read(source: Source, settings: MoleculeSettings, keep: boolean): Promise<Molecules> {
-  const input = await Input.open(source, settings);
-  try {
-    const binary = binaryFormat(input.head);
-    if (binary)
-      throw input.error(
-        `This is a table (${binary}). Molecules are read from FPS, SMILES, CSV and SDF.`,
-        undefined,
-        'UNSUPPORTED',
-      );
-    const text = new TextReader(input, settings.encoding);
-    await text.skipLines(settings.skipLines ?? 0);
-    const told = settings.format ?? (settings.smilesColumn === undefined ? undefined : 'csv');
-    const format = told ?? (await moleculeFormat(text, settings.delimiter)).format;
-    for (const option of format === 'fps' ? (['label', 'idColumn'] as const) : []) {
-      if (settings[option] !== undefined)
-        throw input.error(`FPS has no columns for ${flag(option)}.`, undefined, 'INVALID_OPTION');
-    }
-    const molecules =
-      format === 'fps'
-        ? { fingerprints: await readFps(text, settings), skipped: 0 }
-        : await readStructures(text, format, settings, keep);
-    // An FPS header without records is deliberate. Anything else that is empty looks like a failed export.
-    const isDeliberate = format === 'fps' && input.head.length > 0;
-    if (molecules.fingerprints.length === 0 && !isDeliberate)
-      input.warn('SUSPECT_DATA', 'There are no molecules in it.');
-    input.reportEnd();
-    return molecules;
-  } finally {
-    await input.close();
-  }
+  const { kind, files, skipped, mixtures } = reading;
+  const bytes = await data.finish(new Pacer(settings));
+  return {
+    fingerprints: Fingerprints.assemble(bytes, { ...(kind as FingerprintKind), ids: ids.finish() }),
+    ...(keep && reading.hasStructures && { structures: structures.finish() }),
+    ...(keep && settings.label !== undefined && { labels: labels.finish() }),
+    skipped,
+    mixtures,
+    columns: files[0].columns,
+    reading,
+  };
 }
 
 /**
- * Reads an FPS file, or fingerprints the molecules of a SMILES, CSV, TSV or SD file with RDKit. Any may be gzipped.
- * A row without a name has its number in the file, counted from 0, as its id.
+ * Reads fingerprints, or makes them from the molecules of a SMILES file, an SD file or a table.
+ * A row without a name has its number in the input, counted from 0, as its id.
  * @example const fps = await readFingerprints('library.smi.gz', { type: 'morgan', bits: 1024 });
  */
 export async function readFingerprints(source: Source, options?: MoleculeOptions): Promise<Fingerprints> {
-  return (await read(source, parseOptions('readFingerprints', options, moleculeSchema), false)).fingerprints;
+  const settings = parseOptions('readFingerprints', options, moleculeSchema);
+  return (await collect(source, settings, false)).fingerprints;
 }
 
 /**
@@ -131,50 +76,49 @@ export async function readFingerprints(source: Source, options?: MoleculeOptions
  * @example const { fingerprints, structures, labels } = await readMolecules('actives.tsv', { label: 'target' });
  */
 export async function readMolecules(source: Source, options?: MoleculeOptions): Promise<Molecules> {
-  return read(source, parseOptions('readMolecules', options, moleculeSchema), true);
+  const { reading: _, ...molecules } = await collect(
+    source,
+    parseOptions('readMolecules', options, moleculeSchema),
+    true,
+  );
+  return molecules;
 }
 
-const smilesSchema = {
-  ...runSchema,
-  ...fingerprintSchema,
-  ids: optional(check<readonly string[]>('an array of strings', Array.isArray)),
-};
-const LISTED_PER_STEP = 960;
-
-function* listed(smiles: readonly string[], ids: readonly string[] | undefined): Generator<Molecule[]> {
-  for (let start = 0; start < smiles.length; start += LISTED_PER_STEP) {
-    yield Array.from(smiles.slice(start, start + LISTED_PER_STEP), (given, i) => {
-      const place = start + i;
-      const id = ids ? ids[place] : String(place);
-      if (typeof given !== 'string') throw expected('a string', `smiles[${place}]`, given);
-      if (typeof id !== 'string') throw expected('a string', `ids[${place}]`, id, 'INVALID_OPTION');
-      const structure = given.trim();
-      return { structure, id, place, fault: smilesFault(structure) };
-    });
+/** @internal `readFingerprintBatches`, for a caller that also wants the account of the read. */
+export async function* inBatches(
+  source: Source,
+  { batchRows = 16_384, ...settings }: MoleculeSettings & { batchRows?: number },
+  reading: Reading,
+): AsyncGenerator<Fingerprints> {
+  const pacer = new Pacer(settings);
+  let data = new GrowingArray<Uint8Array>(Uint8Array);
+  let ids: string[] = [];
+  const take = async () => {
+    const batch = Fingerprints.assemble(await data.finish(pacer), { ...(reading.kind as FingerprintKind), ids });
+    [data, ids] = [new GrowingArray<Uint8Array>(Uint8Array), []];
+    return batch;
+  };
+  for await (const rows of readRows(source, settings, reading)) {
+    const rowBytes = rows.data.length / rows.ids.length;
+    for (let start = 0; start < rows.ids.length; ) {
+      const end = Math.min(rows.ids.length, start + batchRows - ids.length);
+      data.push(rows.data.subarray(start * rowBytes, end * rowBytes), Math.min(batchRows, reading.forecast) * rowBytes);
+      for (; start < end; start++) ids.push(rows.ids[start]);
+      if (ids.length === batchRows) yield await take();
+    }
   }
+  if (ids.length > 0) yield await take();
 }
 
 /**
- * Fingerprints one SMILES or a list of them. Row `i` is always that of SMILES `i`: one that does not parse is an error.
- * @example await index.search(await fingerprintSmiles('CC(=O)Oc1ccccc1C(=O)O', { type: index.type }), { k: 5 })
+ * Like `readFingerprints`, a batch at a time, in memory that does not grow with the input. Each batch is the caller's
+ * to keep. An input without rows gives none.
+ * @example for await (const batch of readFingerprintBatches('catalogue.smi.gz')) await index.searchMany(batch, { k: 1 });
  */
-export async function fingerprintSmiles(
-  smiles: string | readonly string[],
-  options?: SmilesOptions,
-): Promise<Fingerprints> {
-  const settings = parseOptions('fingerprintSmiles', options, smilesSchema);
-  const list = typeof smiles === 'string' ? [smiles] : smiles;
-  if (!Array.isArray(list)) throw expected('a string or an array of strings', 'smiles', smiles);
-  if (settings.ids && settings.ids.length !== list.length) {
-    throw new CoppiceError('INVALID_OPTION', `Expected ${list.length} ids but found ${settings.ids.length}`);
-  }
-  const pacer = new Pacer(settings);
-  return convert(listed(list, settings.ids), toMethod(settings), settings, {
-    reject({ structure, place }, reason) {
-      const position = list.length > 1 ? ` at position ${place}` : '';
-      throw new CoppiceError('PARSE_ERROR', `The SMILES ${quote(structure)}${position} does not parse: ${reason}.`);
-    },
-    advance: ({ place }) =>
-      pacer.report({ phase: 'fingerprinting', done: place + 1, total: list.length }, place + 1 === list.length),
-  });
+export async function* readFingerprintBatches(
+  source: Source,
+  options?: FingerprintBatchOptions,
+): AsyncGenerator<Fingerprints, void, undefined> {
+  const schema = { ...moleculeSchema, batchRows: optional(integer(1)) };
+  yield* inBatches(source, parseOptions('readFingerprintBatches', options, schema), new Reading());
 }

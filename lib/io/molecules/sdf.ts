@@ -1,83 +1,92 @@
-// Reads SD files, V2000 and V3000. RDKit parses each molblock; this finds the records, titles and data fields.
+// Reads SD files, V2000 and V3000. The addon finds the records and their titles; this reads their data fields.
+import { callSync } from '../../core/addon.js';
 import { CoppiceError } from '../../core/errors.js';
 import { suggest } from '../../core/options.js';
+import { unjoin } from '../delimited.js';
 import { type Column, flag, MAX_LINE_BYTES, quote } from '../options.js';
 import type { TextReader } from '../text.js';
-import type { Molecule } from './convert.js';
 import type { MoleculeSettings } from './options.js';
+import type { FileAccount } from './reading.js';
+import { consumeRecords, type MoleculeRecords } from './structures.js';
 
-const COUNTS_LINE = /^[ \d]{6}.{0,33}V[23]000\s*$/;
-const HEADER_LINES = 3;
+const FIELD_NAMES = /^>[^<\n]*<([^>\n]*)>/gm;
+const MOST_SUGGESTED = 50;
 
-/** The data fields after a molblock. A value runs to the next blank line, and its lines are joined by spaces. */
-function dataFields(lines: string[]): Map<string, string> {
-  const fields = new Map<string, string>();
-  for (let i = 0; i < lines.length; i++) {
-    const name = /^>[^<]*<([^>]*)>/.exec(lines[i])?.[1];
-    if (name === undefined) continue;
-    const value: string[] = [];
-    while (lines[i + 1]?.trim()) value.push(lines[++i].trim());
-    fields.set(name, value.join(' '));
+/** Finds one data field in the records of a file. */
+class Field {
+  readonly #patterns: RegExp[];
+  /** The names that records have instead, until one has this. */
+  #others: Set<string> | undefined = new Set();
+
+  constructor(
+    readonly name: string,
+    private readonly option: string,
+  ) {
+    const escaped = name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    this.#patterns = ['m', 'mi'].map((flags) => new RegExp(`^>[^<\\n]*<${escaped}>.*\\n`, flags));
   }
-  return fields;
-}
 
-/** Editors add and strip blank lines, and the title is often one. The counts line shows where the header must be. */
-function alignHeader(lines: string[]): string[] {
-  const counts = lines.findIndex((line) => COUNTS_LINE.test(line));
-  if (counts < 0) return lines;
-  if (counts < HEADER_LINES) return [...Array(HEADER_LINES - counts).fill(''), ...lines];
-  const extra = counts - HEADER_LINES;
-  return lines.slice(0, extra).some((line) => line.trim()) ? lines : lines.slice(extra);
-}
-
-export async function* readSdf(text: TextReader, { idColumn, label }: MoleculeSettings): AsyncGenerator<Molecule[]> {
-  const seen = new Set<string>();
-  const matches = (name: string, wanted: Column) => name.toLowerCase() === String(wanted).toLowerCase();
-  let count = 0;
-
-  const toMolecule = (record: string[], place: number): Molecule => {
-    const lines = alignHeader(record);
-    const end = lines.findIndex((line) => line.startsWith('M  END')) + 1;
-    const fields = dataFields(idColumn === undefined && label === undefined ? [] : lines.slice(end));
-    for (const name of fields.keys()) if (seen.size < 10_000) seen.add(name);
-    const field = (wanted: Column) =>
-      fields.get(String(wanted)) ?? [...fields].find(([name]) => matches(name, wanted))?.[1];
-    const joined = lines.slice(end).some((line) => line.startsWith('M  END'));
-    if (joined) throw text.input.error('The record holds two molblocks: a $$$$ line is missing.', place);
-    const number = String(count++);
-    return {
-      structure: `${lines.slice(0, end).join('\n')}\n`,
-      id: (idColumn !== undefined && field(idColumn)) || lines[0].trim() || number,
-      label: label === undefined ? undefined : (field(label) ?? ''),
-      place,
-      fault: end === 0 ? 'the record has no "M  END" line' : undefined,
-    };
-  };
-
-  let record: string[] = [];
-  let [start, size] = [text.line, 0];
-  const finish = (molecules: Molecule[], next: number) => {
-    if (record.some((line) => line.trim())) molecules.push(toMolecule(record, start));
-    [record, start, size] = [[], next, 0];
-    return molecules;
-  };
-  for await (const lines of text.lines()) {
-    const molecules: Molecule[] = [];
-    for (const [i, line] of lines.entries()) {
-      if (line.startsWith('$$$$')) finish(molecules, text.line + i + 1);
-      else record.push(line);
-      size += line.length + 1;
+  /** A value runs to the next blank line, and its lines are joined by spaces. */
+  valueIn(fields: string): string {
+    const heading = this.#patterns[0].exec(fields) ?? this.#patterns[1].exec(fields);
+    if (!heading) {
+      const others = this.#others;
+      if (others && others.size < MOST_SUGGESTED) for (const [, name] of fields.matchAll(FIELD_NAMES)) others.add(name);
+      return '';
     }
-    if (size > MAX_LINE_BYTES)
-      throw text.input.error(`The record is longer than the limit of ${MAX_LINE_BYTES >> 20} MiB.`, start);
-    yield molecules;
+    this.#others = undefined;
+    const value: string[] = [];
+    for (let at = heading.index + heading[0].length; at < fields.length; ) {
+      const end = fields.indexOf('\n', at);
+      const line = fields.slice(at, end).trim();
+      if (line === '') break;
+      value.push(line);
+      at = end + 1;
+    }
+    return value.join(' ');
   }
-  yield finish([], 0);
 
-  for (const [option, wanted] of Object.entries({ idColumn, label })) {
-    if (wanted === undefined || count === 0 || [...seen].some((name) => matches(name, wanted))) continue;
-    const message = `No record has the field ${quote(String(wanted))} for ${flag(option)}.`;
-    throw new CoppiceError('INVALID_OPTION', message + suggest(String(wanted), [...seen].slice(0, 50)));
+  /** The values of many records. They are copies, since in V8 a substring keeps all that it was cut from alive. */
+  valuesIn(records: readonly string[]): string[] {
+    return unjoin(records.map((fields) => `${this.valueIn(fields)}\0`).join(''));
   }
+
+  requireSeen(): void {
+    if (!this.#others) return;
+    const message = `No record has the field ${quote(this.name)} for ${flag(this.option)}.`;
+    throw new CoppiceError('INVALID_OPTION', message + suggest(this.name, [...this.#others].slice(0, MOST_SUGGESTED)));
+  }
+}
+
+const fieldFor = (option: string, name: Column | undefined) =>
+  name === undefined ? undefined : new Field(String(name), option);
+
+export async function* readSdf(
+  text: TextReader,
+  settings: MoleculeSettings,
+  file: FileAccount,
+  mostRecords: number,
+): AsyncGenerator<MoleculeRecords> {
+  const id = fieldFor('idColumn', settings.idColumn);
+  const label = fieldFor('label', settings.label);
+  const withFields = id !== undefined || label !== undefined;
+  file.columns = { id: id?.name };
+  let count = 0;
+  while (text.bytes.length > 0 || (await text.fill())) {
+    const split = callSync('splitSdf', { text: text.bytes, endsFile: text.ended, withFields, mostRecords });
+    const records = consumeRecords(split, text, true);
+    const fields = unjoin(split.extras);
+    const ids = id?.valuesIn(fields).map((value, i) => value || records.ids[i]) ?? records.ids;
+    count += ids.length;
+    yield { ...records, ids, labels: label?.valuesIn(fields) };
+    if (split.runTogether) throw text.input.error('The record holds two molblocks: a $$$$ line is missing.', text.line);
+    await text.input.pacer.pause();
+    if (ids.length === mostRecords || text.bytes.length === 0) continue;
+    // What is left is the start of a record. Doubling keeps the time linear, though each attempt begins there again.
+    if (text.bytes.length > MAX_LINE_BYTES) {
+      throw text.input.error(`The record is longer than the limit of ${MAX_LINE_BYTES >> 20} MiB.`, text.line);
+    }
+    await text.fillTo(2 * text.bytes.length);
+  }
+  for (const field of count > 0 ? [id, label] : []) field?.requireSeen();
 }

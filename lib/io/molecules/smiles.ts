@@ -1,43 +1,59 @@
 // Reads SMILES files: a SMILES, perhaps a CXSMILES block, and then a name that may hold spaces or be missing.
+import { callSync } from '../../core/addon.js';
+import { unjoin } from '../delimited.js';
 import { findColumn } from '../options.js';
 import type { TextReader } from '../text.js';
-import type { Molecule } from './convert.js';
-import { looksLikeSmiles, smilesRank } from './format.js';
+import { hasNamesFirst, looksLikeSmiles, smilesRank } from './format.js';
 import type { MoleculeSettings } from './options.js';
+import type { FileAccount } from './reading.js';
+import { consumeRecords, type MoleculeRecords } from './structures.js';
 
-/** The SMILES with its block, then the other fields. Only tabs part those, unless a header shows that spaces do. */
-function splitLine(line: string, separator: RegExp): string[] {
-  const [start, smiles, block] = /^(\S+)(?:\s+(\|[^|]*\|)(?=\s|$))?/.exec(line) as RegExpExecArray;
-  const rest = line.slice(start.length).replace(/^ *\s/, '');
-  return [block ? `${smiles} ${block}` : smiles, ...rest.split(separator).map((field) => field.trim())];
+const SAMPLE_BYTES = 4 << 10;
+
+/** No SMILES starts with a bond, so here alone # can open a comment. */
+const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
+const isTitle = (word: string) =>
+  (smilesRank(word) > 0 || /^(structure|mol(ecule)?)$/i.test(word)) && !looksLikeSmiles(word);
+
+/** Consumes what stands above the first record, and says how a line is to be split. */
+async function readLayout(text: TextReader, settings: MoleculeSettings, file: FileAccount) {
+  while ((text.bytes.length > 0 || (await text.fill())) && !isRecord(text.peekLines(0)[0])) await text.skipLines(1);
+  await text.fillTo(SAMPLE_BYTES + 1);
+  const lines = text.peekLines(SAMPLE_BYTES).filter(isRecord);
+  if (lines.length === 0) return undefined;
+  const first = lines[0].trim();
+  const nameFirst = hasNamesFirst(lines);
+  const words = first.split(first.includes('\t') ? '\t' : /\s+/).map((word) => word.trim());
+  if (nameFirst) words.splice(0, words.length, words[words.length - 1], words.slice(0, -1).join(' '));
+  const header = settings.header ?? isTitle(words[0]);
+  if (header) await text.skipLines(1);
+
+  const further = first.replace(/^\S+(\s+\|[^|]*\|(?!\S))? *\s?/, '').split('\t').length;
+  const names = header ? words : Array.from({ length: 1 + further }, (_, j) => `x${j}`);
+  // The splitter counts the SMILES as field 0, wherever it stands.
+  const inFileOrder = nameFirst && header ? [...names].reverse() : names;
+  const find = (option: 'idColumn' | 'label') => {
+    const position = settings[option] === undefined ? undefined : findColumn(inFileOrder, settings[option], option);
+    return nameFirst && position !== undefined ? 1 - position : position;
+  };
+  const nameField = find('idColumn') ?? 1;
+  if (header) file.columns = { smiles: names[0], id: names[nameField] };
+  // Only tabs part the fields after the SMILES, unless a header shows that spaces do.
+  const partedByBlanks = header && !first.includes('\t') && words.length > 2;
+  return { nameFirst, partedByBlanks, nameField, extraField: find('label') };
 }
 
-export async function* readSmiles(text: TextReader, settings: MoleculeSettings): AsyncGenerator<Molecule[]> {
-  let columns: { id: number; label: number | undefined } | undefined;
-  let separator = /\t/;
-  let count = 0;
-  for await (const lines of text.lines()) {
-    const molecules: Molecule[] = [];
-    for (const [i, raw] of lines.entries()) {
-      const line = raw.trim();
-      // No SMILES starts with a bond, so here alone # can open a comment.
-      if (line === '' || line.startsWith('#')) continue;
-      if (!columns) {
-        const words = line.split(line.includes('\t') ? /\s*\t\s*/ : /\s+/);
-        const titled = smilesRank(words[0]) > 0 || /^(structure|mol(ecule)?)$/i.test(words[0]);
-        const header = settings.header ?? (titled && !looksLikeSmiles(words[0]));
-        if (header && !line.includes('\t') && words.length > 2) separator = /(?<=\S)\s+/;
-        const names = header ? words : splitLine(line, separator).map((_, j) => `x${j}`);
-        const find = (option: 'idColumn' | 'label') =>
-          settings[option] === undefined ? undefined : findColumn(names, settings[option], option);
-        columns = { id: find('idColumn') ?? 1, label: find('label') };
-        if (header) continue;
-      }
-      const fields = splitLine(line, separator);
-      const label = columns.label === undefined ? undefined : (fields[columns.label] ?? '');
-      molecules.push({ structure: fields[0], id: fields[columns.id] || String(count), label, place: text.line + i });
-      count++;
-    }
-    yield molecules;
+export async function* readSmiles(
+  text: TextReader,
+  settings: MoleculeSettings,
+  file: FileAccount,
+  mostRecords: number,
+): AsyncGenerator<MoleculeRecords> {
+  const layout = await readLayout(text, settings, file);
+  while (layout && (text.bytes.length > 0 || (await text.fill()))) {
+    const split = callSync('splitSmiles', { text: text.bytes, ...layout, mostRecords });
+    const records = consumeRecords(split, text, false);
+    yield { ...records, labels: layout.extraField === undefined ? undefined : unjoin(split.extras) };
+    await text.input.pacer.pause();
   }
 }

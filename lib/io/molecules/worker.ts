@@ -1,36 +1,15 @@
-// A worker thread that turns structures into fingerprints with RDKit.
+// Runs RDKit for the pool, as a worker thread or as a child process.
 import { parentPort } from 'node:worker_threads';
 import type { Log, Mol } from '@rdkit/rdkit';
 import { dropFirstBit } from '../../core/fingerprint-rows.js';
 import type { Method } from './options.js';
 import { loadRDKit, type RDKit } from './rdkit.js';
+import { IDLE, type Outcome, type ProcessMessage, type Task, type Work } from './rdkit-tasks.js';
 
-export interface Task {
-  method: Method;
-  /** SMILES, or molblocks. */
-  structures: string[];
-}
-
-export interface Outcome {
-  /** A row for each structure that did not fail. */
-  data: Uint8Array;
-  /** Why each of the others failed, by position. */
-  failures: Map<number, string>;
-  /** Set if the last failure broke RDKit. The structures after it are untried, and the worker must go. It is -1
-   * for a task that was queued behind such a failure. */
-  crashedAt?: number;
-}
-
-const UNTRIED: Outcome = { data: new Uint8Array(), failures: new Map(), crashedAt: -1 };
+/** Long beside the cost of a message, and short for a query that waits behind it. */
+const TURN_MS = 25;
 const HYDROGEN_ATOM = /\[\d*(H(?![a-z])|#1\b)/;
-
-/** Parsing is most of the time, so it leaves out the steps that cannot change this fingerprint. */
-function parse(rdkit: RDKit, structure: string, { details }: Method): Mol | null {
-  if (details.useChirality || structure.includes('\n') || HYDROGEN_ATOM.test(structure)) {
-    return rdkit.get_mol(structure, '{"removeHs":true}');
-  }
-  return rdkit.get_mol(structure, '{"assignStereo":false,"removeHs":false}');
-}
+const IN_FULL = '{"removeHs":true}';
 
 const MAKERS: Record<Method['name'], (mol: Mol, details: string) => Uint8Array> = {
   morgan: (mol, details) => mol.get_morgan_fp_as_uint8array(details),
@@ -40,40 +19,74 @@ const MAKERS: Record<Method['name'], (mol: Mol, details: string) => Uint8Array> 
   torsion: (mol, details) => mol.get_topological_torsion_fp_as_uint8array(details),
 };
 
+/** Parsing is most of the time, so it leaves out the steps that cannot change this fingerprint. */
+function parsingFor(structure: string, { details }: Method): string {
+  const needsAll = details.useChirality || structure.includes('\n') || HYDROGEN_ATOM.test(structure);
+  return needsAll ? IN_FULL : '{"assignStereo":false,"removeHs":false}';
+}
+
 function reason(log: Log | null): string {
   const [first] = (log?.get_buffer() ?? '').split('\n');
   const bare = first.replace(/^\[[\d:]+\] (SMILES Parse Error: )?|( while parsing| for input):.*/g, '');
   return bare.trim().slice(0, 200) || 'RDKit cannot read it';
 }
 
-function run(rdkit: RDKit, log: Log | null, { method, structures }: Task): Outcome {
-  const rowBytes = Math.ceil(method.bits / 8);
-  const details = JSON.stringify(method.details);
-  const data = new Uint8Array(structures.length * rowBytes);
-  const failures = new Map<number, string>();
-  let rows = 0;
-  for (const [i, structure] of structures.entries()) {
-    try {
-      log?.clear_buffer();
-      const mol = parse(rdkit, structure, method);
-      if (!mol) failures.set(i, reason(log));
-      else if (mol.get_num_atoms() === 0) failures.set(i, 'it has no atoms');
-      else data.set(MAKERS[method.name](mol, details), rowBytes * rows++);
-      mol?.delete();
-    } catch (error) {
-      failures.set(i, `RDKit failed on it${error instanceof Error ? ` (${error.message})` : ''}`);
-      return { data: data.subarray(0, rows * rowBytes), failures, crashedAt: i };
-    }
-  }
-  return { data: data.subarray(0, rows * rowBytes), failures };
+/** The native code's own rule, so that both engines choose the same parent. */
+function parentOf(smiles: string): string {
+  const { callSync } = require('../../core/addon.js') as typeof import('../../core/addon.js');
+  return callSync('parentSmiles', { smiles }).smiles;
 }
 
-loadRDKit().then((rdkit) => {
-  const log = rdkit.set_log_capture('rdApp.error');
-  let broken = false;
-  parentPort?.on('message', (task: Task) => {
-    const outcome = broken ? UNTRIED : run(rdkit, log, task);
-    broken = outcome.crashedAt !== undefined;
-    parentPort?.postMessage(outcome);
-  });
+type Made = Outcome['answers'][number];
+
+function make(rdkit: RDKit, log: Log | null, work: Work, structure: string): Made {
+  const withMol = (text: string, parsing: string, use: (mol: Mol) => Made): Made => {
+    log?.clear_buffer();
+    const mol = rdkit.get_mol(text, parsing);
+    if (!mol) return { refused: reason(log) };
+    const made = mol.get_num_atoms() === 0 ? { refused: 'it has no atoms' } : use(mol);
+    mol.delete();
+    return made;
+  };
+  if (work.make === 'smiles') return withMol(structure, IN_FULL, (mol) => mol.get_smiles());
+  if (work.make === 'svg') return withMol(structure, IN_FULL, (mol) => mol.get_svg_with_highlights(work.details));
+  const { method } = work;
+  const fingerprint = (text: string) =>
+    withMol(text, parsingFor(text, method), (mol) => MAKERS[method.name](mol, JSON.stringify(method.details)));
+  return method.parent
+    ? withMol(structure, IN_FULL, (mol) => fingerprint(parentOf(mol.get_smiles())))
+    : fingerprint(structure);
+}
+
+const send = (message: ProcessMessage) => (parentPort ? parentPort.postMessage(message) : process.send?.(message));
+
+function run(rdkit: RDKit, log: Log | null, { work, structures, position }: Task): Outcome {
+  const moveTo = (i: number) => (parentPort ? Atomics.store(position, 0, i) : send({ position: i }));
+  const outcome: Outcome = { answers: [], broken: false };
+  const end = performance.now() + TURN_MS;
+  for (const [i, structure] of structures.entries()) {
+    moveTo(i);
+    try {
+      outcome.answers.push(make(rdkit, log, work, structure));
+    } catch (error) {
+      outcome.answers.push({ refused: `RDKit failed on it${error instanceof Error ? ` (${error.message})` : ''}` });
+      outcome.broken = true;
+    }
+    if (outcome.broken || performance.now() > end) break;
+  }
+  moveTo(IDLE);
+  return outcome;
+}
+
+const ready = loadRDKit().then((rdkit) => ({ rdkit, log: rdkit.set_log_capture('rdApp.error') }));
+ready.catch((error: Error) => {
+  if (parentPort) throw error;
+  send({ failure: error.message });
+});
+// Deno drops a message that comes before there is a listener, so this cannot wait for RDKit.
+(parentPort ?? process).on('message', (task: Task) => {
+  ready.then(
+    ({ rdkit, log }) => send(run(rdkit, log, task)),
+    () => {},
+  );
 });

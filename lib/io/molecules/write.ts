@@ -1,11 +1,13 @@
 // Writes FPS, the text format that chemfp defined. RDKit reads a row with `DataStructs.CreateFromFPSText`.
+import { callSync } from '../../core/addon.js';
 import { abortError, CoppiceError, expected } from '../../core/errors.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import { boolean, optional, parseOptions } from '../../core/options.js';
 import { Pacer } from '../../core/pace.js';
 import { Replacement } from '../../core/replacement.js';
-import { asBuffer, pathOf } from '../bytes.js';
+import { pathOf } from '../bytes.js';
 
 export interface WriteOptions extends RunOptions {
   /** Whether to compress. By default, only for a path that ends in `.gz`. */
@@ -13,24 +15,28 @@ export interface WriteOptions extends RunOptions {
 }
 
 const schema = { ...runSchema, gzip: optional(boolean) };
-const BYTES_PER_PIECE = 1 << 15;
+const BYTES_PER_PIECE = 1 << 18;
 
-/** @internal The text of an FPS file, in pieces. FPS has no escapes, so a tab or line end in an id becomes a space. */
-export async function* fpsText(fps: Fingerprints, run: RunOptions = {}): AsyncGenerator<string> {
-  const pacer = new Pacer(run);
+/** @internal */
+export function fpsHeader({ bits, type }: FingerprintKind): string {
   const { version } = require('../../../package.json') as { version: string };
-  yield `#FPS1\n#num_bits=${fps.bits}\n${fps.type ? `#type=${fps.type}\n` : ''}#software=coppice/${version}\n`;
-  const data = asBuffer(fps.data);
-  const rowBytes = Math.ceil(fps.bits / 8);
-  const step = Math.ceil(BYTES_PER_PIECE / (rowBytes + 16));
+  return `#FPS1\n#num_bits=${bits}\n${type ? `#type=${type}\n` : ''}#software=coppice/${version}\n`;
+}
+
+/** @internal The lines of some rows. FPS has no escapes, so a tab or line end in an id becomes a space. */
+export function fpsLines(data: Uint8Array, ids: readonly string[]): Uint8Array {
+  const joined = ids.map((id) => (id.includes('\0') ? id.replaceAll('\0', ' ') : id)).join('\0');
+  return callSync('encodeFps', { data, rows: ids.length, ids: joined }).text;
+}
+
+async function* fpsText(fps: Fingerprints, run: RunOptions): AsyncGenerator<string | Uint8Array> {
+  const pacer = new Pacer(run);
+  yield fpsHeader(fps);
+  const step = Math.ceil(BYTES_PER_PIECE / (Math.ceil(fps.bits / 8) + 64));
   for (let start = 0; start < fps.length; start += step) {
     await pacer.pause();
-    let piece = '';
-    for (let i = start; i < Math.min(start + step, fps.length); i++) {
-      const id = fps.ids?.[i].replace(/[\t\r\n\0]/g, ' ') ?? i;
-      piece += `${data.toString('hex', i * rowBytes, (i + 1) * rowBytes)}\t${id}\n`;
-    }
-    yield piece;
+    const { data, length, ids } = fps.slice(start, start + step);
+    yield fpsLines(data, ids ?? Array.from({ length }, (_, i) => String(start + i)));
     pacer.report({ phase: 'writing', done: start, total: fps.length });
   }
   pacer.report({ phase: 'writing', done: fps.length, total: fps.length }, true);

@@ -74,6 +74,8 @@ export interface PageData {
   /** How many rows the data has. */
   rows: number;
   dotSize: number;
+  /** The settings with which RDKit draws. */
+  drawingDetails: string;
   colors: Record<number, string>;
   chains?: ChainGraph;
 }

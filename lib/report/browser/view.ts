@@ -5,7 +5,7 @@ import type { Browser, PageData, PageElement } from './dom.js';
 export type View = ReturnType<typeof createView>;
 
 /** Helpers for making elements, cards of rows among them. */
-export function createView(browser: Browser, data: PageData, draw: (rdkit: Drawer, smiles: string) => string) {
+export function createView(browser: Browser, data: PageData, tidy: (drawing: string) => string) {
   const { document } = browser;
   const { ids, labels, smiles, classes, x, y } = data.points;
   const find = (selector: string) => document.querySelector(selector) as PageElement;
@@ -52,7 +52,12 @@ export function createView(browser: Browser, data: PageData, draw: (rdkit: Drawe
     const drawn = document.querySelector(`[data-drawing="${point}"]`);
     if (drawn || !smiles || !browser.initRDKitModule) return drawn?.innerHTML ?? '';
     rdkit ??= loadRdkit(browser.initRDKitModule);
-    return draw(await rdkit, smiles[point]);
+    const molecule = smiles[point] === '' ? null : (await rdkit).get_mol(smiles[point]);
+    try {
+      return molecule ? tidy(molecule.get_svg_with_highlights(data.drawingDetails)) : '';
+    } finally {
+      molecule?.delete();
+    }
   };
 
   const fill = async (picture: PageElement, point: number) => {

@@ -27,10 +27,10 @@ const breakable = (name: string) =>
   (name.match(/[^_.]{1,16}[_.]*|[_.]+/gu) ?? []).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`);
 
 function gallery(profiles: readonly ClusterProfile[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
-  const { census, idOf, smilesOf, noun } = subject;
+  const { census, idOf, structures, noun } = subject;
   const card = (row: number, caption: string, className: string) =>
     markup`<figure class="${className}" data-point="${pointOf(row)}">
-      ${smilesOf && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
+      ${structures && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
       <b>${idOf(row)}</b><span>${caption}</span></figure>`;
   return profiles.map((profile) => {
     const { cluster, representative, members } = profile;

@@ -1,0 +1,69 @@
+// Turns a file's records of structures into rows, and reports those that give none.
+import type { Input } from '../input.js';
+import { flag, quote } from '../options.js';
+import { batchSize, convert } from './convert.js';
+import { type MoleculeSettings, toMethod } from './options.js';
+import type { Reading, Rows } from './reading.js';
+import { allStructures, type MoleculeRecords, structureAt } from './structures.js';
+
+/** A file of structures. `share` tells how much of it lies before the records that are yet to come. */
+export interface StructureFile {
+  input: Input;
+  records(mostRecords: number): AsyncIterable<MoleculeRecords>;
+  share(): number;
+}
+
+/** Each batch with the progress at its end, since the reader runs ahead of the fingerprints. */
+async function* withProgress(file: StructureFile, mostRecords: number) {
+  for await (const records of file.records(mostRecords)) {
+    yield { ...records, taken: Math.round(file.input.taken * file.share()) };
+  }
+}
+
+export async function* fromStructures(
+  file: StructureFile,
+  settings: MoleculeSettings,
+  reading: Reading,
+  keepStructures: boolean,
+): AsyncGenerator<Rows> {
+  const { input } = file;
+  const method = toMethod(settings);
+  reading.expect({ bits: method.bits, type: method.type }, input);
+  const account = reading.file;
+  const firstNumber = reading.rows + reading.skipped;
+  let [count, done, firstFault] = [0, 0, ''];
+
+  const batches = withProgress(file, batchSize(method, settings));
+  for await (const [records, { data, faults, mixtures }] of convert(batches, method, settings)) {
+    const { ids, labels, lines } = records;
+    for (let i = 0; i < ids.length; i++) ids[i] ||= String(firstNumber + count + i);
+    for (const [i, { words, code }] of faults) {
+      const smiles = records.molblocks ? '' : `SMILES ${quote(structureAt(records, i))} of `;
+      const fault = `${smiles}molecule ${quote(ids[i])} ${words}.`;
+      if (settings.strict) throw input.error(`The ${fault} Without ${flag('strict')} it is skipped.`, lines[i], code);
+      firstFault ||= `On line ${lines[i]}, the ${fault}`;
+      account.skipped.push(count + i);
+      input.warn('SKIPPED_MOLECULE', `Skipped. The ${fault}`, lines[i]);
+    }
+    count += ids.length;
+    done = Math.max(done, records.taken);
+    reading.skipped += faults.size;
+    reading.mixtures += mixtures;
+    if (input.total && done > 0) reading.forecast = account.firstRow + (count * input.total) / done;
+
+    const kept = <T>(list: ArrayLike<T>) =>
+      faults.size === 0 ? list : Array.from(list).filter((_, i) => !faults.has(i));
+    yield {
+      data,
+      ids: kept(ids) as string[],
+      lines: kept(lines),
+      labels: labels && (kept(labels) as string[]),
+      structures: keepStructures ? (kept(allStructures(records)) as string[]) : undefined,
+    };
+    input.report(done);
+    await input.pacer.pause();
+  }
+  if (count > 0 && account.skipped.length === count) {
+    throw input.error(`No molecule could be read. ${firstFault} Check ${flag('format')} and ${flag('smilesColumn')}.`);
+  }
+}
