@@ -2,15 +2,15 @@ import { fingerprintsArg } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { parseOptions } from '../core/options.js';
 import type { SimilarityHitTable, SimilaritySearchOptions, TanimotoIndex } from '../index/tanimoto/index.js';
-import { parseSearch, syncSearchSchema } from '../index/tanimoto/options.js';
+import { criteriaSchema, parseSearch } from '../index/tanimoto/options.js';
 import { withBullMQ } from './bullmq/coordinator.js';
 import { Holder } from './files.js';
 import { type TiledOptions, tiledSchema } from './options.js';
 import { completeSearch, planSearch, type SearchSides } from './tasks/hits.js';
 
-export interface DistributedSearchOptions extends SimilaritySearchOptions, TiledOptions {}
+export interface DistributedSearchOptions extends Omit<SimilaritySearchOptions, 'allow'>, TiledOptions {}
 
-const schema = { ...syncSearchSchema, ...tiledSchema };
+const schema = { ...criteriaSchema, ...tiledSchema };
 
 function searchOnWorkers(owner: string, sides: SearchSides, options: unknown): Promise<SimilarityHitTable> {
   const [parsed, search] = [parseOptions(owner, options, schema), parseSearch(owner, options, schema)];

@@ -27,6 +27,8 @@ for (const [bits, density] of [
       await index.remove([3, 900]);
       for (const options of [{ threshold: 0.3 }, { k: 5, metric: 'dice' }])
         await index.searchMany(fps.slice(0, 40), options);
+      await index.searchMany(fps.slice(0, 9), { k: 5, allow: Uint8Array.from({ length: 1100 }, (_, i) => i % 3) });
+      await index.rowOf('900');
       if (bits > 7) await index.searchSelf({ threshold: 0.9 });
     }
   };

@@ -5,7 +5,7 @@ import type { NumberArray } from '../../core/addon.js';
 import { throwIfAborted } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Part, Shard } from '../../distributed/parts.js';
-import { IdTable } from '../../index/tanimoto/ids.js';
+import { IdTable } from '../../index/live/ids.js';
 import type { IdOf } from '../results.js';
 
 const RUN_ROWS = 1 << 14;

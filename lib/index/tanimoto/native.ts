@@ -1,14 +1,12 @@
 // The native functions of the Tanimoto index.
 import type { Handle } from '../../core/addon.js';
 import type { FingerprintArg } from '../../core/fingerprint-args.js';
+import type { Version } from '../live/native.js';
 import type { SimilarityHitTable } from './queries.js';
 
 /** @internal One version of a native index. */
-export interface NativeIndex {
-  index: Handle;
+export interface NativeIndex extends Version {
   bits: number;
-  length: number;
-  size: number;
 }
 
 /** @internal */
@@ -18,6 +16,7 @@ export interface SearchArgs {
   wanted: Float64Array;
   alpha: number;
   beta: number;
+  allow?: Uint8Array;
   maxMemory: number;
 }
 
@@ -27,9 +26,6 @@ declare module '../../core/addon.js' {
     tanimotoBuild(args: { fingerprints: FingerprintArg; layout: 'auto' | 'sliced' | 'scan' }): NativeIndex;
     tanimotoRestore(args: { archive: Handle }): NativeIndex;
     tanimotoAdd(args: { index: Handle; fingerprints: FingerprintArg }): NativeIndex;
-    tanimotoRemove(args: { index: Handle; rows: Uint32Array }): NativeIndex;
-    tanimotoCommit(args: { index: Handle; next: Handle }): void;
-    tanimotoPin(args: { index: Handle }): NativeIndex;
     tanimotoRead(args: { index: Handle; row: number }): { bytes?: Uint8Array };
     tanimotoSearch(args: SearchArgs & { queries: FingerprintArg }): SimilarityHitTable;
     tanimotoSearchSelf(args: SearchArgs): SimilarityHitTable;

@@ -1,9 +1,10 @@
 import { CoppiceError } from '../../core/errors.js';
 import { type Run, type RunOptions, runSchema } from '../../core/jobs.js';
 import { integer, maxMemory, number, oneOf, optional, parseOptions, withDefault } from '../../core/options.js';
+import { filterSchema, type RowFilter } from '../live/allow.js';
 
 /** What to look for. Give `threshold`, `k` or both. */
-export interface SimilaritySearchOptions extends RunOptions {
+export interface SimilaritySearchOptions extends RunOptions, RowFilter {
   /** The least score, from 0 to 1, inclusive. It means the decimal as typed: a score of 7/10 passes 0.7. */
   threshold?: number;
   /** At most this many hits for each query: the best, and of equal scores the lower rows. */
@@ -26,10 +27,12 @@ export interface Search extends Run {
   k: number;
   alpha: number;
   beta: number;
+  allow?: Uint8Array | undefined;
   maxMemory: number;
 }
 
-export const syncSearchSchema = {
+/** What a search takes wherever it runs. */
+export const criteriaSchema = {
   threshold: optional(number(0, 1)),
   k: optional(integer(1)),
   metric: withDefault(oneOf(['tanimoto', 'dice', 'tversky']), 'tanimoto'),
@@ -38,10 +41,11 @@ export const syncSearchSchema = {
   maxMemory,
   threads: runSchema.threads,
 };
+export const syncSearchSchema = { ...criteriaSchema, ...filterSchema };
 const searchSchema = { ...syncSearchSchema, ...runSchema };
 
-export function parseSearch(owner: string, options: unknown, schema: typeof syncSearchSchema = searchSchema): Search {
-  const { threshold, k, metric, alpha, beta, maxMemory, signal, onProgress, threads } = parseOptions(
+export function parseSearch(owner: string, options: unknown, schema: typeof criteriaSchema = searchSchema): Search {
+  const { threshold, k, metric, alpha, beta, allow, maxMemory, signal, onProgress, threads } = parseOptions(
     owner,
     options,
     schema as typeof searchSchema,
@@ -60,6 +64,7 @@ export function parseSearch(owner: string, options: unknown, schema: typeof sync
     k: k ?? 0,
     alpha: alpha ?? weight,
     beta: beta ?? weight,
+    allow,
     maxMemory,
     signal,
     onProgress,

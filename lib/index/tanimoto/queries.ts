@@ -16,7 +16,7 @@ export interface SimilarityHitTable extends SimilarityHits {
 }
 
 export function searchArgs(index: Handle, search: Search, wanted = Float64Array.of(search.threshold, search.k)) {
-  return { index, wanted, alpha: search.alpha, beta: search.beta, maxMemory: search.maxMemory };
+  return { index, wanted, alpha: search.alpha, beta: search.beta, allow: search.allow, maxMemory: search.maxMemory };
 }
 
 export interface SingleQuery {
@@ -27,7 +27,11 @@ export interface SingleQuery {
 export function queryBatcher(index: Handle, bits: number): Batcher<SingleQuery, SimilarityHits> {
   return new Batcher({
     alike: ({ search: a }, { search: b }) =>
-      a.alpha === b.alpha && a.beta === b.beta && a.threads === b.threads && a.maxMemory === b.maxMemory,
+      a.alpha === b.alpha &&
+      a.beta === b.beta &&
+      a.allow === b.allow &&
+      a.threads === b.threads &&
+      a.maxMemory === b.maxMemory,
     async run(batch) {
       const { search } = batch[0];
       const wanted = new Float64Array(2 * batch.length);

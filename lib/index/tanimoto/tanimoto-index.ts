@@ -1,12 +1,12 @@
-import { addon, callSync, type Handle } from '../../core/addon.js';
+import { callSync } from '../../core/addon.js';
 import type { Batcher } from '../../core/batcher.js';
-import { CoppiceError, expected } from '../../core/errors.js';
 import { fingerprintsArg, singleFingerprint } from '../../core/fingerprint-args.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { oneOf, optional, parseOptions, text, withDefault } from '../../core/options.js';
-import { Persistent, registerKind, type Snapshot } from '../../core/persistence.js';
-import { IdTable } from './ids.js';
+import { registerKind } from '../../core/persistence.js';
+import { IdTable } from '../live/ids.js';
+import { LiveIndex } from '../live/live-index.js';
 import type { NativeIndex } from './native.js';
 import {
   parseSearch,
@@ -27,24 +27,17 @@ const buildSchema = { ...runSchema, layout: withDefault(oneOf(['auto', 'sliced',
 const MOST_PAIRS_OF_A_QUERY = 1e8;
 
 /** Exact similarity search of binary fingerprints. */
-export class TanimotoIndex extends Persistent {
+export class TanimotoIndex extends LiveIndex {
   readonly kind = 'tanimoto-index';
   readonly bits: number;
   /** The type of the fingerprints, if they had one. Queries of another type are refused. */
   readonly type: string | undefined;
-  readonly #ids: IdTable;
   readonly #batcher: Batcher<SingleQuery, SimilarityHits>;
-  #native: NativeIndex;
-  #changes: Promise<unknown> = Promise.resolve();
-  #changing = 0;
-  #disposed = false;
 
   private constructor(native: NativeIndex, type: string | undefined, ids: IdTable) {
-    super();
+    super(native, ids);
     this.bits = native.bits;
     this.type = type;
-    this.#native = native;
-    this.#ids = ids;
     this.#batcher = queryBatcher(native.index, native.bits);
     Object.freeze(this);
   }
@@ -62,41 +55,15 @@ export class TanimotoIndex extends Persistent {
     return new TanimotoIndex(await runJob('tanimotoBuild', { fingerprints, layout }, run), fps.type, ids);
   }
 
-  /** The row numbers given out so far, those of removed rows included. */
-  get length(): number {
-    return this.#native.length;
-  }
-
-  /** The rows that a search can find. */
-  get size(): number {
-    return this.#native.size;
-  }
-
-  /** The bytes of native memory held, without those mapped from a file. */
-  get memoryBytes(): number {
-    return addon.account(this.#native.index);
-  }
-
-  /** Every row's id, if any row has one. For a few rows of a large index, `idAt` is cheaper. */
-  get ids(): readonly string[] | undefined {
-    return this.#ids.length > 0 ? this.#ids.all(this.length) : undefined;
-  }
-
-  /** A row's id, or its number if it has none. */
-  idAt(row: number): string {
-    return this.#ids.at(this.#checkRow(row));
-  }
-
   /** A copy of a row's fingerprint, or `undefined` if the row was removed. */
   at(row: number): Uint8Array | undefined {
-    return callSync('tanimotoRead', { index: this.#handle, row: this.#checkRow(row) }).bytes;
+    return callSync('tanimotoRead', { index: this.handle(), row: this.checkRow(row) }).bytes;
   }
 
   /** The hits of one fingerprint. Calls that arrive together are answered in one pass over the index. */
   search(query: Uint8Array | Fingerprints, options: SimilaritySearchOptions): Promise<SimilarityHits> {
     try {
-      const search = parseSearch('search', options);
-      this.#checkOpen();
+      const search = this.filteredLater(parseSearch('search', options));
       return this.#batcher.submit({ bytes: Buffer.from(singleFingerprint(query, 'query', this)), search }, search);
     } catch (error) {
       return Promise.reject(error);
@@ -105,11 +72,11 @@ export class TanimotoIndex extends Persistent {
 
   /** As `search`, on the calling thread. */
   searchSync(query: Uint8Array | Fingerprints, options: SyncSimilaritySearchOptions): SimilarityHits {
-    const search = parseSearch('searchSync', options, syncSearchSchema);
+    const search = this.filtered(parseSearch('searchSync', options, syncSearchSchema));
     const queries = { data: singleFingerprint(query, 'query', this), rows: 1, bits: this.bits };
     const { indices, scores } = callSync(
       'tanimotoSearch',
-      { ...searchArgs(this.#handle, search), queries },
+      { ...searchArgs(this.handle(), search), queries },
       search.threads,
     );
     return { indices, scores };
@@ -117,8 +84,8 @@ export class TanimotoIndex extends Persistent {
 
   /** The hits of each of many fingerprints. */
   async searchMany(queries: Fingerprints, options: SimilaritySearchOptions): Promise<SimilarityHitTable> {
-    const search = parseSearch('searchMany', options);
-    const args = { ...searchArgs(this.#handle, search), queries: fingerprintsArg(queries, 'queries', this) };
+    const search = this.filteredLater(parseSearch('searchMany', options));
+    const args = { ...searchArgs(this.handle(), search), queries: fingerprintsArg(queries, 'queries', this) };
     return runJob(
       'tanimotoSearch',
       args,
@@ -127,10 +94,10 @@ export class TanimotoIndex extends Persistent {
     );
   }
 
-  /** The hits of each row among the others. A removed row has none. */
+  /** The hits of each row among the others. A removed row has none. `allow` limits the hits, and not the queries. */
   async searchSelf(options: SimilaritySearchOptions): Promise<SimilarityHitTable> {
-    const search = parseSearch('searchSelf', options);
-    return runJob('tanimotoSearchSelf', searchArgs(this.#handle, search), search);
+    const search = this.filtered(parseSearch('searchSelf', options));
+    return runJob('tanimotoSearchSelf', searchArgs(this.handle(), search), search);
   }
 
   /** Adds rows, and resolves to the number of the first. Changes apply in the order of the calls, whole or not at all. */
@@ -139,82 +106,18 @@ export class TanimotoIndex extends Persistent {
     const fingerprints = fingerprintsArg(fps, 'fps', this);
     const ids = fps.ids?.slice();
     // A change that must wait its turn keeps the rows as they are now.
-    if (this.#changing > 0) fingerprints.data = new Uint8Array(fingerprints.data);
-    return this.#change(
-      (index) => runJob('tanimotoAdd', { index, fingerprints }, run),
-      (before) => {
-        if (ids) this.#ids.append(before.length, ids);
-        return before.length;
-      },
-    );
-  }
-
-  /** Removes rows, and resolves to how many were still there. The other rows keep their numbers. */
-  async remove(rows: number | ArrayLike<number>, options?: RunOptions): Promise<number> {
-    const run = parseOptions('remove', options, runSchema);
-    if (typeof rows !== 'number' && typeof rows?.length !== 'number') throw expected('row numbers', 'rows', rows);
-    const listed = typeof rows === 'number' ? [rows] : Array.from(rows);
-    const remove = (index: Handle) =>
-      runJob('tanimotoRemove', { index, rows: Uint32Array.from(listed, (row) => this.#checkRow(row)) }, run);
-    return this.#change(remove, (before) => before.size - this.size);
-  }
-
-  override dispose(): void {
-    this.#disposed = true;
-    this.#batcher.whenIdle(() => addon.dispose(this.#native.index));
-  }
-
-  /** @internal The rows once the changes under way have ended, as a version that the caller must dispose. */
-  async pin(): Promise<Handle> {
-    if (this.#changing > 0) await this.#changes;
-    return callSync('tanimotoPin', { index: this.#handle }).index;
+    if (this.isChanging()) fingerprints.data = new Uint8Array(fingerprints.data);
+    return this.append((index) => runJob('tanimotoAdd', { index, fingerprints }, run), ids);
   }
 
   /** @internal */
-  async snapshot(): Promise<Snapshot> {
-    if (this.#changing > 0) await this.#changes;
-    // Rows may be added while the ids are encoded, so the version that they belong to is held apart.
-    const { index } = callSync('tanimotoPin', { index: this.#handle });
-    return {
-      meta: { type: this.type },
-      arrays: await this.#ids.encode(),
-      object: index,
-      release: () => addon.dispose(index),
-    };
+  protected savedMeta(): object {
+    return { type: this.type };
   }
 
-  #change<T>(nextVersion: (index: Handle) => Promise<NativeIndex>, finish: (before: NativeIndex) => T): Promise<T> {
-    const apply = async () => {
-      try {
-        const next = await nextVersion(this.#handle);
-        const before = this.#native;
-        if (!this.#disposed) callSync('tanimotoCommit', { index: before.index, next: next.index });
-        addon.dispose(next.index);
-        addon.account(before.index);
-        this.#native = { ...next, index: before.index };
-        return finish(before);
-      } finally {
-        this.#changing--;
-      }
-    };
-    const done = this.#changing++ === 0 ? apply() : this.#changes.then(apply);
-    this.#changes = done.catch(() => {});
-    return done;
-  }
-
-  get #handle(): Handle {
-    this.#checkOpen();
-    return this.#native.index;
-  }
-
-  #checkOpen(): void {
-    if (this.#disposed) throw new CoppiceError('DISPOSED', 'This index was disposed');
-  }
-
-  #checkRow(row: number): number {
-    if (!Number.isInteger(row) || row < 0 || row >= this.length)
-      throw expected(`an integer from 0 to ${this.length - 1}`, 'row', row);
-    return row;
+  /** @internal */
+  protected whenIdle(callback: () => void): void {
+    this.#batcher.whenIdle(callback);
   }
 
   static {

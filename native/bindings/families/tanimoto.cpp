@@ -8,10 +8,8 @@ namespace {
 using namespace tanimoto;
 
 Record describe(Index index) {
-  Record record;
-  record.set("bits", index.bits()).set("length", index.length()).set("size", index.liveCount());
-  record.set("index", std::make_shared<TanimotoObject>(std::move(index)));
-  return record;
+  const size_t bits = index.bits();
+  return TanimotoObject::describe(std::move(index)).set("bits", bits);
 }
 
 double within(double value, double most) {
@@ -54,21 +52,9 @@ COPPICE_FUNCTION(tanimotoBuild) {
 
 COPPICE_FUNCTION(tanimotoRestore) { return describe(Index(args.object<ArchiveObject>("archive")->archive)); }
 
-// A change is made on a new object, and `tanimotoCommit` adopts it on the JavaScript thread, along with the new ids.
 COPPICE_FUNCTION(tanimotoAdd) {
   return describe(tanimotoIndexOf(args)->added(args.fingerprints("fingerprints"), context));
 }
-
-COPPICE_FUNCTION(tanimotoRemove) {
-  return describe(tanimotoIndexOf(args)->removed(args.array<uint32_t>("rows"), context));
-}
-
-COPPICE_FUNCTION(tanimotoCommit) {
-  args.object<TanimotoObject>("index")->replace(tanimotoIndexOf(args, "next"));
-  return {};
-}
-
-COPPICE_FUNCTION(tanimotoPin) { return describe(*tanimotoIndexOf(args)); }
 
 COPPICE_FUNCTION(tanimotoRead) {
   const auto index = tanimotoIndexOf(args);
@@ -81,12 +67,12 @@ COPPICE_FUNCTION(tanimotoRead) {
 COPPICE_FUNCTION(tanimotoSearch) {
   const FingerprintView queries = args.fingerprints("queries");
   return toRecord(search(*tanimotoIndexOf(args), queries, similarityOf(args), wantedOf(args, queries.rows),
-                         args.number("maxMemory"), context));
+                         rowFilterOf(args), args.number("maxMemory"), context));
 }
 
 COPPICE_FUNCTION(tanimotoSearchSelf) {
-  return toRecord(
-      searchSelf(*tanimotoIndexOf(args), similarityOf(args), wantedOf(args, 1)[0], args.number("maxMemory"), context));
+  return toRecord(searchSelf(*tanimotoIndexOf(args), similarityOf(args), wantedOf(args, 1)[0], rowFilterOf(args),
+                             args.number("maxMemory"), context));
 }
 
 }  // namespace coppice

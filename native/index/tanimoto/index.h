@@ -34,6 +34,7 @@ class Index {
   size_t heapBytes() const;
   const std::vector<Part>& parts() const { return parts_; }
 
+  bool holds(size_t row) const { return find(row).slot != Segment::kNoSlot; }
   /// Writes a row's `(bits + 63) / 64` words. Returns false if the row is not there.
   bool read(size_t row, uint64_t* words) const;
 

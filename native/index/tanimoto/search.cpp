@@ -10,8 +10,8 @@ class Batch {
  public:
   static constexpr uint32_t kNoRow = UINT32_MAX;
 
-  Batch(const Index& index, Similarity similarity)
-      : index_(index), similarity_(similarity), words_((index.bits() + 63) / 64) {}
+  Batch(const Index& index, Similarity similarity, RowFilter filter)
+      : index_(index), similarity_(similarity), filter_(filter), words_((index.bits() + 63) / 64) {}
 
   /// Returns room for the query's words. `self` is a row that it must not match, and `slot` is that row's.
   uint64_t* add(Wanted wanted, uint32_t self = kNoRow, uint32_t slot = 0) {
@@ -37,12 +37,14 @@ class Batch {
     sweep.runByBlock(scope, context, [&](size_t q, uint32_t firstSlot, std::span<const Survivor> survivors) {
       HitCollector& collector = collectors_[q];
       const Similarity similarity = similarity_;
+      const RowFilter filter = filter_;
       const double floor = collector.floor();
       const uint32_t own = sweep.popcount(q), self = selves_[q];
       Hit hits[kBlockRows];
       size_t count = 0;
       for (const Survivor& survivor : survivors) {
         const uint32_t slot = firstSlot + survivor.lane, row = segment.row(slot);
+        if (!filter.allows(row)) continue;
         const double score = similarity.score(survivor.common, own, segment.popcount(slot));
         hits[count].score = score;
         hits[count].row = row;
@@ -59,6 +61,7 @@ class Batch {
  private:
   const Index& index_;
   const Similarity similarity_;
+  const RowFilter filter_;
   const size_t words_;
   std::vector<HitCollector> collectors_;
   std::vector<uint32_t> selves_, slots_;
@@ -67,9 +70,9 @@ class Batch {
 
 // A few queries, spread through the order, tell how many hits to expect of each.
 size_t sampleHits(const Index& index, FingerprintView queries, std::span<const uint32_t> order, Similarity similarity,
-                  Wanted wanted, Context& context) {
+                  Wanted wanted, RowFilter filter, Context& context) {
   constexpr size_t kSample = 4;
-  Batch batch(index, similarity);
+  Batch batch(index, similarity, filter);
   for (size_t i = 0; i < kSample; ++i)
     queries.copyRow(order[(2 * i + 1) * order.size() / (2 * kSample)], batch.add(wanted));
   HitStore unused(0, 1, HUGE_VAL, context);
@@ -102,14 +105,15 @@ Division divide(const Index& index, size_t queries, bool topK, size_t hitsPerQue
 }  // namespace
 
 HitTable search(const Index& index, FingerprintView queries, Similarity similarity, std::span<const Wanted> wanted,
-                double maxMemory, Context& context) {
+                RowFilter filter, double maxMemory, Context& context) {
   if (queries.bits != index.bits()) fail(code::invalidInput, "Expected queries of ", index.bits(), " bits");
   context.beginPhase("searching", queries.rows);
   const Buffer<uint32_t> order =
       queries.rows == 1 ? Buffer<uint32_t>(1, 0) : sortByPopcount(popcountsOf(queries, context), queries.bits);
   const bool topK = wanted[0].k != Wanted::kAll;
   const bool worthSampling = !topK && queries.rows > 128 && !index.parts().empty();
-  const size_t hitsPerQuery = worthSampling ? sampleHits(index, queries, order, similarity, wanted[0], context) : 0;
+  const size_t hitsPerQuery =
+      worthSampling ? sampleHits(index, queries, order, similarity, wanted[0], filter, context) : 0;
   const Division division = divide(index, queries.rows, topK, hitsPerQuery, context.threads());
 
   HitStore store(queries.rows, division.shares, maxMemory, context);
@@ -117,7 +121,7 @@ HitTable search(const Index& index, FingerprintView queries, Similarity similari
       chunkCount(queries.rows, division.batchSize) * division.shares, 1, [&](size_t task, size_t, size_t worker) {
         const size_t share = task % division.shares, begin = task / division.shares * division.batchSize;
         const size_t end = std::min(queries.rows, begin + division.batchSize);
-        Batch batch(index, similarity);
+        Batch batch(index, similarity, filter);
         for (size_t i = begin; i < end; ++i) queries.copyRow(order[i], batch.add(wanted[order[i] % wanted.size()]));
         for (size_t part = 0; part < index.parts().size(); ++part)
           batch.search(part, {nullptr, share, division.shares}, false, store, context);
@@ -127,15 +131,16 @@ HitTable search(const Index& index, FingerprintView queries, Similarity similari
   return store.tabulate(wanted);
 }
 
-HitTable searchSelf(const Index& index, Similarity similarity, Wanted wanted, double maxMemory, Context& context) {
+HitTable searchSelf(const Index& index, Similarity similarity, Wanted wanted, RowFilter filter, double maxMemory,
+                    Context& context) {
   context.beginPhase("searching", index.liveCount());
   // A symmetric threshold search finds each pair once, and mirrors it.
-  const bool once = wanted.k == Wanted::kAll && similarity.symmetric();
+  const bool once = wanted.k == Wanted::kAll && similarity.symmetric() && !filter.active();
   HitStore store(index.length(), once ? 2 : 1, maxMemory, context);
   for (size_t own = 0; own < index.parts().size(); ++own) {
     const Segment& segment = *index.parts()[own].segment;
     context.parallelFor(segment.blocks().size(), blocksPerSweep(segment), [&](size_t begin, size_t end, size_t worker) {
-      Batch batch(index, similarity);
+      Batch batch(index, similarity, filter);
       forEachSlot(segment, begin, end, index.parts()[own].live.get(), [&](uint32_t slot, const uint64_t* words) {
         std::copy_n(words, segment.words(), batch.add(wanted, segment.row(slot), slot));
       });
