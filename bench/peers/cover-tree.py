@@ -1,4 +1,4 @@
-"""scikit-learn's and Faiss's exact nearest neighbours."""
+"""scikit-learn's and Faiss's exact nearest neighbours, and USearch's approximate ones."""
 
 import numpy as np
 from peer_host import timed
@@ -15,7 +15,7 @@ def scikit_learn(X: np.ndarray, queries: np.ndarray, k: int, algorithms: list[st
     return {"runs": runs}
 
 
-def faiss(X: np.ndarray, queries: np.ndarray, k: int) -> dict:
+def faiss(X: np.ndarray, queries: np.ndarray, k: int, singly: bool = False) -> dict:
     import faiss as library
 
     def fill():
@@ -23,6 +23,25 @@ def faiss(X: np.ndarray, queries: np.ndarray, k: int) -> dict:
         index.add(X)
         return index
 
-    build, index = timed(fill, repeats=2)
-    seconds, (squares, _) = timed(lambda: index.search(queries, k), repeats=3)
+    def search():
+        batches = queries[:, None] if singly else [queries]
+        return np.concatenate([index.search(batch, k)[0] for batch in batches])
+
+    build, index = timed(fill, repeats=2, budget=0.5)
+    seconds, squares = timed(search, repeats=3)
     return {"name": "Faiss flat", "build": build, "seconds": seconds, "distances": np.sqrt(squares)}
+
+
+def usearch(X: np.ndarray, queries: np.ndarray, k: int, threads: int) -> dict:
+    """With its default graph, on float32."""
+    from usearch.index import Index
+
+    def fill():
+        index = Index(ndim=X.shape[1], metric="l2sq", dtype="f32")
+        index.add(np.arange(len(X)), X, threads=threads)
+        return index
+
+    build, index = timed(fill, repeats=1)
+    singly, _ = timed(lambda: [index.search(query, k, threads=1) for query in queries], repeats=3)
+    seconds, found = timed(lambda: index.search(queries, k, threads=threads), repeats=3)
+    return {"build": build, "singly": singly, "seconds": seconds, "distances": np.sqrt(found.distances)}

@@ -1,4 +1,4 @@
-"""scikit-learn's and Faiss's k-means, from given centres."""
+"""scikit-learn's and Faiss's k-means, from given centres or from k-means++."""
 
 import signal
 
@@ -29,6 +29,19 @@ def scikit_learn(X: np.ndarray, init: np.ndarray, algorithms: list[str], iterati
             name = f"scikit-learn {algorithm}"
             best = {"name": name, "seconds": seconds, "inertia": model.inertia_, "iterations": model.n_iter_}
     return best
+
+
+def scikit_learn_whole(X: np.ndarray, k: int, iterations: int) -> dict:
+    """The faster of its algorithms from its own k-means++, for at most this many iterations."""
+    from sklearn.cluster import KMeans
+
+    runs = []
+    for algorithm in ["lloyd", "elkan"]:
+        model = KMeans(k, n_init=1, tol=0, max_iter=iterations, algorithm=algorithm, random_state=0)
+        seconds, _ = timed(lambda: model.fit(X), repeats=1)
+        name = f"scikit-learn {algorithm}"
+        runs.append({"name": name, "seconds": seconds, "inertia": model.inertia_, "iterations": model.n_iter_})
+    return min(runs, key=lambda run: run["seconds"])
 
 
 def faiss(X: np.ndarray, init: np.ndarray, iterations: int) -> dict:

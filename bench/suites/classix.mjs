@@ -8,6 +8,7 @@ import { peakOfFit } from '../support/fit-memory.mjs';
 import { compare, duration, megabytes, ratio, report, time } from '../support/measure.mjs';
 import { molecules } from '../support/molecules.mjs';
 import { peer } from '../support/peer.mjs';
+import { clinc150 } from '../support/vector-sets.mjs';
 
 const cores = availableParallelism();
 const PAPER = { radius: 0.3, minPts: 5 };
@@ -41,8 +42,7 @@ export default {
   },
 
   async embeddings() {
-    const X = blobs({ rows: 50_000, cols: 384, clusters: 200, box: 1, spread: 0.3, type: Float32Array });
-    await race('50,000 × 384', X, { radius: 0.25, minPts: 5, metric: 'cosine' }, cores);
+    await race('clinc150', await clinc150(), { radius: 0.2, minPts: 5, metric: 'cosine' }, cores);
   },
 
   async growth() {

@@ -1,4 +1,4 @@
-// The 10 nearest neighbours of rows that the index has not seen, against scikit-learn and Faiss.
+// The 10 nearest neighbours of rows that the index has not seen, against scikit-learn. embeddings.mjs has wide rows.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { CoverTree } from 'coppice';
@@ -30,5 +30,4 @@ export default {
   // On three columns brute force is far behind both trees.
   skin: () => race('skin', 20, 1e-9, scikitLearn(['kd_tree', 'ball_tree'])),
   letter: () => race('letter', 5, 1e-9, scikitLearn(['kd_tree', 'ball_tree', 'brute'])),
-  embeddings: () => race('embeddings', 50, 1e-4, (args) => [peer('cover-tree', 'faiss', args, { threads })]),
 };

@@ -21,14 +21,14 @@ const WORK = {
   'plane-1000': ['plane', 1000],
   letter: ['letter', 100],
   blobs: ['blobs', 100],
-  embeddings: ['embeddings', 256],
+  embeddings: ['embeddings', 150],
 };
 // Elkan's rows × k bounds are left out past this many, on both sides.
 const MOST_BOUNDS = 3e8;
 
 async function problem(name) {
   const [set, k] = WORK[name];
-  const X = vectorSets[set]();
+  const X = await vectorSets[set]();
   const init = nudged((await kmeans(X, { k, maxIterations: 1 })).centers);
   const fit = (options) => kmeans(X, { k, init, threads, maxIterations, ...options });
   return { X, k, init, fit };
@@ -58,6 +58,19 @@ async function race(name) {
     // On float32 the peers round their distances, and so take slightly different paths.
     assert(gap < (single ? 1e-3 : 1e-9));
   }
+}
+
+/** Both sides draw their own k-means++ start, and stop after as many iterations as the first to converge. */
+async function withStart() {
+  const [X, k] = [await vectorSets.embeddings(), WORK.embeddings[1]];
+  const { iterations } = await kmeans(X, { k });
+  const theirs = peer('kmeans', 'scikit_learn_whole', { X, k, iterations }, { threads });
+  const { seconds, result } = await time(() => kmeans(X, { k, threads, maxIterations: theirs.iterations }));
+  assert.equal(result.iterations, theirs.iterations);
+  const gap = result.inertia / theirs.inertia - 1;
+  assert(Math.abs(gap) < 0.01);
+  const notes = [`${result.iterations} iterations`, `inertia ${(100 * gap).toFixed(2)}%`];
+  compare('embeddings, with k-means++', seconds, theirs.name, theirs.seconds, ...notes);
 }
 
 /** Each algorithm's time, and its distance computations as a share of Lloyd's. One that has clearly lost is stopped. */
@@ -90,7 +103,7 @@ async function algorithms(names) {
 
 async function starts() {
   for (const [name, [set, k]] of Object.entries(WORK)) {
-    const X = vectorSets[set]();
+    const X = await vectorSets[set]();
     const { seconds } = await time(() => kmeans(X, { k, maxIterations: 1 }), { budget: 0.5 });
     report(name, 'k-means++ and one iteration', duration(seconds));
   }
@@ -135,6 +148,7 @@ export default {
   ...Object.fromEntries(Object.keys(WORK).map((name) => [name, () => race(name)])),
   algorithms: () => algorithms(Object.keys(WORK).slice(0, -1)),
   'algorithms-embeddings': () => algorithms(['embeddings']),
+  'embeddings-with-start': withStart,
   starts,
   'ml-kmeans': javascript,
   'predict-one': predictOne,

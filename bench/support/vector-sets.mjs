@@ -1,18 +1,31 @@
 // The data of the k-means and cover-tree benchmarks.
+import { readTable } from 'coppice/io';
 import { blobs, random } from '../../test/support/data.mjs';
-import { publicTable } from '../../test/support/public-data.mjs';
+import { publicPath, publicTable } from '../../test/support/public-data.mjs';
 
-/** Stands in for text embeddings: unit vectors round 1,000 topics, with a spectrum that falls off slowly. */
-export function embeddings(rows) {
-  const X = blobs({ rows, cols: 384, clusters: 1000, box: 1, type: Float32Array });
-  const scales = Float64Array.from({ length: X.cols }, (_, j) => (j + 10) ** -0.5);
+/** Sentence embeddings: 23,700 unit vectors of 384 columns, as float32. */
+export async function clinc150() {
+  const { data, rows, cols } = await readTable(publicPath('embeddings', 'clinc150.npy'));
+  return { data: Float32Array.from(data), rows, cols };
+}
+
+/** Copies of the rows of `X` in turn, each moved by noise of about `length` and scaled back to unit length. */
+export function perturbed(X, rows, length) {
+  const { cols } = X;
+  const rng = random(3);
+  const noise = Float32Array.from({ length: 2 ** 22 }, () => (length * rng.normal()) / Math.sqrt(cols));
+  const data = new Float32Array(rows * cols);
   for (let i = 0; i < rows; i++) {
-    const row = X.data.subarray(i * X.cols, (i + 1) * X.cols);
+    const [to, from, at] = [i * cols, (i % X.rows) * cols, rng.below(noise.length - cols)];
     let squares = 0;
-    for (let j = 0; j < X.cols; j++) squares += (row[j] * scales[j]) ** 2;
-    for (let j = 0; j < X.cols; j++) row[j] *= scales[j] / Math.sqrt(squares);
+    for (let j = 0; j < cols; j++) {
+      data[to + j] = X.data[from + j] + noise[at + j];
+      squares += data[to + j] ** 2;
+    }
+    const factor = squares ** -0.5;
+    for (let j = 0; j < cols; j++) data[to + j] *= factor;
   }
-  return X;
+  return { data, rows, cols };
 }
 
 export const vectorSets = {
@@ -21,7 +34,7 @@ export const vectorSets = {
   letter: () => publicTable('letter'),
   plane: () => blobs({ rows: 1_000_000, cols: 2, clusters: 100, spread: 2, box: 100 }),
   blobs: () => blobs({ rows: 200_000, cols: 32, clusters: 100, spread: 3 }),
-  embeddings: () => embeddings(100_000),
+  embeddings: clinc150,
 };
 
 /** Splits off one row in `every`. */

@@ -4,11 +4,16 @@
 #include <cstdint>
 
 #include "core/error.h"
+#include "simd/quantized.h"
 
 #if defined(COPPICE_X64) && defined(_MSC_VER)
 #include <intrin.h>
 #elif defined(COPPICE_X64)
 #include <cpuid.h>
+#elif defined(COPPICE_ARM64) && defined(__linux__)
+#include <sys/auxv.h>
+#elif defined(COPPICE_ARM64) && defined(_WIN32)
+#include <windows.h>
 #endif
 
 namespace coppice {
@@ -98,6 +103,21 @@ bool hasVectorPopcount() {
 #else
   return false;
 #endif
+}
+
+bool hasByteDotProducts() {
+#if defined(COPPICE_X64)
+  static const bool present = hasAvx512() && hasAll(cpuid(7).ecx, 1u << 11);
+#elif defined(COPPICE_ARM64) && defined(__linux__)
+  static const bool present = getauxval(AT_HWCAP) & 1u << 20;  // HWCAP_ASIMDDP
+#elif defined(COPPICE_ARM64) && defined(_WIN32)
+  static const bool present = IsProcessorFeaturePresent(43);  // PF_ARM_V82_DP_INSTRUCTIONS_AVAILABLE
+#elif defined(__ARM_FEATURE_DOTPROD)
+  constexpr bool present = true;
+#else
+  constexpr bool present = false;
+#endif
+  return present;
 }
 
 }  // namespace coppice

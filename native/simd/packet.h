@@ -26,9 +26,15 @@ struct PacketHit {
   float sums[kPacketLanes];
 };
 
+struct PacketScan {
+  size_t hits;
+  /// The values of the rows that were read.
+  size_t values;
+};
+
 struct PacketNormKernels {
-  /// Writes the hits among `count` rows, in order, and returns how many there are.
-  size_t (*scan)(const PacketView& packet, const float* rows, size_t count, PacketHit* hits);
+  /// Writes the hits among `count` rows, in order.
+  PacketScan (*scan)(const PacketView& packet, const float* rows, size_t count, PacketHit* hits);
   /// The lanes whose outer bound reaches a box, given as its low corner and then its high one.
   uint32_t (*reach)(const PacketView& packet, const float* box);
 };

@@ -20,6 +20,8 @@ struct PanelFolds {
   /// Writes one value for each row of `count` panels.
   using Fold = void (*)(const T* panels, size_t count, size_t cols, const double* point, double* out);
   Fold squaredEuclidean, manhattan, dot;
+  /// The squared distance of each of `count` pairs of a plain row and a point, with the same bits as a fold gives.
+  void (*pairs)(const T* const* rows, const double* const* points, size_t count, size_t cols, double* out);
   /// One panel as floats, `value * factors[row] - shifts[column]`, with each new row's sum of squares or of sizes.
   void (*narrow)(const T* panel, size_t cols, const double* factors, const double* shifts, bool squares, float* out,
                  double* norms);

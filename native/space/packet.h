@@ -8,6 +8,7 @@
 
 #include "core/buffer.h"
 #include "simd/packet.h"
+#include "space/quantized.h"
 #include "space/vectors.h"
 
 namespace coppice {
@@ -43,7 +44,11 @@ class Packet {
 
   /// The hits among at most `kMostRows` rounded rows. They last until the next call.
   std::span<const PacketHit> scan(const float* rows, size_t count) {
-    return {hits_, kernels_.scan(view(), rows, count, hits_)};
+    return {hits_, kernels_.scan(view(), rows, count, hits_).hits};
+  }
+  /// The same for the rows from `first` on of `codes`, which may be empty. It goes by whichever is proving faster.
+  std::span<const PacketHit> scan(const float* rows, size_t count, const QuantizedRows& codes, size_t first) {
+    return codes.empty() ? scan(rows, count) : scanWide(rows, count, codes, first);
   }
   Lanes reach(const float* box) const { return kernels_.reach(view(), box); }
 
@@ -59,6 +64,11 @@ class Packet {
  private:
   /// Rounds the queries into the columns. Spare lanes repeat the last.
   void gather(RowList rows);
+  std::span<const PacketHit> scanWide(const float* rows, size_t count, const QuantizedRows& codes, size_t first);
+  void quantizeQueries();
+  std::span<const QuantizedHit> sieve(const QuantizedRows& codes, size_t begin, size_t end);
+  std::span<const PacketHit> measure(std::span<const QuantizedHit> pairs, const float* rows, size_t count,
+                                     size_t first);
   PacketView view() const { return {columns_.data(), queries_.width(), outer_, inner_}; }
 
   const Vectors& queries_;
@@ -72,6 +82,15 @@ class Packet {
   uint32_t rows_[kPacketLanes] = {};
   float norms_[kPacketLanes] = {}, outer_[kPacketLanes] = {}, inner_[kPacketLanes] = {};
   PacketHit hits_[kMostRows];
+
+  // For wide rows only.
+  size_t scansSinceLoad_ = 0;
+  Backoff floats_, integers_;
+  Buffer<float> byLane_;  // The rounded queries, one after another.
+  QuantizedQueries codes_;
+  bool quantized_ = false;
+  uint32_t sieved_[kPacketLanes] = {};  // The lane of each query of the last sieve.
+  Buffer<QuantizedHit> pairs_;
 };
 
 }  // namespace coppice

@@ -5,6 +5,8 @@
 namespace coppice {
 namespace {
 
+constexpr size_t kFrameSample = 31;
+
 double middle(std::vector<double>& values) {
   const auto at = values.begin() + static_cast<ptrdiff_t>(values.size() / 2);
   std::nth_element(values.begin(), at, values.end());
@@ -18,7 +20,7 @@ double unitFor(double length) {
 }
 
 Frame::Frame(const Rows& rows, std::span<const double> factors) : center_(rows.cols) {
-  const size_t count = std::min<size_t>(rows.count, 31);
+  const size_t count = std::min<size_t>(rows.count, kFrameSample);
   std::vector<double> column(count), deviations(count);
   for (size_t j = 0; j < rows.cols; ++j) {
     const auto sampled = [&](size_t k) {
@@ -36,6 +38,13 @@ Frame::Frame(const Rows& rows, std::span<const double> factors) : center_(rows.c
 Frame::Frame(const Rows& rows, double unit) : Frame(rows) {
   unit_ = unit;
   if (unit == 0) center_.assign(rows.cols, 0);  // Or a difference could overflow, and give NaN.
+}
+
+Frame Frame::sampling(size_t count, size_t cols, const std::function<void(size_t, double*)>& read) {
+  const size_t size = std::min(count, kFrameSample);
+  std::vector<double> sample(size * cols);
+  for (size_t k = 0; k < size; ++k) read(k * count / size, &sample[k * cols]);
+  return Frame(Rows(MatrixView<double>{sample.data(), size, cols}));
 }
 
 }  // namespace coppice

@@ -15,6 +15,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "simd/rounding.h"
@@ -41,14 +42,19 @@ class Frame {
   explicit Frame(const Rows& rows, std::span<const double> factors = {});
   /// With another scale: a power of two, or 0 to shrink all rows to a point.
   Frame(const Rows& rows, double unit);
+  Frame(std::vector<double> center, double unit) : center_(std::move(center)), unit_(unit) {}
+  /// From a sample of `count` rows, which `read(row, out)` gives in doubles.
+  static Frame sampling(size_t count, size_t cols, const std::function<void(size_t, double*)>& read);
 
+  size_t cols() const { return center_.size(); }
+  const std::vector<double>& center() const { return center_; }
   double unit() const { return unit_; }
   Rounding rounding() const { return {center_.data(), center_.size(), unit_}; }
 
   template <class T>
-  void round(const T* row, double factor, float* out) const {
+  void round(const T* row, double factor, float* out, size_t stride = 1) const {
     for (size_t j = 0; j < center_.size(); ++j) {
-      out[j] = static_cast<float>(std::min(kEdge, std::max(-kEdge, (row[j] * factor - center_[j]) * unit_)));
+      out[j] = static_cast<float>(std::min(kEdge, std::max(-kEdge, (row[j * stride] * factor - center_[j]) * unit_)));
     }
   }
   /// The same without the stop at the edge, for a scale that keeps the row inside it.

@@ -76,6 +76,19 @@ std::vector<double> unitFactors(const Rows& rows, Context& context) {
   return factors;
 }
 
+Array unitRows(const Rows& rows, Context& context) {
+  const std::vector<double> factors = unitFactors(rows, context);
+  return rows.with([&]<class T>(MatrixView<T> view) {
+    Buffer<T> units(view.rows * view.cols);
+    context.parallelFor(view.rows, rowGrain(view.cols), [&](size_t begin, size_t end, size_t) {
+      for (size_t i = begin; i < end; ++i) {
+        for (size_t j = 0; j < view.cols; ++j) units[i * view.cols + j] = static_cast<T>(view(i, j) * factors[i]);
+      }
+    });
+    return Array::own(std::move(units));
+  });
+}
+
 Vectors::Vectors(Array data, size_t width, Metric metric, Context& context)
     : data_(std::move(data)), rows_(data_, width), metric_(metric) {
   if (metric == Metric::cosine) factors_ = unitFactors(rows_, context);

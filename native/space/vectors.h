@@ -23,6 +23,9 @@ void withWidth(size_t width, Use use) {
 /// One over the length of each row. A row of zeros is an error.
 std::vector<double> unitFactors(const Rows& rows, Context& context);
 
+/// The rows times those factors, in their own precision.
+Array unitRows(const Rows& rows, Context& context);
+
 class Vectors final : public MetricSpace {
  public:
   /// `data` holds finite floats or doubles. Under the cosine distance a row of zeros is an error.

@@ -137,8 +137,8 @@ describe('k-means algorithms', () => {
     tree.dispose();
     expect((await underWay).clusterCount).toBe(2);
     await expect(kmeans(tree, { k: 2 })).rejects.toMatchObject({ code: 'DISPOSED' });
-    const angles = await CoverTree.build(X, { metric: 'cosine' });
-    await expect(kmeans(angles, { k: 2 })).rejects.toMatchObject({ code: 'INCOMPATIBLE' });
+    const blocks = await CoverTree.build(X, { metric: 'manhattan' });
+    await expect(kmeans(blocks, { k: 2 })).rejects.toMatchObject({ code: 'INCOMPATIBLE' });
   });
 
   it('give the labels of centred data 1e8 from the origin', async () => {

@@ -85,6 +85,15 @@ for (const [cols, type] of [
   };
 }
 
+// Rows that are wide enough, and centres that are many enough, for the integer screen.
+scenarios['integer screen'] = async () => {
+  const X = blobs({ rows: 700, cols: 131, clusters: 20, box: 1, spread: 0.6, type: Float32Array });
+  await (await coppice.CoverTree.build(X, { metric: 'cosine' })).searchMany(X, { k: 4 });
+  for (const algorithm of ['elkan', 'shallot']) await coppice.kmeans(X, { k: 35, algorithm, maxIterations: 4 });
+  await coppice.dbscan(X, { eps: 9, minPts: 3 });
+  await coppice.hierarchical(X, { linkage: 'single' });
+};
+
 // Enough rows to be sorted in piles and summed into bins.
 for (const [cols, type] of [
   [3, Float32Array],

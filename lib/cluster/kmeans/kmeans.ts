@@ -49,7 +49,15 @@ async function startArgs({ cols, summary }: Input, settings: Settings, run: Run)
 
 async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansModel> {
   const { rows, cols, summary } = input;
-  const { k, init = initsOf(summary)[0] as KMeansInit, restarts, tolerance, maxIterations, seed } = settings;
+  const {
+    k,
+    metric = 'euclidean',
+    init = initsOf(summary)[0] as KMeansInit,
+    restarts,
+    tolerance,
+    maxIterations,
+    seed,
+  } = settings;
   const units = summary ? 'leaves' : 'rows';
   if (k > rows) throw expected(`at most the number of ${units}, ${rows},`, 'k', k, 'INVALID_OPTION');
   const weights = summary?.weights ?? toWeights(settings.weights, rows);
@@ -64,10 +72,11 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
   }
   if (!result.converged) warnings.push(`The centres were still moving after maxIterations = ${maxIterations}`);
   const inertia = result.inertia + (summary?.deviation ?? 0);
-  const state = { ...result, inertia, dimensions: cols, ofLeaves: summary !== undefined, warnings };
+  const state = { ...result, inertia, metric, dimensions: cols, ofLeaves: summary !== undefined, warnings };
   const named = typeof init === 'string' ? init : undefined;
   return new KMeansModel(state, {
     k,
+    metric,
     algorithm: result.algorithm,
     init: named,
     restarts,
@@ -87,10 +96,12 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
 export async function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
   const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
   if (X instanceof CoverTree) {
-    if (X.metric !== 'euclidean') {
-      throw new CoppiceError('INCOMPATIBLE', `kmeans needs a tree with the metric 'euclidean', not '${X.metric}'`);
+    const { metric } = X;
+    if (metric === 'manhattan' || metric !== (settings.metric ?? metric)) {
+      const wanted = settings.metric ? `'${settings.metric}'` : "'euclidean' or 'cosine'";
+      throw new CoppiceError('INCOMPATIBLE', `kmeans needs a tree with the metric ${wanted}, not '${metric}'`);
     }
-    return X.hold((tree) => fit({ args: { tree }, rows: X.length, cols: X.dimensions }, settings, run));
+    return X.hold((tree) => fit({ args: { tree }, rows: X.length, cols: X.dimensions }, { ...settings, metric }, run));
   }
   if (!(X instanceof CFTree)) {
     const matrix = await toMatrix(X, { signal: run.signal });
@@ -99,6 +110,7 @@ export async function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeans
   if (settings.weights !== undefined) {
     throw new CoppiceError('INVALID_OPTION', 'A CFTree carries its own weights, so kmeans takes no weights with it');
   }
+  if (settings.metric === 'cosine') throw expected("'euclidean'", 'the metric of a CFTree', 'cosine', 'INVALID_OPTION');
   const summary = await X[summarize](run);
   try {
     const { means } = summary;

@@ -13,9 +13,9 @@ import {
   short,
 } from '../../core/model.js';
 import { type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
-import { boolean, integer, number, oneOf, parseOptions, strings } from '../../core/options.js';
+import { boolean, integer, number, oneOf, parseOptions, strings, withDefault } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
-import { ALGORITHMS, type KMeansAlgorithm, type KMeansSettings, schema } from './options.js';
+import { ALGORITHMS, type KMeansAlgorithm, type KMeansMetric, type KMeansSettings, metric, schema } from './options.js';
 
 /** @internal What the native fit returns. */
 export interface Fit {
@@ -32,6 +32,7 @@ export interface Fit {
 }
 
 interface State extends Fit {
+  metric: KMeansMetric;
   dimensions: number;
   ofLeaves: boolean;
   warnings: readonly string[];
@@ -41,7 +42,7 @@ interface State extends Fit {
 export interface KMeansExplanation {
   row: number;
   cluster: number;
-  /** The Euclidean distance from the row to its centre. */
+  /** The distance from the row to its centre. */
   distance: number;
   /** The next nearest centre, or null if there is only one. */
   runnerUp: { cluster: number; distance: number } | null;
@@ -62,7 +63,7 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
   readonly kind = 'kmeans';
   /** One row for each cluster. */
   readonly centers: Matrix<Float64Array>;
-  /** The weighted sum of squared distances from the rows to their centres. */
+  /** The weighted sum of squared distances from the rows to their centres, or of cosine distances. */
   readonly inertia: number;
   /** The iterations of the restart that was kept. */
   readonly iterations: number;
@@ -98,7 +99,7 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
   override async predict(X: MatrixLike, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
     const matrix = await this.#input.rows(X, run.signal);
-    const args = { X: matrix, centers: this.centers };
+    const args = { X: matrix, centers: this.centers, metric: this.#state.metric };
     return (await runJob('kmeansPredict', args, run, this.#lane(matrix))).labels;
   }
 
@@ -107,17 +108,18 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
    * @example model.predictOne([8, 8]);
    */
   override predictOne(row: ArrayLike<number>): number {
-    return callSync('kmeansPredict', { X: this.#input.one(row), centers: this.centers }).labels[0];
+    return callSync('kmeansPredict', { X: this.#input.one(row), centers: this.centers, metric: this.#state.metric })
+      .labels[0];
   }
 
   /**
-   * The Euclidean distance from each row to each centre, as a rows × k matrix of at most `maxMemory` bytes.
+   * The distance from each row to each centre, as a rows × k matrix of at most `maxMemory` bytes.
    * @example const { data } = await model.transform([[8, 8]]);
    */
   async transform(X: MatrixLike, options?: ScoreOptions): Promise<Matrix<Float64Array>> {
     const { maxMemory: limit, ...run } = parseOptions('transform', options, scoreSchema);
     const matrix = await this.#input.rows(X, run.signal);
-    const args = { X: matrix, centers: this.centers, maxMemory: limit };
+    const args = { X: matrix, centers: this.centers, metric: this.#state.metric, maxMemory: limit };
     const { data } = await runJob('kmeansTransform', args, run, this.#lane(matrix));
     return { data, rows: matrix.rows, cols: this.clusterCount };
   }
@@ -133,7 +135,7 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
     const rows = counted(counts.rows, this.#state.ofLeaves ? 'leaf row' : 'row');
     const words =
       `k-means gave each of ${rows} to the nearest of ${counted(counts.clusters, 'centre')}, and moved each centre to ` +
-      `the mean of its rows. It ${this.converged ? 'settled' : 'was stopped'} after ` +
+      `the mean ${this.#state.metric === 'cosine' ? 'direction ' : ''}of its rows. It ${this.converged ? 'settled' : 'was stopped'} after ` +
       `${counted(this.iterations, 'iteration')}, with an inertia of ${short(this.inertia)}.`;
     return explanation(counts, words);
   }
@@ -174,9 +176,9 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
   #centerDistance(a: number, b: number): number {
     const { data, cols } = this.centers;
     const center = (c: number) => ({ data: data.subarray(c * cols, (c + 1) * cols), rows: 1, cols });
-    const first = Uint32Array.of(0);
-    return callSync('rowDistances', { X: center(a), Y: center(b), metric: 'euclidean', from: first, to: first })
-      .distances[0];
+    if (a === b) return 0;
+    const [first, { metric }] = [Uint32Array.of(0), this.#state];
+    return callSync('rowDistances', { X: center(a), Y: center(b), metric, from: first, to: first }).distances[0];
   }
 
   /** A millisecond's work should not queue behind long fits. */
@@ -194,6 +196,7 @@ declare module '../../core/persistence.js' {
 /** @internal */
 export function restoreKMeans(saved: Saved): KMeansModel {
   const meta = saved.meta({
+    metric: withDefault(metric, 'euclidean'),
     dimensions: integer(1),
     inertia: number(0),
     iterations: integer(0),
@@ -218,5 +221,5 @@ export function restoreKMeans(saved: Saved): KMeansModel {
   };
   const { init, ...settings } = savedSettings(saved, schema);
   const named = typeof init === 'string' ? init : undefined;
-  return new KMeansModel(state, { k, ...settings, init: named, algorithm: meta.algorithm });
+  return new KMeansModel(state, { k, ...settings, init: named, metric: meta.metric, algorithm: meta.algorithm });
 }

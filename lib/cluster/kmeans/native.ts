@@ -2,7 +2,7 @@
 import type { Handle } from '../../core/addon.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Fit } from './model.js';
-import type { KMeansAlgorithm } from './options.js';
+import type { KMeansAlgorithm, KMeansMetric } from './options.js';
 
 /** @internal */
 export type RowsArgs = { X: Matrix } | { tree: Handle };
@@ -12,6 +12,7 @@ export type StartArgs = { init: Matrix<Float64Array> } | { draw: string };
 
 interface FitSettings {
   k: number;
+  metric?: KMeansMetric;
   algorithm: KMeansAlgorithm | 'auto';
   restarts: number;
   tolerance: number;
@@ -25,7 +26,9 @@ interface FitSettings {
 declare module '../../core/addon.js' {
   interface NativeFunctions {
     kmeansFit(args: RowsArgs & StartArgs & FitSettings): Fit;
-    kmeansPredict(args: { X: Matrix; centers: Matrix<Float64Array> }): { labels: Int32Array };
-    kmeansTransform(args: { X: Matrix; centers: Matrix<Float64Array>; maxMemory: number }): { data: Float64Array };
+    kmeansPredict(args: { X: Matrix; centers: Matrix<Float64Array>; metric?: KMeansMetric }): { labels: Int32Array };
+    kmeansTransform(args: { X: Matrix; centers: Matrix<Float64Array>; metric?: KMeansMetric; maxMemory: number }): {
+      data: Float64Array;
+    };
   }
 }

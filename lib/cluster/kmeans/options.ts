@@ -23,9 +23,14 @@ export type KMeansAlgorithm = 'lloyd' | 'elkan' | 'hamerly' | 'exponion' | 'shal
 /** The named starts. All but `'k-means++'` and `'random'` need a `CFTree`. */
 export type KMeansInit = 'k-means++' | 'random' | 'intercluster' | 'unweighted' | 'trunk' | 'tree';
 
+/** Under `'cosine'`, rows and centres are scaled to unit length: spherical k-means. */
+export type KMeansMetric = 'euclidean' | 'cosine';
+
 export interface KMeansOptions extends RunOptions {
   /** The number of clusters, at most the number of rows. */
   k: number;
+  /** Default `'euclidean'`, or the metric of a `CoverTree`. */
+  metric?: KMeansMetric;
   /** Default `'auto'`, which picks by the numbers of rows, columns and clusters. */
   algorithm?: KMeansAlgorithm | 'auto';
   /** Greedy `'k-means++'` (the default), `'random'` rows, or a matrix of `k` starting centres. */
@@ -49,11 +54,14 @@ export interface KMeansOptions extends RunOptions {
 
 /** The options of a fit. `algorithm` is the one that ran, and `init` is left out if it was a matrix. */
 export type KMeansSettings = Readonly<
-  { k: number; algorithm: KMeansAlgorithm; init?: KMeansInit } & Pick<
+  { k: number; metric: KMeansMetric; algorithm: KMeansAlgorithm; init?: KMeansInit } & Pick<
     KMeansOptions,
     'restarts' | 'tolerance' | 'maxIterations' | 'seed'
   >
 >;
+
+/** @internal */
+export const metric = oneOf<KMeansMetric>(['euclidean', 'cosine']);
 
 const init = check<KMeansInit | MatrixLike>(
   'a name or a matrix of centres',
@@ -65,6 +73,7 @@ const init = check<KMeansInit | MatrixLike>(
 export const schema = {
   ...runSchema,
   k: clusterCount(integer(1)),
+  metric: described('the distance of two rows', optional(metric)),
   algorithm: described("how each row's centre is found", withDefault(oneOf([...ALGORITHMS, 'auto']), 'auto')),
   init: described('the start: k-means++ (default) or random; with `maxLeaves` also tree or trunk', optional(init)),
   restarts: iterative.restarts(integer(1, 1e6)),

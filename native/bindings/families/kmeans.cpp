@@ -12,12 +12,18 @@ std::pair<size_t, size_t> shapeOf(const AnyMatrix& X) {
   return std::visit([](auto view) { return std::pair(view.rows, view.cols); }, X);
 }
 
+Metric kmeansMetricOf(const Record& args) {
+  return args.has("metric") && args.choice<bool>("metric", {"euclidean", "cosine"}) ? Metric::cosine
+                                                                                    : Metric::euclidean;
+}
+
 KMeansOptions optionsOf(const Record& args, size_t rows, size_t cols) {
   if (rows > INT32_MAX) fail(code::invalidInput, "kmeans takes at most ", INT32_MAX, " rows");
   KMeansOptions options;
   options.k = args.count("k", 1, rows);
   options.algorithm = args.choice<KMeansAlgorithm>(
       "algorithm", {"lloyd", "elkan", "hamerly", "exponion", "shallot", "cover", "hybrid", "auto"});
+  options.metric = kmeansMetricOf(args);
   options.restarts = args.count("restarts", 1, 1000000);
   options.tolerance = args.number("tolerance");
   options.maxIterations = args.count("maxIterations", 1);
@@ -72,7 +78,7 @@ COPPICE_FUNCTION(kmeansFit) {
 
 COPPICE_FUNCTION(kmeansPredict) {
   const AnyMatrix X = args.matrix("X");
-  return Record().set("labels", nearestCenters(X, centersFor(X, args), context));
+  return Record().set("labels", nearestCenters(X, centersFor(X, args), context, kmeansMetricOf(args)));
 }
 
 COPPICE_FUNCTION(kmeansTransform) {
@@ -81,7 +87,7 @@ COPPICE_FUNCTION(kmeansTransform) {
   const double values = static_cast<double>(shapeOf(X).first) * static_cast<double>(centers.rows);
   requireMemory(values * sizeof(double), args.number("maxMemory"), "The result of transform",
                 "Transform fewer rows at a time.");
-  return Record().set("data", distancesToCenters(X, centers, context));
+  return Record().set("data", distancesToCenters(X, centers, context, kmeansMetricOf(args)));
 }
 
 }  // namespace coppice

@@ -16,7 +16,9 @@ class VectorGroups final : public GroupFinder {
         radius_(radius),
         frame_(vectors.frame()),
         own_(vectors, frame_),
-        handful_(kHandful * width_) {}
+        handful_(kHandful * width_) {
+    if (suitsQuantizing(frame_, vectors.metric())) codes_ = QuantizedRows(kGroupRows, width_);
+  }
 
   Buffer<double> takeKeys() override { return std::move(keys_.keys); }
 
@@ -30,6 +32,9 @@ class VectorGroups final : public GroupFinder {
     starts_.push_back(row);
     rounded_.resize(starts_.size() * width_);
     vectors_.round(row, frame_, &rounded_[rounded_.size() - width_]);
+    if (codes_.empty()) return;
+    codes_.reserve(starts_.size());
+    codes_.set(starts_.size() - 1, &rounded_[rounded_.size() - width_]);
   }
 
   void claim(RowList rows, const FirstGroup& firstGroup, uint32_t* groups, Context& context) override {
@@ -64,12 +69,14 @@ class VectorGroups final : public GroupFinder {
 
  private:
   void claimPacket(Packet& packet, RowList rows, size_t first, uint32_t* groups, const Context& context) const {
-    constexpr size_t kStep = 16;  // Few, for the scan ends as soon as every lane has its group.
+    constexpr size_t kStep = kGroupRows;  // Few, for the scan ends as soon as every lane has its group.
     std::fill_n(groups, rows.size(), kNone);
     if (first < starts_.size()) packet.load(rows, radius_);
+    if (first < starts_.size() && !codes_.empty()) first -= first % kStep;
     for (; first < starts_.size() && packet.open(); first += kStep) {
       context.checkpoint();
-      for (const PacketHit& hit : packet.scan(&rounded_[first * width_], std::min(kStep, starts_.size() - first))) {
+      for (const PacketHit& hit :
+           packet.scan(&rounded_[first * width_], std::min(kStep, starts_.size() - first), codes_, first)) {
         forEachLane(hit.maybe & packet.open(), [&](size_t lane) {
           if (!packet.confirms(hit, lane, vectors_, starts_[first + hit.row])) return;
           groups[lane] = static_cast<uint32_t>(first + hit.row);
@@ -87,6 +94,7 @@ class VectorGroups final : public GroupFinder {
   Packet own_;
   std::vector<uint32_t> starts_;
   std::vector<float> rounded_, handful_;
+  QuantizedRows codes_;
 };
 
 }  // namespace

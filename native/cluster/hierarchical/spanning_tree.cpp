@@ -4,7 +4,7 @@
 
 #include "cluster/hierarchical/boruvka.h"
 #include "core/hash.h"
-#include "index/box_trees/block_tree.h"
+#include "index/box_trees/block_screen.h"
 
 namespace coppice::linkage {
 namespace {
@@ -12,9 +12,10 @@ namespace {
 // Rows are the tree's positions here, so that the queries of a batch lie close together.
 class TreeSearch final : public ForeignSearch {
  public:
-  explicit TreeSearch(const BlockTree& tree) : tree_(tree), owners_(tree.rootLevel()) {}
+  TreeSearch(const BlockTree& tree, Metric metric, Context& context)
+      : tree_(tree), codes_(BlockCodes::of(tree, metric, context)), owners_(tree.rootLevel()) {}
 
-  Tuning tuning() const override { return {4, 16, 1}; }
+  Tuning tuning() const override { return {4, codes_ ? 30u : 16u, 1}; }
 
   void regroup(std::span<const uint32_t> components, Context&) override {
     components_ = components;
@@ -34,6 +35,7 @@ class TreeSearch final : public ForeignSearch {
       tree_.read(queries[q].row, &packet.points[q * tree_.cols()]);
       tree_.scan(packet, 1u << q, queries[q].row / kBlock);
     }
+    if (codes_) packet.leaves.emplace(*codes_, packet.points);
     tree_.search(packet, UINT32_MAX >> (32 - queries.size()), tree_.rootLevel(), 0, context);
   }
 
@@ -42,6 +44,7 @@ class TreeSearch final : public ForeignSearch {
     const TreeSearch& graph;
     std::span<ForeignQuery> queries;
     std::vector<double> points;
+    std::optional<BlockScreen> leaves = {};
 
     const double* point(uint32_t q) const { return &points[q * graph.tree_.cols()]; }
     double reach(uint32_t q) const { return queries[q].reach; }
@@ -50,12 +53,21 @@ class TreeSearch final : public ForeignSearch {
       return graph.owners_[level][node] != queries[q].component && (level > 0 || queries[q].row / kBlock != node);
     }
 
+    uint32_t screen(uint32_t active, size_t leaf) {
+      if (!leaves || !active) return active;
+      const auto isForeign = [&](uint32_t q, uint32_t position) {
+        return graph.components_[position] != queries[q].component;
+      };
+      return leaves->mayFind(active, leaf, [&](uint32_t q) { return reach(q); }, isForeign);
+    }
+
     void offer(uint32_t q, uint32_t position, double distance) const {
       if (graph.components_[position] != queries[q].component) queries[q].offer({distance, position});
     }
   };
 
   const BlockTree& tree_;
+  const std::optional<BlockCodes> codes_;
   std::span<const uint32_t> components_;
   /// For each node of each level, the component that holds all its points, or `kNone`.
   std::vector<std::vector<uint32_t>> owners_;
@@ -86,7 +98,7 @@ Edges spanningTree(const Points& points, std::span<const uint32_t> rows, Context
   edges.reserve(rows.size());
   const std::span<const uint8_t> bytes = points.bytes();
   const BlockTree tree(points, linkCopies(bytes.data(), bytes.size() / points.rows(), rows, edges, context), context);
-  TreeSearch graph(tree);
+  TreeSearch graph(tree, points.metric(), context);
   Edges found = boruvka(tree.rows().size(), graph, context);
   sortByLength(found, context);
   for (const Edge& edge : found)

@@ -9,8 +9,8 @@
 namespace coppice {
 namespace {
 
-// Rows that need many distances get all of them, this many rows at once, which is several times faster for each.
-constexpr size_t kFullRows = 8;
+// Rows that need many distances get all of them, several rows at once, which is several times faster for each.
+constexpr size_t kFullRows = Scanner::kFullRows;
 
 size_t paddedCount(size_t k) { return chunkCount(k, kCenterGroup) * kCenterGroup; }
 
@@ -90,7 +90,7 @@ class Elkan final : public Assigner {
     upper = rounded_.upper(least, slack);
     marks[own] = markOf(least, own, slack);
     const size_t count = listOpen();
-    if (count > centers_.count / 4) return false;
+    if (count > centers_.count / (centers_.codes.empty() ? 4 : 6)) return false;
 
     measure(open, count, scanner.distances.data());
     uint32_t best = own;
@@ -109,10 +109,7 @@ class Elkan final : public Assigner {
     if (rows.empty()) return;
     const CenterKernels& kernels = rounded_.kernels;
     Scanner& scanner = partition_.scanners[worker];
-    Buffer<float>& all = scanner.distances;
-    if (all.size() < kFullRows * padded_) all = Buffer<float>(kFullRows * padded_);
-    kernels.toAll(rounded_.points.data(), rows.data(), rows.size(), centers_.packed.data(), padded_, rounded_.rows.cols,
-                  all.data());
+    float* all = scanner.distancesToAll(rows, 1);
     scanner.distanceCount += rows.size() * centers_.count;
     for (size_t i = 0; i < rows.size(); ++i) {
       float *distances = &all[i * padded_], *marks = &marks_[rows[i] * padded_];

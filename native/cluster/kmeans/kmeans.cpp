@@ -55,7 +55,7 @@ class Problem {
         algorithm_(chooseAlgorithm(rows, options)),
         weights_(options.weights),
         format_(rows, weights_, sizes),
-        rounded_(rows, largest, context),
+        rounded_(rows, largest, options.k, context),
         tree_(options.tree) {
     if (algorithm_ == Algorithm::elkan) {
       requireMemory(elkanBytes(rows.count, options.k), options.maxMemory, "Elkan's algorithm",
@@ -110,7 +110,7 @@ class Problem {
   }
 
   KMeansResult iterate(std::span<const double> from) const {
-    Partition partition(rounded_, weights_, format_, from, context_);
+    Partition partition(rounded_, weights_, format_, from, options_.metric, context_);
     const std::unique_ptr<Assigner> assigner = makeAssigner(partition);
     KMeansResult result;
     bool refilled = false;
@@ -139,9 +139,12 @@ class Problem {
     result.inertia = sumOverRows(rows_, context_, [&](size_t begin, size_t end) {
       double total = 0;
       for (size_t i = begin; i < end; ++i) total += weights_[i] * result.distances[i];
-      for (size_t i = begin; i < end; ++i) result.distances[i] = std::sqrt(result.distances[i]);
-      for (size_t i = begin; i < end; ++i) result.runnerUpDistances[i] = std::sqrt(result.runnerUpDistances[i]);
-      return total;
+      for (size_t i = begin; i < end; ++i) result.distances[i] = distanceOf(result.distances[i], options_.metric);
+      for (size_t i = begin; i < end; ++i)
+        result.runnerUpDistances[i] = std::isinf(result.runnerUpDistances[i])
+                                          ? HUGE_VAL
+                                          : distanceOf(result.runnerUpDistances[i], options_.metric);
+      return options_.metric == Metric::cosine ? total / 2 : total;
     });
   }
 
@@ -175,14 +178,21 @@ class Problem {
 
 }  // namespace
 
-KMeansResult kmeans(const AnyMatrix& X, const KMeansOptions& options, Context& context) {
-  const Rows rows(X);
+KMeansResult kmeans(const AnyMatrix& X, const KMeansOptions& given, Context& context) {
+  const KMeansRows input(Rows(X), given.metric, context);
+  const Rows& rows = input.rows;
+  KMeansOptions options = given;
+  const KMeansRows starts(Rows(MatrixView<double>{given.starts.data(), given.starts.size() / rows.cols, rows.cols}),
+                          given.metric, context);
+  if (given.metric == Metric::cosine) {
+    options.starts = starts.units.as<double>();
+    options.tree = nullptr;
+  }
   const std::vector<double> sizes = columnSizes(rows, context);
   const double largest = std::max(largestSize(sizes), largestSize(options.starts));
   if (largest > kLargestCoordinate) {
     requireModerate(rows, "X");
-    requireModerate(Rows(MatrixView<double>{options.starts.data(), options.starts.size() / rows.cols, rows.cols}),
-                    "init");
+    requireModerate(starts.rows, "init");
   }
   return Problem(rows, sizes, largest, options, context).solve();
 }

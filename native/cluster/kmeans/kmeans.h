@@ -1,5 +1,8 @@
 // Exact k-means. A row belongs to the centre with the least squared distance, added up column by column in doubles,
 // and to the lowest of equals. Every algorithm finds just that centre, so they all give the same result.
+//
+// Under the cosine distance it is spherical k-means (Dhillon and Modha, 2001): rows and centres are scaled to unit
+// length, and the distance is half the squared Euclidean one between them.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +14,7 @@
 #include "core/context.h"
 #include "core/matrix.h"
 #include "index/cover_tree/shape.h"
+#include "space/metric.h"
 
 namespace coppice {
 
@@ -19,6 +23,7 @@ enum class KMeansDraw { plusPlus, random };
 
 struct KMeansOptions {
   size_t k = 1;
+  Metric metric = Metric::euclidean;  // Or the cosine.
   KMeansAlgorithm algorithm = KMeansAlgorithm::automatic;
   KMeansDraw draw = KMeansDraw::plusPlus;
   std::span<const double> starts;    // restarts × k × cols centres, or empty to draw them.
@@ -50,9 +55,11 @@ struct KMeansResult : NearestCenters {
 KMeansResult kmeans(const AnyMatrix& X, const KMeansOptions& options, Context& context);
 
 /// Each row's nearest centre.
-Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context);
+Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context,
+                               Metric metric = Metric::euclidean);
 
-/// The Euclidean distance from each row to each centre, row-major.
-Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context);
+/// The distance from each row to each centre, row-major.
+Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context,
+                                  Metric metric = Metric::euclidean);
 
 }  // namespace coppice

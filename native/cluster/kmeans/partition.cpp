@@ -1,5 +1,7 @@
 #include "cluster/kmeans/partition.h"
 
+#include <numeric>
+
 namespace coppice {
 namespace {
 
@@ -9,12 +11,13 @@ constexpr size_t kCacheLine = 64;
 }  // namespace
 
 Partition::Partition(const RoundedRows& within, const Weights& weights, const SumFormat& format,
-                     std::span<const double> start, Context& running)
+                     std::span<const double> start, Metric metric, Context& running)
     : rounded(within),
       context(running),
       centers(within, start, running),
       scanners(centers, running.threads()),
       labels(within.rows.count, -1),
+      metric_(metric),
       weights_(weights),
       format_(format),
       sums_(centers.count * format.width(), 0),
@@ -49,6 +52,18 @@ void Partition::moveAll(std::span<const uint32_t> rows, const double* sum, int32
   for (const uint32_t row : rows) labels[row] = to;
 }
 
+double Partition::placeAtMean(size_t cluster, const double* sum, double* scratch) {
+  format_.mean(sum, scratch);
+  if (metric_ == Metric::cosine) {
+    const std::span mean(scratch, rounded.rows.cols);
+    const double squared = std::inner_product(mean.begin(), mean.end(), mean.begin(), 0.0);
+    // Where the rows cancel out, every direction is as good as any other.
+    if (squared < 1e-280) return 0;
+    for (double& value : mean) value /= std::sqrt(squared);
+  }
+  return centers.place(cluster, scratch);
+}
+
 Partition::Update Partition::update() {
   const size_t k = centers.count, width = format_.width(), grain = grainFor(width, size_t{1} << 14);
   std::vector<uint8_t> stale(k);
@@ -78,8 +93,7 @@ Partition::Update Partition::update() {
     std::vector<double> mean(rounded.rows.cols);
     for (size_t c = begin; c < end; ++c) {
       if (!stale[c]) continue;
-      format_.mean(&sums_[c * width], mean.data());
-      squaredMoves[c] = centers.place(c, mean.data());
+      squaredMoves[c] = placeAtMean(c, &sums_[c * width], mean.data());
     }
   });
   for (const double squared : squaredMoves) update.squaredMoves += squared;
@@ -124,8 +138,7 @@ size_t Partition::refill(std::span<const uint32_t> empty, std::vector<uint8_t>& 
     const auto donor = static_cast<uint32_t>(labels[spare[i]]);
     std::copy_n(&sums_[donor * width], width, rest.begin());
     format_.transfer(spare[i], rest.data(), nullptr, position.data());
-    format_.mean(rest.data(), position.data());
-    squaredMoves[donor] = centers.place(donor, position.data());
+    squaredMoves[donor] = placeAtMean(donor, rest.data(), position.data());
     stale[donor] = false;
     donors_.push_back(donor);
   }

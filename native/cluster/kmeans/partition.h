@@ -12,7 +12,7 @@ namespace coppice {
 class Partition {
  public:
   Partition(const RoundedRows& rounded, const Weights& weights, const SumFormat& format, std::span<const double> start,
-            Context& context);
+            Metric metric, Context& context);
 
   /// Gives a row its cluster. Threads may assign different rows at once.
   void assign(uint32_t row, int32_t cluster, size_t worker) {
@@ -46,9 +46,12 @@ class Partition {
   Ledger& ledger(size_t worker);
   double* entry(Ledger& ledger, int32_t cluster);
   void move(uint32_t row, int32_t cluster, size_t worker);
+  /// Moves a centre to the mean of a sum, and returns the squared length of the move.
+  double placeAtMean(size_t cluster, const double* sum, double* scratch);
   std::vector<uint32_t> spareRows() const;
   size_t refill(std::span<const uint32_t> empty, std::vector<uint8_t>& stale, std::vector<double>& squaredMoves);
 
+  const Metric metric_;
   const Weights& weights_;
   const SumFormat& format_;
   Buffer<double> sums_;

@@ -3,8 +3,13 @@
 
 #include "cluster/kmeans/scanner.h"
 #include "space/panels.h"
+#include "space/vectors.h"
 
 namespace coppice {
+
+KMeansRows::KMeansRows(const Rows& given, Metric metric, Context& context)
+    : units(metric == Metric::cosine ? unitRows(given, context) : Array()),
+      rows(metric == Metric::cosine ? Rows(units, given.cols) : given) {}
 
 double largestSize(std::span<const double> values) {
   double largest = 0;
@@ -43,8 +48,9 @@ NearestCenters rankCenters(const RoundedRows& rounded, std::span<const double> v
   return out;
 }
 
-Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Context& context) {
-  const Rows rows(X);
+Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Context& context, Metric metric) {
+  const KMeansRows input(Rows(X), metric, context);
+  const Rows& rows = input.rows;
   if (rows.count > INT32_MAX) fail(code::invalidInput, "predict takes at most ", INT32_MAX, " rows");
   context.beginPhase("predicting", rows.count);
   // For one row, rounding the centres for the screen would take longer than measuring them all.
@@ -58,12 +64,14 @@ Buffer<int32_t> nearestCenters(const AnyMatrix& X, MatrixView<double> given, Con
     return label;
   }
   const std::span values(given.data, given.rows * given.cols);
-  const RoundedRows rounded(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), context);
+  const RoundedRows rounded(rows, std::max(largestSize(columnSizes(rows, context)), largestSize(values)), given.rows,
+                            context);
   return labelRows(rounded, values, context);
 }
 
-Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context) {
-  const Rows rows(X);
+Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers, Context& context, Metric metric) {
+  const KMeansRows input(Rows(X), metric, context);
+  const Rows& rows = input.rows;
   const size_t k = centers.rows;
   context.beginPhase("measuring", rows.count);
   const Array panels = toPanels(Rows(centers), {}, context);
@@ -74,7 +82,7 @@ Buffer<double> distancesToCenters(const AnyMatrix& X, MatrixView<double> centers
     for (size_t i = begin; i < end; ++i) {
       rows.read(i, row.data());
       measure(0, panelCount(k), row.data(), squared.data());
-      for (size_t c = 0; c < k; ++c) out[i * k + c] = std::sqrt(squared[c]);
+      for (size_t c = 0; c < k; ++c) out[i * k + c] = distanceOf(squared[c], metric);
     }
     context.advance(end - begin);
   });

@@ -10,6 +10,7 @@ constexpr int kScaledExponent = 40;
 constexpr float kPadding = 0x1p63f;
 // With no more magnification than this, the least slack also covers the underflow of squares in doubles.
 constexpr int kMostMagnification = 440;
+constexpr size_t kLeastCodedCenters = 32;
 
 // Where squares may overflow, the copy shrinks to a point, so that every call goes to the definition.
 double scaleFor(double largest) {
@@ -44,16 +45,21 @@ std::vector<double> columnSizes(const Rows& rows, Context& context) {
   return sizes;
 }
 
-RoundedRows::RoundedRows(const Rows& source, double largest, Context& context)
+RoundedRows::RoundedRows(const Rows& source, double largest, size_t k, Context& context)
     : rows(source),
       relativeError(std::min(1.f, lengthError(source.cols, Metric::euclidean))),
       points(source.count * source.cols),
       slacks(source.count),
       widening_(roundUp(1 / (1 - relativeError))),
       frame_(source, scaleFor(largest)) {
+  if (k >= kLeastCodedCenters && suitsQuantizing(frame_, Metric::euclidean))
+    codes = QuantizedQueries(rows.count, rows.cols);
   context.parallelFor(rows.count, grainFor(rows.cols), [&](size_t begin, size_t end, size_t) {
     rows.with([&](auto view) {
-      for (size_t i = begin; i < end; ++i) slacks[i] = project(view.row(i), &points[i * view.cols]);
+      for (size_t i = begin; i < end; ++i) {
+        slacks[i] = project(view.row(i), &points[i * view.cols]);
+        if (!codes.empty()) codes.set(i, point(i));
+      }
     });
   });
 }
@@ -85,6 +91,7 @@ Centers::Centers(const RoundedRows& within, std::span<const double> values, Cont
   // The kernels hold a centre's number in a float.
   if (count > size_t{1} << 24) fail(code::invalidOption, "k may be at most ", size_t{1} << 24);
   std::iota(all.begin(), all.end(), 0u);
+  if (!rounded.codes.empty()) codes = QuantizedRows(padded, rounded.rows.cols);
   context.parallelFor(count, grainFor(rounded.rows.cols), [&](size_t begin, size_t end, size_t) {
     for (size_t c = begin; c < end; ++c) place(c, center(c));
   });
@@ -93,6 +100,7 @@ Centers::Centers(const RoundedRows& within, std::span<const double> values, Cont
 double Centers::place(size_t c, const double* position) {
   const size_t cols = rounded.rows.cols;
   slacks[c] = rounded.project(position, &points[c * cols]);
+  if (!codes.empty()) codes.set(c, &points[c * cols]);
   float* column = &packed[c / kCenterGroup * kCenterGroup * cols + c % kCenterGroup];
   double squared = 0;
   for (size_t j = 0; j < cols; ++j) {

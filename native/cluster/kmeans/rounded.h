@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "simd/centers.h"
-#include "space/screen.h"
+#include "space/quantized.h"
 
 namespace coppice {
 
@@ -24,11 +24,12 @@ std::vector<double> columnSizes(const Rows& rows, Context& context);
 class RoundedRows {
  public:
   /// `largest` is at least the size of any value in a row or a centre.
-  RoundedRows(const Rows& source, double largest, Context& context);
+  RoundedRows(const Rows& source, double largest, size_t k, Context& context);
 
   /// Writes the copy of a point, and returns its slack.
   template <class T>
   float project(const T* point, float* out) const;
+  const Frame& frame() const { return frame_; }
   const float* point(size_t row) const { return &points[row * rows.cols]; }
 
   /// Bounds on a true distance, from a computed one and the slack of either end.
@@ -44,6 +45,8 @@ class RoundedRows {
   const CenterKernels& kernels = centerKernels();
   const float relativeError;
   Buffer<float> points, slacks;
+  /// Empty unless the rows are wide, and the centres enough to repay them.
+  QuantizedQueries codes;
 
  private:
   const float widening_;
@@ -67,6 +70,8 @@ class Centers {
   const size_t count, padded;
   std::vector<double> exact;
   Buffer<float> points, packed;
+  /// Empty if those of the rows are.
+  QuantizedRows codes;
   std::vector<float> slacks;
   /// Bounds above how far each centre went in the last update.
   std::vector<float> moves;

@@ -19,6 +19,8 @@ std::span<const uint32_t> Scanner::range(size_t begin, size_t end) {
 }
 
 void Scanner::estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two) {
+  if (!centers_.codes.empty() && candidates.size() == centers_.count && centers_.count > 2)
+    return estimateByCodes(rows, two);
   const CenterScan task{rounded_.points.data(),
                         centers_.points.data(),
                         rounded_.rows.cols,
@@ -29,6 +31,72 @@ void Scanner::estimate(std::span<const uint32_t> rows, std::span<const uint32_t>
                         candidates.size(),
                         tile_.data()};
   (two ? rounded_.kernels.nearestTwo : rounded_.kernels.nearest)(task, found);
+}
+
+void Scanner::estimateByCodes(std::span<const uint32_t> rows, bool two) {
+  for (size_t first = 0; first < rows.size(); first += kFullRows) {
+    const size_t count = std::min(kFullRows, rows.size() - first);
+    float* values = distancesToAll(rows.subspan(first, count), two ? 2 : 1);
+    for (size_t i = first; i < first + count; ++i, values += centers_.padded) {
+      const float slack = rounded_.slacks[rows[i]];
+      found.upper[i] = rounded_.upper(takeLeast(values, found.first[i]), slack);
+      const float next = takeLeast(values, found.second[i]);
+      found.lower[i] = rounded_.lower(next, slack);
+      if (!two) continue;
+      found.secondUpper[i] = rounded_.upper(next, slack);
+      found.thirdLower[i] = rounded_.lower(rounded_.kernels.least(values, centers_.padded), slack);
+    }
+  }
+}
+
+float Scanner::takeLeast(float* values, int32_t& center) {
+  const float least = rounded_.kernels.least(values, centers_.padded);
+  rounded_.kernels.within(values, centers_.padded, least, shortlist_.data());
+  center = static_cast<int32_t>(shortlist_[0]);
+  values[center] = kNoBound;
+  return least;
+}
+
+float* Scanner::distancesToAll(std::span<const uint32_t> rows, size_t ranks) {
+  static_assert(kCenterGroup % kGroupRows == 0);
+  const size_t padded = centers_.padded;
+  if (full_.empty()) full_ = Buffer<float>(kFullRows * padded);
+  if (centers_.codes.empty()) {
+    rounded_.kernels.toAll(rounded_.points.data(), rows.data(), rows.size(), centers_.packed.data(), padded,
+                           rounded_.rows.cols, full_.data());
+    return full_.data();
+  }
+  QuantizedQuery queries[kFullRows];
+  for (size_t i = 0; i < rows.size(); ++i) queries[i] = rounded_.codes[rows[i]];
+  centers_.codes.lowerBounds({queries, rows.size()}, 0, padded, full_.data());
+  for (size_t i = 0; i < rows.size(); ++i) sharpen(rows[i], &full_[i * padded], ranks);
+  return full_.data();
+}
+
+// Measures the centres of the least bounds, and then all others whose bounds are no greater than those distances.
+void Scanner::sharpen(uint32_t row, float* bounds, size_t ranks) {
+  const CenterKernels& kernels = rounded_.kernels;
+  const size_t cols = rounded_.rows.cols, padded = centers_.padded;
+  const auto measure = [&](const uint32_t* listed, size_t count, float* out) {
+    kernels.toSome(rounded_.point(row), centers_.points.data(), listed, count, cols, out);
+  };
+  std::fill(bounds + centers_.count, bounds + padded, kNoBound);
+  ranks = std::min(ranks, centers_.count);
+  uint32_t best[2];
+  float nearest[2] = {};
+  for (size_t rank = 0; rank < ranks; ++rank) {
+    int32_t center = 0;
+    takeLeast(bounds, center);
+    best[rank] = static_cast<uint32_t>(center);
+  }
+  measure(best, ranks, nearest);
+  const size_t count = kernels.within(bounds, padded, std::max(nearest[0], nearest[1]), shortlist_.data());
+  if (count > centers_.count / 2) {
+    return kernels.toAll(rounded_.points.data(), &row, 1, centers_.packed.data(), padded, cols, bounds);
+  }
+  measure(shortlist_.data(), count, estimates_.data());
+  for (size_t i = 0; i < count; ++i) bounds[shortlist_[i]] = estimates_[i];
+  for (size_t rank = 0; rank < ranks; ++rank) bounds[best[rank]] = nearest[rank];
 }
 
 void Scanner::scan(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two) {

@@ -34,6 +34,10 @@ class alignas(64) Scanner {
   void scanRange(size_t begin, size_t end, bool two = false) { scan(range(begin, end), centers_.all, two); }
   /// The exact two nearest centres of each of up to `kScanRows` rows.
   void rankRange(size_t begin, size_t end, NearestPair* out);
+  /// Computed distances from up to `kFullRows` rows to all centres and their padding, row after row. Beyond a row's
+  /// `ranks` least, they may be only bounds below the true ones. They last until the next call.
+  static constexpr size_t kFullRows = 12;
+  float* distancesToAll(std::span<const uint32_t> rows, size_t ranks);
   /// Decides a close call.
   NearestPair settle(uint32_t row);
 
@@ -46,11 +50,15 @@ class alignas(64) Scanner {
  private:
   std::span<const uint32_t> range(size_t begin, size_t end);
   void estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two);
+  void estimateByCodes(std::span<const uint32_t> rows, bool two);
+  void sharpen(uint32_t row, float* bounds, size_t ranks);
+  /// Takes the least of a row's distances to all centres out of them, and sets the first centre that had it.
+  float takeLeast(float* values, int32_t& center);
 
   const Centers& centers_;
   const RoundedRows& rounded_;
   uint32_t range_[kScanRows] = {};
-  Buffer<float> tile_, estimates_;
+  Buffer<float> tile_, estimates_, full_;
   Buffer<uint32_t> shortlist_;
 };
 

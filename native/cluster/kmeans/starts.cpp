@@ -11,6 +11,7 @@
 #include <queue>
 
 #include "cluster/kmeans/predict.h"
+#include "cluster/kmeans/trial_screen.h"
 #include "space/panels.h"
 
 namespace coppice {
@@ -60,6 +61,7 @@ class PlusPlus {
     distances_.emplace(panels_, rows_.cols, PanelReader::Fold::squaredEuclidean);
     least_ = Buffer<double>(order_.size(), std::numeric_limits<double>::max());
     if (found.second > 1) measureBoxes();
+    if (!rounded.codes.empty()) screen_.emplace(rounded, *distances_, context);
   }
 
   std::vector<double> run(size_t k, Random& random) {
@@ -157,9 +159,8 @@ class PlusPlus {
     return order_[first + locate(blocks_[b].size, rest, mass)];
   }
 
-  /// The trial that leaves the least inertia. Its share in each block becomes that block's mass.
-  size_t bestTrial(const double* tried, size_t count, const double* latest) {
-    shares_.resize(count * blocks_.size());
+  /// Finds what each trial would leave of each block's mass.
+  void measureShares(const double* tried, size_t count, const double* latest) {
     const size_t grain = grainFor(kMostBlockRows * rows_.cols, size_t{1} << 16);
     context_.parallelFor(blocks_.size(), grain, [&](size_t begin, size_t end, size_t) {
       double squared[kMostBlockRows];
@@ -174,6 +175,37 @@ class PlusPlus {
         }
       }
     });
+  }
+
+  /// The same through the screen, for several blocks and all the points at once.
+  void screenShares(const double* tried, size_t count, const double* latest) {
+    std::vector<const double*> points{latest};
+    for (size_t t = 0; t < count; ++t) points.push_back(tried + t * rows_.cols);
+    screen_->aim(points);
+    context_.parallelFor(
+        blocks_.size(), kMostBlockRows / blocks_[0].size, [&](size_t begin, size_t end, size_t worker) {
+          const size_t first = blocks_[begin].first, size = blocks_[end - 1].first + blocks_[end - 1].size - first;
+          const double* squared = screen_->measure(first, size, &least_[first], worker);
+          kernels_.keepLeast(&least_[first], squared, size / kPanelRows);
+          for (size_t b = begin; b < end; ++b) {
+            const Block& block = blocks_[b];
+            for (size_t t = 0; t < count; ++t) {
+              shares_[b * count + t] =
+                  kernels_.weightedLeast(squared + (t + 1) * size + (block.first - first), &least_[block.first],
+                                         &weights_[block.first], block.size / kPanelRows);
+            }
+          }
+        });
+  }
+
+  /// The trial that leaves the least inertia. Its share in each block becomes that block's mass.
+  size_t bestTrial(const double* tried, size_t count, const double* latest) {
+    shares_.resize(count * blocks_.size());
+    if (screen_ && latest) {
+      screenShares(tried, count, latest);
+    } else {
+      measureShares(tried, count, latest);
+    }
     std::vector<double> totals(count);
     for (size_t b = 0; b < blocks_.size(); ++b) {
       for (size_t t = 0; t < count; ++t) totals[t] += shares_[b * count + t];
@@ -191,6 +223,7 @@ class PlusPlus {
   Buffer<uint32_t> order_;
   Array panels_;
   std::optional<PanelReader> distances_;
+  std::optional<TrialScreen> screen_;
   Buffer<double> least_, weights_;  // By position in the order.
   std::vector<double> shares_;
 };

@@ -49,6 +49,7 @@ class BlockTree {
   ///   point(q), reach(q)                  query q, and the distance beyond which it wants nothing
   ///   wants(q, level, node, distance)     whether to enter a node whose box is within reach
   ///   offer(q, position, distance)        called for each point that was within reach when its leaf was measured
+  ///   screen(active, leaf), if it likes    those of the queries that must measure a leaf
   template <class Packet>
   void search(Packet& packet, uint32_t active, size_t level, size_t node, const Context& context) const {
     if (level == 0) return;
@@ -71,6 +72,7 @@ class BlockTree {
                 << q;
       });
       if (level == 1) {
+        if constexpr (requires { packet.screen(near, node); }) near = packet.screen(near, node * kBlock + child);
         scan(packet, near, node * kBlock + child);
       } else if (near) {
         search(packet, near, level - 1, node * kBlock + child, context);

@@ -63,6 +63,10 @@ PacketTree::PacketTree(const Vectors& vectors, Context& context)
   }
   roundInOrder();
   measureBoxes(context);
+  if (order_.size() > leafSize && suitsQuantizing(frame_, vectors.metric())) {
+    const auto copy = [&](size_t place, float* out) { std::copy_n(rounded(place), width_, out); };
+    codes_ = QuantizedRows(order_.size(), width_, copy, context);
+  }
 }
 
 // Splits on the column in which a sample of the node's rows varies most. `rounded_` is still in the input's order.

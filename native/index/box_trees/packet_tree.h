@@ -1,6 +1,6 @@
 // A k-d tree (Friedman, Bentley and Finkel, 1977) over rounded rows, which a whole packet of queries descends at once.
 // In few dimensions the boxes rule out nearly every leaf. In many they rule out none, and the walk becomes a blocked
-// scan. Building takes O(n (d + log n)) time, and the tree holds 4 bytes for each value.
+// scan. Building takes O(n (d + log n)) time, and the tree holds 4 bytes for each value, or 5 if the rows are wide.
 #pragma once
 
 #include "space/packet.h"
@@ -23,7 +23,9 @@ class PacketTree {
   const std::vector<Node>& nodes() const { return nodes_; }
   /// The row at each place.
   RowList order() const { return order_; }
-  size_t bytes() const { return (rounded_.size() + boxes_.size() + order_.size()) * 4 + nodes_.size() * sizeof(Node); }
+  size_t bytes() const {
+    return (rounded_.size() + boxes_.size() + order_.size()) * 4 + nodes_.size() * sizeof(Node) + codes_.bytes();
+  }
 
   /// Loads the tree's own rows from place `begin` on.
   void load(Packet& packet, size_t begin, double radius) const {
@@ -37,7 +39,8 @@ class PacketTree {
   template <class Use>
   void scan(Packet& packet, size_t begin, size_t end, Use use) const {
     for (; begin < end && packet.open(); begin += Packet::kMostRows) {
-      for (const PacketHit& hit : packet.scan(rounded(begin), std::min(Packet::kMostRows, end - begin))) {
+      for (const PacketHit& hit :
+           packet.scan(rounded(begin), std::min(Packet::kMostRows, end - begin), codes_, begin)) {
         use(static_cast<uint32_t>(begin + hit.row), hit);
       }
     }
@@ -77,6 +80,7 @@ class PacketTree {
   Frame frame_;
   std::vector<uint32_t> order_;
   Buffer<float> rounded_, boxes_;
+  QuantizedRows codes_;
   std::vector<Node> nodes_;
 };
 

@@ -13,6 +13,8 @@ struct NeighborRequest {
   size_t k = SIZE_MAX;
   double radius = std::numeric_limits<double>::infinity();
   double maxMemory = std::numeric_limits<double>::infinity();
+  /// The rows that may be hits.
+  Flags allowed = {};
 };
 
 class KeyCollector {
@@ -36,6 +38,7 @@ class KeyCollector {
     return true;
   }
 
+  const NeighborRequest& request() const { return request_; }
   bool keepsOrder() const { return hits_.keepsOrder(); }
   double bound() const { return hits_.bound().distance; }
   size_t size() const { return hits_.size(); }

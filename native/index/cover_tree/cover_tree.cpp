@@ -88,7 +88,8 @@ CoverShape restoreShape(const Archive& archive, Context& context) {
 
 }  // namespace
 
-CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context)
+CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context,
+                     const Archive* archive)
     : cols(width), keys(metric, width), shape(std::move(built)), points{std::move(panels), {}} {
   growBranches(context);
   routers.panels = withValues(points.panels, [&]<class T>(std::span<const T> values) {
@@ -101,9 +102,11 @@ CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels
     });
     return Array::own(std::move(copy));
   });
-  if (metric != Metric::cosine) return;
-  points.squares = sumsOfSquares(points.panels, cols, context);
-  routers.squares = sumsOfSquares(routers.panels, cols, context);
+  if (metric == Metric::cosine) {
+    points.squares = sumsOfSquares(points.panels, cols, context);
+    routers.squares = sumsOfSquares(routers.panels, cols, context);
+  }
+  codes = archive ? CoverCodes::restore(*archive, *this, context) : CoverCodes::build(*this, context);
 }
 
 void CoverTree::growBranches(Context& context) {
@@ -189,7 +192,7 @@ CoverTree CoverTree::restore(const Archive& archive, size_t cols, Metric metric,
     };
     archive.require(withValues(panels, finite), "a row is not finite");
   });
-  return {cols, metric, std::move(shape), std::move(panels), context};
+  return {cols, metric, std::move(shape), std::move(panels), context, &archive};
 }
 
 void CoverTree::store(Sections& sections, const std::shared_ptr<const void>& owner) const {
@@ -203,12 +206,14 @@ void CoverTree::store(Sections& sections, const std::shared_ptr<const void>& own
   sections["native.nodes"] = Array::own(std::move(links));
   sections["native.radii"] = Array::own(std::move(lengths));
   sections["native.panels"] = points.panels;
+  if (codes) codes->store(sections);
 }
 
 size_t CoverTree::bytes() const {
   return points.panels.bytes() + routers.panels.bytes() + size() * sizeof(uint32_t) +
          (points.squares.size() + routers.squares.size()) * sizeof(double) + shape.nodes.size() * sizeof(CoverNode) +
-         branches.size() * (sizeof(Branch) + 2 * sizeof(double) + sizeof(uint32_t)) + fences.size() * sizeof(Fence);
+         branches.size() * (sizeof(Branch) + 2 * sizeof(double) + sizeof(uint32_t)) + fences.size() * sizeof(Fence) +
+         (codes ? codes->rows.bytes() : 0);
 }
 
 void CoverTree::read(size_t position, double* out) const {

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "core/archive.h"
+#include "index/cover_tree/codes.h"
 #include "index/cover_tree/keys.h"
 #include "simd/branches.h"
 
@@ -44,10 +45,12 @@ class CoverTree {
   std::vector<double> radii, clearances;  // By branch, as `Family` describes them.
   std::vector<uint32_t> firstFences;
   std::vector<Fence> fences;
-  PanelSet routers;  // By branch.
+  PanelSet routers;                         // By branch.
+  std::shared_ptr<const CoverCodes> codes;  // For the scan, if the rows suit them.
 
  private:
-  CoverTree(size_t cols, Metric metric, CoverShape shape, Array panels, Context& context);
+  CoverTree(size_t cols, Metric metric, CoverShape shape, Array panels, Context& context,
+            const Archive* archive = nullptr);
   void growBranches(Context& context);
   void addFamily(const std::vector<uint32_t>& cut, const std::vector<uint32_t>& replaced);
 };

@@ -39,9 +39,9 @@ class KeyScale {
   /// The share by which a computed length may be off.
   double rounding() const { return rounding_; }
   /// No length above this gives a distance within `bound`.
-  double lengthLimit(double bound) const {
-    return (metric == Metric::cosine ? std::sqrt(2 * bound) : bound) * (1 + rounding_) + slack_;
-  }
+  double lengthLimit(double bound) const { return widened(metric == Metric::cosine ? std::sqrt(2 * bound) : bound); }
+  /// The most that a true length can come out as, and the most that a computed one can stand for.
+  double widened(double length) const { return length * (1 + rounding_) + slack_; }
 
   static double cosineKey(double dot, double squaresA, double squaresB) {
     return std::min(2.0, std::max(0.0, 1 - dot / std::sqrt(squaresA * squaresB)));

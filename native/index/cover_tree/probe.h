@@ -31,8 +31,16 @@ class Probe {
   void pointKeys(size_t first, size_t count, double* out) const { read(points_, tree_.points, first, count, out); }
   void routerKeys(size_t first, size_t count, double* out) const { read(routers_, tree_.routers, first, count, out); }
 
+  /// Whether the row at a position may be a hit. The scan asks this too, before it trusts a bound on the row.
+  bool admits(size_t position) const {
+    const Flags allowed = collector.request().allowed;
+    return allowed.empty() || allowed[tree_.shape.order[position]];
+  }
+
+  /// Returns false if the row is too far to be taken.
   bool offer(double key, size_t position) {
-    return key <= collector.keyLimit && collector.offer({tree_.keys.distance(key), tree_.shape.order[position]});
+    if (!(key <= collector.keyLimit)) return false;
+    return !admits(position) || collector.offer({tree_.keys.distance(key), tree_.shape.order[position]});
   }
 
   /// Offers the rows at the positions from `begin` up to `end`.

@@ -1,19 +1,22 @@
-// The search for data that a tree cannot prune: all rows against a block of queries, as a matrix product in floats.
-// It only sieves. A pair passes if, allowing for all rounding, it may lie within the query's present bound, and is
-// then measured by the definition. So the answers are those of the tree, at rows × queries × cols multiplications.
+// The search for data that a tree cannot prune: all rows against a block of queries. Wide rows meet them in integers
+// (see integer_scan.h), for as long as that pays. Otherwise it is a matrix product in floats, which only sieves: a pair
+// passes if, allowing for all rounding, it may lie within the query's present bound, and is then measured by the
+// definition. So the answers are those of the tree, at rows × queries × cols multiplications.
 //
 // For Euclidean lengths, |x − q|² ≤ limit² is tested as (1 − γ)|x|²/2 − x·q ≤ (limit² − (1 − γ)|q|²)/2, where
 // γ is the screen's `sumError`.
 #include "index/cover_tree/scan.h"
 
 #include <numeric>
+#include <optional>
 
+#include "index/cover_tree/integer_scan.h"
 #include "space/screen.h"
 
 namespace coppice {
 namespace {
 
-constexpr size_t kLeastSievedQueries = 4, kPanelsPerCheck = 16;
+constexpr size_t kLeastSievedQueries = 4, kPanelsPerRun = 16, kPanelsPerIntegerRun = 32;
 // Scaled rows lie within about 2^20 of the centre. A query much farther out could overflow, and passes everything.
 constexpr int kScaledExponent = 20;
 constexpr double kLargestScaled = 0x1p50;
@@ -123,27 +126,46 @@ class Sieve {
 
 void scanPanels(const CoverTree& tree, std::span<Probe> probes, size_t firstPanel, size_t endPanel, HitBudget& budget,
                 Context& context) {
-  std::unique_ptr<Sieve> sieve;
-  if (probes.size() >= kLeastSievedQueries) sieve = std::make_unique<Sieve>(tree, probes);
-  if (sieve && !sieve->usable()) sieve.reset();
+  std::optional<IntegerScan> integers;
+  std::optional<Sieve> sieve;
+  const auto turnToFloats = [&] {
+    if (integers) integers->finish(context);
+    integers.reset();
+    if (probes.size() >= kLeastSievedQueries && !sieve.emplace(tree, probes).usable()) sieve.reset();
+  };
+  if (tree.codes) integers.emplace(tree, probes);
+  if (!integers) turnToFloats();
+
+  size_t held = 0;
+  const auto countHits = [&] {
+    size_t hits = 0;
+    for (const Probe& probe : probes) hits += probe.collector.size();
+    if (hits > held) budget.spend(hits - held);
+    held = std::max(held, hits);
+  };
   // Neighbours in the tree's order are alike, so a query that draws nearer to its place would take row after row.
   // Runs of panels are visited in a scattered order instead, which makes the bounds tight early.
-  const size_t runs = chunkCount(endPanel - firstPanel, kPanelsPerCheck);
-  size_t stride = static_cast<size_t>(static_cast<double>(runs) * 0.618) + 1, held = 0;
+  const size_t length = tree.codes ? kPanelsPerIntegerRun : kPanelsPerRun;
+  const size_t firstRun = firstPanel / length, runs = chunkCount(endPanel, length) - firstRun;
+  size_t stride = static_cast<size_t>(static_cast<double>(runs) * 0.618) + 1;
   while (std::gcd(stride, runs) != 1) ++stride;
   for (size_t step = 0; step < runs; ++step) {
     context.checkpoint();
-    const size_t begin = firstPanel + step * stride % runs * kPanelsPerCheck;
-    const size_t end = std::min(endPanel, begin + kPanelsPerCheck);
-    for (size_t panel = begin; sieve && panel < end; ++panel) sieve->offerPanel(panel);
-    size_t hits = 0;
-    for (Probe& probe : probes) {
-      if (!sieve) probe.scan(begin * kPanelRows, std::min(tree.size(), end * kPanelRows));
-      hits += probe.collector.size();
+    const size_t run = firstRun + step * stride % runs;
+    const size_t begin = std::max(firstPanel, run * length), end = std::min(endPanel, (run + 1) * length);
+    const size_t firstRow = begin * kPanelRows, endRow = std::min(tree.size(), end * kPanelRows);
+    if (integers) {
+      integers->meet(firstRow, endRow);
+      if (!integers->pays()) turnToFloats();
+    } else if (sieve) {
+      for (size_t panel = begin; panel < end; ++panel) sieve->offerPanel(panel);
+    } else {
+      for (Probe& probe : probes) probe.scan(firstRow, endRow);
     }
-    if (hits > held) budget.spend(hits - held);
-    held = std::max(held, hits);
+    countHits();
   }
+  if (integers) integers->finish(context);
+  countHits();
   budget.refund(held);
 }
 

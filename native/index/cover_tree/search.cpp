@@ -36,7 +36,9 @@ class Search {
     const size_t count = queries_.count, trials = std::min(count, kTrialQueries);
     const bool few = count == trials;
     // The scan measures a row for many queries at a fraction of the cost, but has costs of its own for each query.
-    size_t allowed = trials * (tree_.size() / (few ? 3 : 12) + 2048);
+    const size_t scanCost = tree_.codes ? tree_.size() / (few ? 16 : 32) + 256 : tree_.size() / (few ? 3 : 12) + 2048;
+    size_t allowed = trials * scanCost;
+    if (few && !walkIsDue()) return byScan();
     Walker walker(tree_, request_);
     std::vector<Answers> answers(1);
     for (size_t t = 0; t < trials; ++t) {
@@ -44,6 +46,7 @@ class Search {
       const size_t work = walker.walk(context_, allowed);
       if (work > allowed) {
         budget_.refund(answers[0].hits.size());
+        recordWalk(false);
         return byScan();
       }
       allowed -= work;
@@ -51,6 +54,7 @@ class Search {
       answers[0].add(walker.collector, context_);
       budget_.spend(answers[0].counts.back());
     }
+    recordWalk(true);
     return few ? answers : byTree();
   }
 
@@ -90,7 +94,8 @@ class Search {
     const size_t grain = chunkCount(queries_.count, blocks * tile) * tile;
     std::vector<Answers> answers(chunkCount(queries_.count, grain));
     // Threads that get no block share out the rows.
-    const size_t shards = std::clamp<size_t>(threads / answers.size(), 1, 1 + panels * tree_.cols / 16384);
+    const size_t shards =
+        std::clamp<size_t>(threads / answers.size(), 1, 1 + panels * tree_.cols / (tree_.codes ? 262144 : 16384));
     context_.parallelFor(queries_.count, grain, [&](size_t begin, size_t end, size_t) {
       const std::vector<NeighborRequest> requests = narrowedRequests(begin, end);
       std::vector<std::vector<Probe>> probes(shards);
@@ -146,11 +151,26 @@ class Search {
  private:
   size_t queryAt(size_t turn) const { return order_.empty() ? turn : order_[turn]; }
 
+  // A walk that fails costs as much as the scan in integers, so after one has, lone queries seldom try.
+  bool walkIsDue() const {
+    if (!tree_.codes) return true;
+    Backoff walks = tree_.codes->walks.load(std::memory_order_relaxed);
+    const bool due = walks.due();
+    tree_.codes->walks.store(walks, std::memory_order_relaxed);
+    return due;
+  }
+  void recordWalk(bool paid) const {
+    if (!tree_.codes) return;
+    Backoff walks = tree_.codes->walks.load(std::memory_order_relaxed);
+    walks.record(paid);
+    tree_.codes->walks.store(walks, std::memory_order_relaxed);
+  }
+
   /// A short walk finds k good rows, and with their distance as its radius a scan lets far fewer through its sieve.
   std::vector<NeighborRequest> narrowedRequests(size_t begin, size_t end) const {
     std::vector<NeighborRequest> requests(end - begin, request_);
     Walker walker(tree_, request_);
-    for (size_t q = begin; q < end && request_.k < tree_.size(); ++q) {
+    for (size_t q = begin; q < end && request_.k < tree_.size() && !tree_.codes; ++q) {
       walker.aim(queries_, q);
       walker.walk(context_, std::min<size_t>(tree_.size() / 32, 800));
       requests[q - begin].radius = walker.collector.bound();

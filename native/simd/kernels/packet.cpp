@@ -22,7 +22,8 @@ COPPICE_INLINE uint32_t atMost(const V (&sums)[kWide], const float* bounds) {
 }
 
 template <bool kSquares, size_t kRows>
-COPPICE_INLINE PacketHit* scanRows(const PacketView& packet, const float* rows, size_t first, PacketHit* hit) {
+COPPICE_INLINE PacketHit* scanRows(const PacketView& packet, const float* rows, size_t first, PacketHit* hit,
+                                   size_t& unread) {
   const size_t dimensions = packet.dimensions;
   const float* row = rows + first * dimensions;
   V sums[kRows][kWide];
@@ -43,7 +44,9 @@ COPPICE_INLINE PacketHit* scanRows(const PacketView& packet, const float* rows, 
       nearest[w] = sums[0][w];
       for (size_t r = 1; r < kRows; ++r) nearest[w] = min(nearest[w], sums[r][w]);
     }
-    if (!atMost(nearest, packet.outer)) return hit;
+    if (atMost(nearest, packet.outer)) continue;
+    unread += kRows * (dimensions - j);
+    return hit;
   }
   for (size_t r = 0; r < kRows; ++r) {
     const uint32_t maybe = atMost(sums[r], packet.outer);
@@ -57,13 +60,13 @@ COPPICE_INLINE PacketHit* scanRows(const PacketView& packet, const float* rows, 
 }
 
 template <bool kSquares>
-size_t scan(const PacketView& view, const float* rows, size_t count, PacketHit* hits) {
+PacketScan scan(const PacketView& view, const float* rows, size_t count, PacketHit* hits) {
   const PacketView packet = view;  // A copy that the stores cannot alias.
   PacketHit* end = hits;
-  size_t i = 0;
-  for (; i + kTall <= count; i += kTall) end = scanRows<kSquares, kTall>(packet, rows, i, end);
-  for (; i < count; ++i) end = scanRows<kSquares, 1>(packet, rows, i, end);
-  return static_cast<size_t>(end - hits);
+  size_t i = 0, unread = 0;
+  for (; i + kTall <= count; i += kTall) end = scanRows<kSquares, kTall>(packet, rows, i, end, unread);
+  for (; i < count; ++i) end = scanRows<kSquares, 1>(packet, rows, i, end, unread);
+  return {static_cast<size_t>(end - hits), count * packet.dimensions - unread};
 }
 
 template <bool kSquares>

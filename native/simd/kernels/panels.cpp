@@ -38,6 +38,33 @@ void fold(const T* panels, size_t count, size_t cols, const double* point, doubl
   for (; p < count; ++p) foldGroup<term, 1>(panels + p * kPanelRows * cols, cols, point, out + p * kPanelRows);
 }
 
+// The squares are found along each row, and then added in order for eight rows side by side.
+template <class T>
+void foldPairs(const T* const* rows, const double* const* points, size_t count, size_t cols, double* out) {
+  constexpr size_t kTile = 32;
+  for (size_t first = 0; first < count; first += kPanelRows) {
+    const size_t pairs = std::min(kPanelRows, count - first);
+    double totals[kPanelRows] = {}, squares[kPanelRows][kTile] = {};
+    for (size_t from = 0; from < cols; from += kTile) {
+      const size_t size = std::min(kTile, cols - from);
+      for (size_t i = 0; i < pairs; ++i) {
+        const T* x = rows[first + i] + from;
+        const double* q = points[first + i] + from;
+        size_t j = 0;
+        for (; j + D::size <= size; j += D::size) {
+          const D difference = D::load(x + j) - D::load(q + j);
+          (difference * difference).store(&squares[i][j]);
+        }
+        for (; j < size; ++j) squares[i][j] = (x[j] - q[j]) * (x[j] - q[j]);
+      }
+      for (size_t j = 0; j < size; ++j) {
+        unrolled<kPanelRows>([&](size_t i) COPPICE_INLINE_LAMBDA { totals[i] += squares[i][j]; });
+      }
+    }
+    std::copy_n(totals, pairs, out + first);
+  }
+}
+
 template <class T>
 void narrow(const T* panel, size_t cols, const double* factors, const double* shifts, bool squares, float* out,
             double* norms) {
@@ -123,7 +150,8 @@ size_t sieve(const float* panel, const float* biases, size_t cols, const float* 
 }
 
 template <class T>
-constexpr PanelFolds<T> kFolds = {fold<Term::square, T>, fold<Term::size, T>, fold<Term::product, T>, narrow<T>};
+constexpr PanelFolds<T> kFolds = {fold<Term::square, T>, fold<Term::size, T>, fold<Term::product, T>, foldPairs<T>,
+                                  narrow<T>};
 
 }  // namespace
 

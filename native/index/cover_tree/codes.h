@@ -1,0 +1,28 @@
+// A cover tree's rows as small integers (see space/quantized.h), by position in its order.
+#pragma once
+
+#include <atomic>
+
+#include "core/archive.h"
+#include "space/quantized.h"
+
+namespace coppice {
+
+class CoverTree;
+
+struct CoverCodes {
+  CoverCodes(Frame within, QuantizedRows quantized) : frame(std::move(within)), rows(std::move(quantized)) {}
+
+  /// None if the rows are few or narrow, or if a trial shows that the codes would rule out little.
+  static std::shared_ptr<const CoverCodes> build(const CoverTree& tree, Context& context);
+  /// Borrows the sections that `store` wrote, or builds anew if the file has none.
+  static std::shared_ptr<const CoverCodes> restore(const Archive& archive, const CoverTree& tree, Context& context);
+  void store(Sections& sections) const;
+
+  const Frame frame;
+  const QuantizedRows rows;
+  /// Whether a lone query should try the tree before it scans. This is a hint, which changes no answer.
+  mutable std::atomic<Backoff> walks{};
+};
+
+}  // namespace coppice
