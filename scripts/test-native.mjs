@@ -25,7 +25,10 @@ function fuzzInNode(folder) {
   const env = { ...process.env, LD_PRELOAD, ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1' };
   run(process.execPath, ['test/fuzz/loader.mjs', '400', '2'], { cwd: copy, env });
   const vitest = join(root, 'node_modules/vitest/vitest.mjs');
-  run(process.execPath, [vitest, 'run', 'test/io/fuzz', 'test/io/fps', 'test/distributed/tasks'], { cwd: copy, env });
+  run(process.execPath, [vitest, 'run', 'test/chem/fuzz', 'test/io/fuzz', 'test/io/fps', 'test/distributed/tasks'], {
+    cwd: copy,
+    env,
+  });
 }
 
 const headers = ['node-api-headers/include', 'node-addon-api'].map((path) => join(root, 'node_modules', path));

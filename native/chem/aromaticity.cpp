@@ -28,6 +28,8 @@ int8_t piElectrons(const Molecule& molecule, Index a) {
   if (outer < 4 && atom.element != element::B) return kUnknownElectrons;
   if (atom.charge < -1 || atom.charge > 1 || atom.radicals != 0) return kUnknownElectrons;
   const int lowest = valenceModel(atom)->lowest;
+  const bool isRadicalCarbon = isPlainCarbon && atom.valence == 3 && molecule.degree(a) + atom.hydrogens == 3;
+  if (isRadicalCarbon) return kCannotJoin;
   if (atom.valence != lowest) return atom.valence > lowest ? kCannotJoin : kUnknownElectrons;
 
   const Bond* multiple = nullptr;
@@ -51,63 +53,89 @@ int8_t piElectrons(const Molecule& molecule, Index a) {
 }  // namespace
 
 bool AromaticityFinder::perceive(Molecule& molecule, const SpanningForest& forest) {
+  if (forest.cycleCount() == 0) return true;
   molecule_ = &molecule;
-  const size_t count = molecule.atoms.size();
-  electrons_.resize(count);
-  mayJoin_.resize(count);
-  for (Index a = 0; a < count; ++a) {
-    electrons_[a] = molecule.atoms[a].inRing ? piElectrons(molecule, a) : kCannotJoin;
-    mayJoin_[a] = electrons_[a] != kCannotJoin;
-  }
+  countElectrons();
   // Both are all zero between molecules.
-  if (atomUses_.size() < count) atomUses_.resize(count);
+  if (atomUses_.size() < molecule.atoms.size()) atomUses_.resize(molecule.atoms.size());
   if (bondUses_.size() < molecule.bonds.size()) bondUses_.resize(molecule.bonds.size());
   budget_ = kMostRingSets;
 
   rings_.start(molecule, forest, mayJoin_);
   RingFinder::Step step;
   while ((step = rings_.next()) == RingFinder::Step::found) {
-    for (size_t i = 0; i < rings_.ringCount(); ++i) {
-      if (!isUnderstood(rings_.ring(i))) return false;
-    }
-    perceiveSystem();
+    if (!perceiveSystem()) return false;
   }
   return step == RingFinder::Step::done && budget_ >= 0;
 }
 
-bool AromaticityFinder::isUnderstood(std::span<const Link> ring) const {
-  return std::ranges::none_of(ring, [&](Link link) {
-    // RDKit keeps some of the ethers and sulfides in a macrocycle out of its π system.
-    const Atom& atom = molecule_->atoms[link.atom];
-    const bool isEther = (atom.element == element::O || atom.element == element::S) && atom.charge == 0;
-    return electrons_[link.atom] == kUnknownElectrons || (isEther && ring.size() >= kSmallestMacrocycle);
+void AromaticityFinder::countElectrons() {
+  const Molecule& molecule = *molecule_;
+  const size_t count = molecule.atoms.size();
+  electrons_.assign(count, 0);
+  mayJoin_.resize(count);
+  int8_t* const electrons = electrons_.data();
+  for (const Bond& bond : molecule.bonds) {
+    const bool isRingDouble = bond.inRing & (bond.order == 2);
+    electrons[bond.from] |= isRingDouble;
+    electrons[bond.to] |= isRingDouble;
+  }
+  for (Index a = 0; a < count; ++a) {
+    // Nearly all are a neutral C, N or O with one double bond in a ring or none at all, and take no branch.
+    const Atom& atom = molecule.atoms[a];
+    const int doubles = electrons[a];
+    const bool isPlain = isCarbonToOxygen(atom.element) & (atom.charge == 0) & (atom.radicals == 0) &
+                         (atom.valence == kElements[atom.element].lowest) &
+                         (atom.valence == molecule.degree(a) + atom.hydrogens + doubles);
+    const bool isOut = (!atom.inRing) | ((atom.element == element::C) & (doubles == 0));
+    electrons[a] = static_cast<int8_t>((2 - doubles) | -isOut);
+    if (atom.inRing & !isPlain) electrons[a] = piElectrons(molecule, a);
+    mayJoin_[a] = electrons[a] != kCannotJoin;
+  }
+}
+
+/// RDKit keeps an ether or a sulfide out of the π system if it lies in no ring smaller than a macrocycle.
+bool AromaticityFinder::hasMacrocyclicEther(std::span<const Index> ring) const {
+  if (ring.size() < kSmallestMacrocycle) return false;
+  const auto isEther = [&](Index a) {
+    const Atom& atom = molecule_->atoms[a];
+    return (atom.element == element::O || atom.element == element::S) && atom.charge == 0;
+  };
+  return std::ranges::any_of(ring, [&](Index b) {
+    const Bond& bond = molecule_->bonds[b];
+    return (isEther(bond.from) || isEther(bond.to)) && rings_.smallestRing(b) >= kSmallestMacrocycle;
   });
 }
 
-void AromaticityFinder::perceiveSystem() {
+bool AromaticityFinder::perceiveSystem() {
   auto& bonds = molecule_->bonds;
-  const size_t ringCount = rings_.ringCount();
+  RingSet candidates = 0;
   bool isAllAromatic = true;
-  for (size_t i = 0; i < ringCount; ++i) {
-    int electrons = 0;
-    for (const Link link : rings_.ring(i)) electrons += electrons_[link.atom];
-    if (electrons % 4 != 2) continue;
-    for (const Link link : rings_.ring(i)) bonds[link.bond].aromatic = true;
+  for (size_t i = 0; i < rings_.ringCount(); ++i) {
+    int twiceElectrons = 0, signs = 0;
+    for (const Index b : rings_.ring(i)) {
+      twiceElectrons += electrons_[bonds[b].from] + electrons_[bonds[b].to];
+      signs |= electrons_[bonds[b].from] | electrons_[bonds[b].to];
+    }
+    if (signs < 0) return false;
+    if (hasMacrocyclicEther(rings_.ring(i))) continue;
+    candidates |= RingSet{1} << i;
+    isAllAromatic &= twiceElectrons % 8 == 4;
+    if (twiceElectrons % 8 != 4) continue;
+    for (const Index b : rings_.ring(i)) bonds[b].aromatic = true;
   }
-  for (size_t i = 0; i < ringCount; ++i) {
-    for (const Link link : rings_.ring(i)) isAllAromatic &= bonds[link.bond].aromatic;
-  }
-  if (isAllAromatic || ringCount == 1) return;
+  if (isAllAromatic || std::has_single_bit(candidates)) return true;
 
   findFusedRings();
   // Each connected set is met once: from its first ring, and by adding later ones only.
-  RingSet earlier = 0;
-  for (size_t first = 0; first < ringCount; ++first) {
-    earlier |= RingSet{1} << first;
+  for (RingSet later = candidates; later;) {
+    const size_t first = std::countr_zero(later);
+    later &= later - 1;
     count(first, 1);
-    extend(fused_[first] & ~earlier, earlier, 1);
+    extend(fused_[first] & later, ~later, 1);
     count(first, -1);
   }
+  return true;
 }
 
 /// Two rings are fused if they share exactly one bond.
@@ -120,7 +148,7 @@ void AromaticityFinder::findFusedRings() {
     for (size_t j = 0; j < i; ++j) {
       const auto other = rings_.ring(j);
       if (other.size() > kLargestFusedRing) continue;
-      if (std::ranges::count_if(other, [&](Link link) { return bondUses_[link.bond] != 0; }) != 1) continue;
+      if (std::ranges::count_if(other, [&](Index b) { return bondUses_[b] != 0; }) != 1) continue;
       fused_[i] |= RingSet{1} << j;
       fused_[j] |= RingSet{1} << i;
     }
@@ -143,21 +171,21 @@ void AromaticityFinder::extend(RingSet frontier, RingSet excluded, size_t size) 
 /// Puts a ring into the set, or takes it out. An atom in three of its rings lies inside, and gives no electrons.
 void AromaticityFinder::count(size_t ring, int step) {
   set_ ^= RingSet{1} << ring;
-  const auto isOnRim = [](int uses) { return uses == 1 || uses == 2; };
-  for (const Link link : rings_.ring(ring)) {
-    const int uses = atomUses_[link.atom];
-    setElectrons_ += (isOnRim(uses + step) - isOnRim(uses)) * electrons_[link.atom];
-    atomUses_[link.atom] = static_cast<uint8_t>(uses + step);
-    bondUses_[link.bond] = static_cast<uint8_t>(bondUses_[link.bond] + step);
+  const auto isOnRim = [](int uses) { return (uses > 0) & (uses <= 4); };
+  for (const Index b : rings_.ring(ring)) {
+    for (const Index a : {molecule_->bonds[b].from, molecule_->bonds[b].to}) {
+      const int uses = atomUses_[a];
+      setElectrons_ += (isOnRim(uses + step) - isOnRim(uses)) * electrons_[a];
+      atomUses_[a] = static_cast<uint8_t>(uses + step);
+    }
+    bondUses_[b] = static_cast<uint8_t>(bondUses_[b] + step);
   }
 }
 
 void AromaticityFinder::markIfAromatic() {
   if (setElectrons_ % 4 != 2) return;
   for (RingSet left = set_; left; left &= left - 1) {
-    for (const Link link : rings_.ring(std::countr_zero(left))) {
-      if (bondUses_[link.bond] == 1) molecule_->bonds[link.bond].aromatic = true;
-    }
+    for (const Index b : rings_.ring(std::countr_zero(left))) molecule_->bonds[b].aromatic |= bondUses_[b] == 1;
   }
 }
 

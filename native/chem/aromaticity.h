@@ -20,8 +20,9 @@ class AromaticityFinder {
   /// A set of the present system's rings, one bit each.
   using RingSet = uint64_t;
 
-  bool isUnderstood(std::span<const Link> ring) const;
-  void perceiveSystem();
+  void countElectrons();
+  bool hasMacrocyclicEther(std::span<const Index> ring) const;
+  bool perceiveSystem();
   void findFusedRings();
   void extend(RingSet frontier, RingSet excluded, size_t size);
   void count(size_t ring, int step);
@@ -31,7 +32,7 @@ class AromaticityFinder {
   RingFinder rings_;
   std::vector<uint8_t> mayJoin_;
   std::vector<int8_t> electrons_;
-  /// In how many rings of the present set each atom and bond lies.
+  /// In how many rings of the present set each bond lies. An atom counts twice for each, once from either side.
   std::vector<uint8_t> atomUses_, bondUses_;
   RingSet fused_[RingFinder::kMostRings] = {}, set_ = 0;
   int setElectrons_ = 0, budget_ = 0;

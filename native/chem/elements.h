@@ -13,6 +13,10 @@ inline constexpr uint8_t dummy = 0, H = 1, B = 5, C = 6, N = 7, O = 8, F = 9, Si
 inline constexpr int count = 119;
 }  // namespace element
 
+inline bool isCarbonToOxygen(uint8_t atomicNumber) {
+  return (atomicNumber >= element::C) & (atomicNumber <= element::O);
+}
+
 /// Stands for a valence where an element takes any.
 inline constexpr int8_t kAny = -1;
 

@@ -13,7 +13,7 @@ constexpr size_t kMostConjugatedAtoms = 60;
 
 bool Kekulizer::mayBeDouble(Index b) const {
   const Bond& bond = molecule_->bonds[b];
-  return bond.writtenAromatic && bond.inRing && molecule_->atoms[bond.from].needsDoubleBond &&
+  return bond.writtenAromatic & bond.inRing & molecule_->atoms[bond.from].needsDoubleBond &
          molecule_->atoms[bond.to].needsDoubleBond;
 }
 
@@ -22,32 +22,39 @@ void Kekulizer::match(Index b) { matched_[molecule_->bonds[b].from] = matched_[m
 bool Kekulizer::kekulize(Molecule& molecule) {
   molecule_ = &molecule;
   const auto count = static_cast<Index>(molecule.atoms.size());
-  if (std::ranges::none_of(molecule.atoms, &Atom::writtenAromatic)) return true;
+  isNeeded_ = std::ranges::any_of(molecule.atoms, &Atom::writtenAromatic);
+  if (!isNeeded_) return true;
   matched_.assign(count, kNoIndex);
   blocked_.assign(count, 0);
+  ringBonds_.assign(count, 0);
   bannedBond_ = kNoIndex;
   budget_ = kBudget;
 
-  size_t needy = 0;
+  // Taking each bond whose atoms are both free leaves few atoms to search from.
+  size_t unmatched = 0, needy = 0;
+  for (Index b = 0; b < molecule.bonds.size(); ++b) {
+    const Bond& bond = molecule.bonds[b];
+    ringBonds_[bond.from] += bond.writtenAromatic & bond.inRing;
+    ringBonds_[bond.to] += bond.writtenAromatic & bond.inRing;
+    const bool isTaken = mayBeDouble(b) & ((matched_[bond.from] & matched_[bond.to]) == kNoIndex);
+    const auto mask = static_cast<Index>(b | (isTaken - 1));
+    matched_[bond.from] &= mask;
+    matched_[bond.to] &= mask;
+  }
+  bool isOutOfRing = false;
   for (Index a = 0; a < count; ++a) {
     const Atom& atom = molecule.atoms[a];
-    if (!atom.writtenAromatic) continue;
     needy += atom.needsDoubleBond;
-    int ringBonds = 0;
-    for (const Link link : molecule.links(a)) {
-      const Bond& bond = molecule.bonds[link.bond];
-      ringBonds += bond.writtenAromatic && bond.inRing;
-      if (matched_[a] == kNoIndex && matched_[link.atom] == kNoIndex && mayBeDouble(link.bond)) match(link.bond);
-    }
-    if (ringBonds < 2) return false;
+    unmatched += atom.needsDoubleBond & (matched_[a] == kNoIndex);
+    isOutOfRing |= atom.writtenAromatic & (ringBonds_[a] < 2);
   }
-  if (needy > kMostConjugatedAtoms && !isSmallEnough()) return false;
-  for (Index a = 0; a < count; ++a) {
-    if (molecule.atoms[a].needsDoubleBond && matched_[a] == kNoIndex && !augment(a)) return false;
+  if (isOutOfRing || (needy > kMostConjugatedAtoms && !isSmallEnough())) return false;
+  for (Index a = 0; unmatched > 0; ++a) {
+    if (!(molecule.atoms[a].needsDoubleBond & (matched_[a] == kNoIndex))) continue;
+    if (!augment(a)) return false;
+    unmatched -= 2;
   }
-  for (const Index b : matched_) {
-    if (b != kNoIndex) molecule.bonds[b].order = 2;
-  }
+  for (Index b = 0; b < molecule.bonds.size(); ++b) molecule.bonds[b].order += matched_[molecule.bonds[b].from] == b;
   return true;
 }
 
@@ -109,8 +116,8 @@ bool Kekulizer::hasOtherForm(Index b) {
 }
 
 bool Kekulizer::isFormIrrelevant(const Molecule& molecule) {
-  for (Index b = 0; b < molecule.bonds.size(); ++b) {
-    if (!molecule.bonds[b].aromatic && mayBeDouble(b) && hasOtherForm(b)) return false;
+  for (Index b = 0; isNeeded_ && b < molecule.bonds.size(); ++b) {
+    if (((!molecule.bonds[b].aromatic) & mayBeDouble(b)) && hasOtherForm(b)) return false;
   }
   return true;
 }

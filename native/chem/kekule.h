@@ -30,7 +30,8 @@ class Kekulizer {
   /// Each atom's double bond.
   std::vector<Index> matched_;
   std::vector<uint8_t> blocked_;
-  std::vector<Index> queue_;
+  std::vector<Index> queue_, ringBonds_;
+  bool isNeeded_ = false;
   Index bannedBond_ = kNoIndex;
   int budget_ = 0;
 };

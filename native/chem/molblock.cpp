@@ -74,7 +74,9 @@ bool MolblockReader::finish() {
   Molecule& molecule = *molecule_;
   if (molecule.atoms.empty()) return false;
   molecule.connect();
-  if (molecule.hasRepeatedBond()) return false;
+  for (size_t b = 0; b < molecule.bonds.size(); ++b) {
+    if (molecule.isRepeated(b)) return false;
+  }
   for (Index a = 0; a < molecule.atoms.size(); ++a) {
     Atom& atom = molecule.atoms[a];
     const Site& site = sites_[a];

@@ -1,5 +1,7 @@
 #include "chem/molecule.h"
 
+#include <algorithm>
+
 namespace coppice::chem {
 
 void Molecule::connect() {
@@ -18,31 +20,23 @@ void Molecule::connect() {
   }
 }
 
-bool Molecule::hasRepeatedBond() {
-  std::vector<Index>& seenFrom = scratch_;
-  seenFrom.assign(atoms.size(), kNoIndex);
-  for (Index a = 0; a < atoms.size(); ++a) {
-    for (const Link link : links(a)) {
-      if (seenFrom[link.atom] == a) return true;
-      seenFrom[link.atom] = a;
-    }
-  }
-  return false;
+bool Molecule::isRepeated(size_t bond) const {
+  const Index near = degree(bonds[bond].from) < degree(bonds[bond].to) ? bonds[bond].from : bonds[bond].to;
+  return std::ranges::count(links(near), bonds[bond].other(near), &Link::atom) > 1;
 }
 
 void Molecule::remove(std::span<const uint8_t> gone) {
-  std::vector<Index>& moved = scratch_;
-  moved.resize(atoms.size());
+  moved_.resize(atoms.size());
   Index kept = 0;
   for (size_t a = 0; a < atoms.size(); ++a) {
-    moved[a] = kept;
+    moved_[a] = kept;
     if (!gone[a]) atoms[kept++] = atoms[a];
   }
   atoms.resize(kept);
   std::erase_if(bonds, [&](const Bond& bond) { return gone[bond.from] || gone[bond.to]; });
   for (Bond& bond : bonds) {
-    bond.from = moved[bond.from];
-    bond.to = moved[bond.to];
+    bond.from = moved_[bond.from];
+    bond.to = moved_[bond.to];
   }
   connect();
 }

@@ -24,11 +24,11 @@ struct Atom {
   int8_t charge = 0;
   /// Those that are not atoms of the graph.
   uint8_t hydrogens = 0;
-  /// The sum of its bonds' orders in a Kekulé form, hydrogens included.
-  uint8_t valence = 0;
-  uint16_t isotope = 0;
   /// Unpaired electrons, where the record states them.
   uint8_t radicals = 0;
+  /// The sum of its bonds' orders in a Kekulé form, hydrogens included.
+  uint16_t valence = 0;
+  uint16_t isotope = 0;
   /// The record states `hydrogens`, as a SMILES does in brackets.
   bool hasExactHydrogens = false;
   /// It has a stereo mark, or may get one from a drawing.
@@ -71,14 +71,14 @@ class Molecule {
   void connect();
   std::span<const Link> links(size_t atom) const { return {links_.data() + starts_[atom], degree(atom)}; }
   size_t degree(size_t atom) const { return starts_[atom + 1] - starts_[atom]; }
-  /// Whether an atom is bonded to itself, or twice to another.
-  bool hasRepeatedBond();
+  /// Whether a bond joins an atom to itself, or two atoms that another bond joins too.
+  bool isRepeated(size_t bond) const;
 
   /// Takes out the atoms for which `gone` is not 0, with their bonds. The others keep their order.
   void remove(std::span<const uint8_t> gone);
 
  private:
-  std::vector<Index> starts_, scratch_;
+  std::vector<Index> starts_, moved_;
   std::vector<Link> links_;
 };
 

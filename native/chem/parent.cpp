@@ -93,7 +93,7 @@ void ParentFinder::neutralize(Molecule& molecule, const SpanningForest& forest) 
   auto& atoms = molecule.atoms;
   const auto addProton = [](Atom& atom, int step) {
     atom.hydrogens = static_cast<uint8_t>(atom.hydrogens + step);
-    atom.valence = static_cast<uint8_t>(atom.valence + step);
+    atom.valence = static_cast<uint16_t>(atom.valence + step);
     atom.charge = static_cast<int8_t>(atom.charge + step);
   };
   const auto isBeside = [&](Index a, auto test) {

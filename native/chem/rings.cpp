@@ -1,17 +1,57 @@
 #include "chem/rings.h"
 
 #include <algorithm>
-#include <tuple>
+#include <bit>
 
 namespace coppice::chem {
+namespace {
+
+constexpr uint32_t kUnchosenBond = 1 << 16;
+uint32_t bondsOf(uint32_t size) { return size % kUnchosenBond; }
+
+bool isOdd(unsigned bits) {
+  bits ^= bits >> 8;
+  bits ^= bits >> 4;
+  return 0x6996 >> (bits & 15) & 1;
+}
+
+}  // namespace
 
 void SpanningForest::grow(const Molecule& molecule) {
+  if (!growInOrder(molecule)) growBreadthFirst(molecule);
+}
+
+/// Hangs each atom from an earlier one. That spans each fragment of nearly any SMILES, and needs no search.
+bool SpanningForest::growInOrder(const Molecule& molecule) {
+  nodes_.assign(molecule.atoms.size(), {});
+  closures_.clear();
+  for (Index b = 0; b < molecule.bonds.size(); ++b) {
+    const auto [early, late] = std::minmax(molecule.bonds[b].from, molecule.bonds[b].to);
+    if (nodes_[late].up.atom == kNoIndex) {
+      nodes_[late].up = {early, b};
+    } else {
+      closures_.push_back(b);
+    }
+  }
+  fragmentCount_ = 0;
+  for (Index a = 0; a < nodes_.size(); ++a) {
+    Node& node = nodes_[a];
+    node.rank = a;
+    node.fragment = node.up.atom == kNoIndex ? static_cast<Index>(fragmentCount_++) : fragmentOf(node.up.atom);
+  }
+  const auto isInOneTree = [&](Index b) {
+    return fragmentOf(molecule.bonds[b].from) == fragmentOf(molecule.bonds[b].to);
+  };
+  return fragmentCount_ == 1 || std::ranges::all_of(closures_, isInOneTree);
+}
+
+void SpanningForest::growBreadthFirst(const Molecule& molecule) {
   const size_t count = molecule.atoms.size();
   nodes_.assign(count, {});
   queue_.resize(count);
   closures_.clear();
   fragmentCount_ = 0;
-  size_t head = 0, tail = 0;
+  Index head = 0, tail = 0;
   for (Index root = 0; tail < count; ++root) {
     if (nodes_[root].fragment != kNoIndex) continue;
     const auto fragment = static_cast<Index>(fragmentCount_++);
@@ -21,7 +61,7 @@ void SpanningForest::grow(const Molecule& molecule) {
       for (const Link link : molecule.links(a)) {
         Node& far = nodes_[link.atom];
         if (far.fragment == kNoIndex) {
-          far = {{a, link.bond}, static_cast<Index>(nodes_[a].depth + 1), fragment};
+          far = {{a, link.bond}, tail, fragment};
           queue_[tail++] = link.atom;
         } else if (link.bond != nodes_[a].up.bond && a < link.atom) {
           closures_.push_back(link.bond);
@@ -31,17 +71,24 @@ void SpanningForest::grow(const Molecule& molecule) {
   }
 }
 
-bool SpanningForest::markRings(Molecule& molecule) const {
+bool SpanningForest::markRings(Molecule& molecule) {
   if (closures_.size() > 1000) return false;
+  cycleBonds_.clear();
+  cycleStarts_.assign(1, 0);
   for (const Index b : closures_) {
-    molecule.bonds[b].inRing = true;
+    cycleBonds_.push_back(b);
     Index x = molecule.bonds[b].from, y = molecule.bonds[b].to;
     while (x != y) {
-      if (nodes_[x].depth < nodes_[y].depth) std::swap(x, y);
-      molecule.atoms[x].inRing = molecule.bonds[nodes_[x].up.bond].inRing = true;
-      x = nodes_[x].up.atom;
+      const Index lower = nodes_[x].rank > nodes_[y].rank ? x : y;
+      y = x ^ y ^ lower;
+      x = nodes_[lower].up.atom;
+      cycleBonds_.push_back(nodes_[lower].up.bond);
     }
-    molecule.atoms[x].inRing = true;
+    cycleStarts_.push_back(static_cast<uint32_t>(cycleBonds_.size()));
+  }
+  for (const Index b : cycleBonds_) {
+    Bond& bond = molecule.bonds[b];
+    bond.inRing = molecule.atoms[bond.from].inRing = molecule.atoms[bond.to].inRing = true;
   }
   return true;
 }
@@ -50,180 +97,128 @@ void RingFinder::start(const Molecule& molecule, const SpanningForest& forest, s
   molecule_ = &molecule;
   forest_ = &forest;
   chosen_ = chosen;
-  nextAtom_ = 0;
-  const size_t count = molecule.atoms.size();
-  seen_.assign(count, 0);
-  if (paths_.size() < count) {
-    paths_.resize(count);
-    leaders_.resize(count);
+  nextCycle_ = 0;
+  firstCycles_.assign(molecule.bonds.size(), kNoIndex);
+  cyclesThrough_.assign(molecule.bonds.size(), 0);
+  isFused_.assign(forest.cycleCount(), 0);
+  leaders_.resize(forest.cycleCount());
+  for (Index cycle = 0; cycle < forest.cycleCount(); ++cycle) {
+    leaders_[cycle] = cycle;
+    for (const Index b : forest.cycleBonds(cycle)) {
+      const Index other = firstCycles_[b] = std::min(firstCycles_[b], cycle);
+      if (other == cycle) continue;
+      const Index x = leaderOf(cycle), y = leaderOf(other);
+      leaders_[std::max(x, y)] = std::min(x, y);
+      isFused_[cycle] = isFused_[other] = 1;
+    }
   }
-  if (closureBits_.size() < molecule.bonds.size()) closureBits_.resize(molecule.bonds.size());
+}
+
+Index RingFinder::leaderOf(Index cycle) {
+  while (leaders_[cycle] != cycle) cycle = leaders_[cycle] = leaders_[leaders_[cycle]];
+  return cycle;
 }
 
 RingFinder::Step RingFinder::next() {
-  for (; nextAtom_ < molecule_->atoms.size(); ++nextAtom_) {
-    if (seen_[nextAtom_] || !chosen_[nextAtom_] || !molecule_->atoms[nextAtom_].inRing) continue;
-    rings_.clear();
-    steps_.clear();
-    const size_t closures = gatherSystem(nextAtom_);
-    if (closures == 1) {
-      traceLoneRing();
-    } else if (hasChosenCycle() && (closures > kMostRings || !findRelevantCycles())) {
-      return Step::unsure;
+  while (nextCycle_ < forest_->cycleCount()) {
+    const Index cycle = nextCycle_++;
+    if (leaders_[cycle] != cycle) continue;
+    ringBonds_.clear();
+    ringStarts_.assign(1, 0);
+    basis_.clear();
+    if (!isFused_[cycle]) {
+      const auto bonds = forest_->cycleBonds(cycle);
+      if (!std::ranges::all_of(bonds, [&](Index b) { return isChosen(b); })) continue;
+      ringBonds_.assign(bonds.begin(), bonds.end());
+      ringStarts_.push_back(static_cast<uint32_t>(bonds.size()));
+      return Step::found;
     }
-    if (!rings_.empty()) return Step::found;
+    const size_t cycles = gatherSystem(cycle);
+    if (cycles > kMostCycles) return Step::unsure;
+    measureSums(cycles);
+    if (!keepRelevantSums()) return Step::unsure;
+    if (ringCount() > 0) return Step::found;
   }
   return Step::done;
 }
 
-/// Lists the atoms that ring bonds reach, and returns how many rings a basis has.
-size_t RingFinder::gatherSystem(Index first) {
-  system_.assign(1, first);
-  seen_[first] = 1;
-  size_t ends = 0;
-  for (size_t i = 0; i < system_.size(); ++i) {
-    forRingLinks(system_[i], [&](Link link) {
-      ++ends;
-      if (!seen_[link.atom]) system_.push_back(link.atom);
-      seen_[link.atom] = 1;
-    });
+size_t RingFinder::gatherSystem(Index leader) {
+  systemBonds_.clear();
+  size_t cycles = 0;
+  for (Index cycle = leader; cycle < forest_->cycleCount() && cycles <= kMostCycles; ++cycle) {
+    if (leaderOf(cycle) != leader) continue;
+    for (const Index b : forest_->cycleBonds(cycle)) {
+      if (cyclesThrough_[b] == 0) systemBonds_.push_back(b);
+      cyclesThrough_[b] |= static_cast<Sum>(1 << cycles);
+    }
+    ++cycles;
   }
-  return ends / 2 + 1 - system_.size();
+  return cycles;
 }
 
-bool RingFinder::hasChosenCycle() {
-  for (const Index a : system_) leaders_[a] = a;
-  const auto leaderOf = [&](Index a) {
-    while (leaders_[a] != a) a = leaders_[a] = leaders_[leaders_[a]];
-    return a;
-  };
-  bool found = false;
-  for (size_t i = 0; i < system_.size() && !found; ++i) {
-    const Index a = system_[i];
-    if (!chosen_[a]) continue;
-    forRingLinks(a, [&](Link link) {
-      if (link.atom < a || !chosen_[link.atom]) return;
-      const Index x = leaderOf(a), y = leaderOf(link.atom);
-      found |= x == y;
-      leaders_[x] = y;
-    });
+/// A bond is in a sum if an odd number of its cycles are. The Walsh–Hadamard transform counts that for all sums at
+/// once.
+void RingFinder::measureSums(size_t cycles) {
+  const size_t count = size_t{1} << cycles;
+  sizes_.assign(count, 0);
+  for (const Index b : systemBonds_) sizes_[cyclesThrough_[b]] += isChosen(b) ? 1 : 1 + kUnchosenBond;
+  for (size_t step = 1; step < count; step *= 2) {
+    for (size_t pair = 0; pair < count / 2; ++pair) {
+      const size_t i = 2 * pair - (pair & (step - 1));
+      const uint32_t even = sizes_[i], odd = sizes_[i + step];
+      sizes_[i] = even + odd;
+      sizes_[i + step] = even - odd;
+    }
   }
-  return found;
+  const uint32_t all = sizes_[0];
+  for (uint32_t& size : sizes_) size = (all - size) / 2;
 }
 
-void RingFinder::traceLoneRing() {
-  if (!std::ranges::all_of(system_, [&](Index a) { return chosen_[a]; })) return;
-  Link step = {system_[0], kNoIndex};
-  while (steps_.size() < system_.size()) {
-    const Link arrival = step;
-    forRingLinks(arrival.atom, [&](Link link) {
-      if (link.bond != arrival.bond) step = link;
-    });
-    steps_.push_back(step);
-  }
-  rings_.push_back({1, 0, static_cast<Index>(steps_.size()), true, false});
-}
-
-bool RingFinder::findRelevantCycles() {
-  uint64_t bit = 1;
-  for (const Index a : system_) {
-    forRingLinks(a, [&](Link link) {
-      if (link.atom < a) return;
-      closureBits_[link.bond] = forest_->closesRing(*molecule_, link.bond) ? bit : 0;
-      if (closureBits_[link.bond]) bit <<= 1;
-    });
-  }
-  // A relevant cycle is two shortest paths from any of its atoms, and each passes an atom where rings meet.
-  cycles_.clear();
-  for (const Index root : system_) {
-    size_t ringBonds = 0;
-    forRingLinks(root, [&](Link) { ++ringBonds; });
-    if (ringBonds < 3) continue;
-    findPaths(root);
-    proposeCycles();
-  }
-  std::ranges::sort(cycles_, {}, [](const Cycle& cycle) { return std::tie(cycle.length, cycle.closures); });
-
-  uint64_t basis[kMostRings];
-  size_t rank = 0, shorter = 0;
-  const auto reduce = [&](uint64_t closures, size_t count) {
-    for (size_t i = 0; i < count; ++i) closures = std::min(closures, closures ^ basis[i]);
-    return closures;
-  };
-  for (size_t i = 0; i < cycles_.size(); ++i) {
-    const Cycle& cycle = cycles_[i];
-    if (i > 0 && cycles_[i - 1].length < cycle.length) shorter = rank;
-    if (reduce(cycle.closures, shorter) == 0) continue;
-    if (cycle.isAmbiguous) return false;
-    if (const uint64_t left = reduce(cycle.closures, rank)) basis[rank++] = left;
-    if (cycle.isChosen && (rings_.empty() || rings_.back().closures != cycle.closures)) rings_.push_back(cycle);
-  }
-  return rings_.size() <= kMostRings;
-}
-
-void RingFinder::findPaths(Index root) {
-  for (const Index a : system_) paths_[a].length = kNoIndex;
-  paths_[root] = {0, {kNoIndex, kNoIndex}, 0, root, true, chosen_[root] != 0};
-  queue_.assign(1, root);
-  for (size_t i = 0; i < queue_.size(); ++i) {
-    const Index a = queue_[i];
-    const Path& near = paths_[a];
-    const auto length = static_cast<Index>(near.length + 1);
-    forRingLinks(a, [&](Link link) {
-      Path& far = paths_[link.atom];
-      const bool mayBeChosen = near.mayBeChosen && chosen_[link.atom];
-      if (far.length == kNoIndex) {
-        const Index firstAtom = a == root ? link.atom : near.firstAtom;
-        far = {near.closures ^ closureBits_[link.bond], {a, link.bond}, length, firstAtom, near.isOnly, mayBeChosen};
-        queue_.push_back(link.atom);
-      } else if (far.length == length) {
-        far.isOnly = false;
-        far.mayBeChosen |= mayBeChosen;
+/// Takes the shortest sums that those taken so far do not span, until they span all.
+bool RingFinder::keepRelevantSums() {
+  const size_t count = sizes_.size();
+  if (std::none_of(sizes_.begin() + 1, sizes_.end(), [](uint32_t size) { return size < kUnchosenBond; })) return true;
+  isSpanned_.assign(count, 0);
+  isSpanned_[0] = 1;
+  spanned_.assign(1, 0);
+  shortest_.resize(count);
+  while (spanned_.size() < count) {
+    uint32_t least = UINT32_MAX;
+    for (size_t sum = 0; sum < count; ++sum)
+      least = std::min(least, bondsOf(sizes_[sum]) + isSpanned_[sum] * kUnchosenBond);
+    size_t ties = 0;
+    for (size_t sum = 1; sum < count; ++sum) {
+      shortest_[ties] = static_cast<Sum>(sum);
+      ties += !isSpanned_[sum] & (bondsOf(sizes_[sum]) == least);
+    }
+    for (const Sum sum : std::span(shortest_).first(ties)) {
+      if (sizes_[sum] < kUnchosenBond) addRing(sum);
+      if (ringCount() > kMostRings) return false;
+      if (isSpanned_[sum]) continue;
+      basis_.push_back(sum);
+      for (size_t i = 0, before = spanned_.size(); i < before; ++i) {
+        spanned_.push_back(spanned_[i] ^ sum);
+        isSpanned_[spanned_.back()] = 1;
       }
-    });
+    }
   }
+  return true;
 }
 
-/// Two paths of one length close an odd cycle over a bond, and an even one over an atom.
-void RingFinder::proposeCycles() {
-  for (const Index z : queue_) {
-    const Path& path = paths_[z];
-    forRingLinks(z, [&](Link one) {
-      const Index length = paths_[one.atom].length;
-      if (length == path.length && z < one.atom) {
-        const Link between[] = {{queue_[0], one.bond}};
-        propose(z, one.atom, between);
-      }
-      if (length >= path.length || path.isOnly) return;
-      forRingLinks(z, [&](Link other) {
-        if (other.atom <= one.atom || paths_[other.atom].length != length) return;
-        const Link between[] = {{queue_[0], one.bond}, {z, other.bond}};
-        propose(one.atom, other.atom, between);
-      });
-    });
+void RingFinder::addRing(Sum sum) {
+  size_t end = ringBonds_.size();
+  ringBonds_.resize(end + bondsOf(sizes_[sum]) + 1);
+  for (const Index b : systemBonds_) {
+    ringBonds_[end] = b;
+    end += isOdd(cyclesThrough_[b] & sum);
   }
+  ringBonds_.pop_back();
+  ringStarts_.push_back(static_cast<uint32_t>(end));
 }
 
-/// `between` has the bonds that join the paths' ends, and the atoms that neither path lists: the root and any middle.
-void RingFinder::propose(Index x, Index y, std::span<const Link> between) {
-  const Path &left = paths_[x], &right = paths_[y];
-  // Paths that start alike close a shorter cycle.
-  if (left.firstAtom == right.firstAtom) return;
-  uint64_t closures = left.closures ^ right.closures;
-  bool mayBeChosen = left.mayBeChosen && right.mayBeChosen;
-  for (const Link link : between) {
-    closures ^= closureBits_[link.bond];
-    mayBeChosen &= chosen_[link.atom] != 0;
-  }
-  const bool isOnly = left.isOnly && right.isOnly;
-  const auto length = static_cast<Index>(2 * left.length + between.size());
-  cycles_.push_back(
-      {closures, static_cast<uint32_t>(steps_.size()), length, mayBeChosen && isOnly, mayBeChosen && !isOnly});
-  if (!cycles_.back().isChosen) return;
-  steps_.insert(steps_.end(), between.begin(), between.end());
-  for (Index a : {x, y}) {
-    for (; a != queue_[0]; a = paths_[a].back.atom) steps_.push_back({a, paths_[a].back.bond});
-  }
+size_t RingFinder::smallestRing(Index bond) const {
+  const auto through = std::ranges::find_if(basis_, [&](Sum sum) { return isOdd(cyclesThrough_[bond] & sum); });
+  return through == basis_.end() ? ringBonds_.size() : bondsOf(sizes_[*through]);
 }
 
 }  // namespace coppice::chem

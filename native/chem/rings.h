@@ -10,87 +10,85 @@
 
 namespace coppice::chem {
 
-/// A breadth-first tree over each fragment. Every other bond closes a ring.
+/// A tree over each fragment. Every other bond closes one fundamental cycle, and every cycle is a sum of those.
 class SpanningForest {
  public:
   void grow(const Molecule& molecule);
-  /// Sets `inRing` on atoms and bonds. Returns false, as unsure, past a thousand rings.
-  bool markRings(Molecule& molecule) const;
+  /// Traces the fundamental cycles, and sets `inRing` on atoms and bonds. Returns false past a thousand of them.
+  bool markRings(Molecule& molecule);
 
   size_t fragmentCount() const { return fragmentCount_; }
   /// Fragments are numbered in the order of their first atoms.
   Index fragmentOf(size_t atom) const { return nodes_[atom].fragment; }
-  bool closesRing(const Molecule& molecule, Index b) const {
-    return nodes_[molecule.bonds[b].from].up.bond != b && nodes_[molecule.bonds[b].to].up.bond != b;
+
+  size_t cycleCount() const { return closures_.size(); }
+  std::span<const Index> cycleBonds(size_t i) const {
+    return {cycleBonds_.data() + cycleStarts_[i], cycleStarts_[i + 1] - cycleStarts_[i]};
   }
 
  private:
+  bool growInOrder(const Molecule& molecule);
+  void growBreadthFirst(const Molecule& molecule);
+
   struct Node {
     Link up = {kNoIndex, kNoIndex};
-    Index depth = 0, fragment = kNoIndex;
+    /// Higher than its parent's.
+    Index rank = 0, fragment = kNoIndex;
   };
   std::vector<Node> nodes_;
-  std::vector<Index> queue_, closures_;
+  std::vector<Index> queue_, closures_, cycleBonds_;
+  std::vector<uint32_t> cycleStarts_;
   size_t fragmentCount_ = 0;
 };
 
-/// Finds, one ring system at a time, the rings that pass through chosen atoms only.
+/// Finds, one ring system at a time, the rings that pass through chosen atoms only. A system is a group of
+/// fundamental cycles that share bonds. Nearly all have a few, so it simply measures every sum of them.
 class RingFinder {
  public:
-  static constexpr size_t kMostRings = 64;
+  static constexpr size_t kMostCycles = 14, kMostRings = 64;
 
   /// `chosen` is not 0 for those atoms. All three must outlive the search.
   void start(const Molecule& molecule, const SpanningForest& forest, std::span<const uint8_t> chosen);
 
   enum class Step { found, done, unsure };
-  /// Moves to the next system that has such a ring. It is unsure of a system of over `kMostRings`, and of a ring
-  /// that can go more than one way between two of its atoms, since their number can be exponential.
+  /// Moves to the next system that has such a ring. It is unsure of a system past either limit.
   Step next();
 
-  size_t ringCount() const { return rings_.size(); }
-  /// Each atom of the ring, with one of its two bonds in it.
-  std::span<const Link> ring(size_t i) const { return {steps_.data() + rings_[i].start, rings_[i].length}; }
+  size_t ringCount() const { return ringStarts_.size() - 1; }
+  /// The ring's bonds, in no order.
+  std::span<const Index> ring(size_t i) const {
+    return {ringBonds_.data() + ringStarts_[i], ringStarts_[i + 1] - ringStarts_[i]};
+  }
+  /// The size of the smallest ring, chosen or not, through a bond of the present system.
+  size_t smallestRing(Index bond) const;
 
  private:
-  /// A cycle is known by its ring-closing bonds, one bit each, so that a sum of cycles is an exclusive or.
-  struct Cycle {
-    uint64_t closures;
-    uint32_t start;
-    Index length;
-    bool isChosen, isAmbiguous;
-  };
-  /// The shortest paths from the root to an atom.
-  struct Path {
-    uint64_t closures;
-    Link back;
-    Index length, firstAtom;
-    bool isOnly, mayBeChosen;
-  };
+  /// A sum of the system's fundamental cycles, one bit each.
+  using Sum = uint16_t;
 
-  size_t gatherSystem(Index first);
-  bool hasChosenCycle();
-  void traceLoneRing();
-  bool findRelevantCycles();
-  void findPaths(Index root);
-  void proposeCycles();
-  void propose(Index x, Index y, std::span<const Link> between);
-  template <class Visit>
-  void forRingLinks(Index atom, Visit visit) const {
-    for (const Link link : molecule_->links(atom)) {
-      if (molecule_->bonds[link.bond].inRing) visit(link);
-    }
-  }
+  bool isChosen(Index bond) const { return chosen_[molecule_->bonds[bond].from] & chosen_[molecule_->bonds[bond].to]; }
+  Index leaderOf(Index cycle);
+  size_t gatherSystem(Index leader);
+  void measureSums(size_t cycles);
+  bool keepRelevantSums();
+  void addRing(Sum sum);
 
   const Molecule* molecule_ = nullptr;
   const SpanningForest* forest_ = nullptr;
   std::span<const uint8_t> chosen_;
-  Index nextAtom_ = 0;
-  std::vector<uint8_t> seen_;
-  std::vector<Index> system_, queue_, leaders_;
-  std::vector<uint64_t> closureBits_;
-  std::vector<Path> paths_;
-  std::vector<Cycle> cycles_, rings_;
-  std::vector<Link> steps_;
+  Index nextCycle_ = 0;
+  /// By cycle: an earlier cycle of its system, or itself; and whether it shares any bond.
+  std::vector<Index> leaders_;
+  std::vector<uint8_t> isFused_;
+  /// By bond: the first cycle through it, and all those of its system.
+  std::vector<Index> firstCycles_;
+  std::vector<Sum> cyclesThrough_;
+  std::vector<Index> systemBonds_, ringBonds_;
+  std::vector<uint32_t> ringStarts_;
+  /// By sum: its number of bonds, and in the upper half the number of those that are not chosen.
+  std::vector<uint32_t> sizes_;
+  std::vector<uint8_t> isSpanned_;
+  std::vector<Sum> spanned_, shortest_, basis_;
 };
 
 }  // namespace coppice::chem

@@ -1,11 +1,21 @@
 #include "chem/smiles.h"
 
 #include <algorithm>
+#include <array>
 
 namespace coppice::chem {
 namespace {
 
 constexpr size_t kMostOpenRings = 128;
+
+/// The element of each letter that needs no brackets.
+constexpr auto kPlainAtoms = [] {
+  using namespace element;
+  std::array<uint8_t, 256> table{};
+  constexpr uint8_t kInOrder[] = {B, C, N, O, P, S, F, I, B, C, N, O, P, S};
+  for (size_t i = 0; i < std::size(kInOrder); ++i) table["BCNOPSFIbcnops"[i]] = kInOrder[i];
+  return table;
+}();
 
 bool isOverLimit(const Molecule& molecule) {
   return molecule.atoms.size() > kMostAtoms || molecule.bonds.size() > kMostBonds;
@@ -19,6 +29,7 @@ Verdict SmilesReader::read(std::string_view smiles, Molecule& molecule) {
   isSure_ = true;
   molecule.clear();
   branches_.clear();
+  ringBonds_.clear();
   openRings_.clear();
   brackets_.clear();
 
@@ -26,7 +37,8 @@ Verdict SmilesReader::read(std::string_view smiles, Molecule& molecule) {
   if (isOverLimit(molecule)) return Verdict::tooLarge;
   if (!isWhole_) return Verdict::unsure;
   molecule.connect();
-  if (molecule.hasRepeatedBond()) return Verdict::unsure;
+  isWhole_ = std::ranges::none_of(ringBonds_, [&](Index b) { return molecule.isRepeated(b); });
+  if (!isWhole_) return Verdict::unsure;
   if (!text_.atEnd()) {
     text_.skipSpaces();
     isSure_ &= isHarmlessExtension(text_.rest(), molecule);
@@ -37,38 +49,49 @@ Verdict SmilesReader::read(std::string_view smiles, Molecule& molecule) {
 bool SmilesReader::readGraph() {
   Index last = kNoIndex;
   bool needsAtom = true;
-  while (!text_.atEnd() && text_.peek() != ' ') {
+  BondMark mark;
+  while (!isOverLimit(*molecule_)) {
     const char c = text_.peek();
-    if (c == '(' || c == ')' || c == '.') {
-      if (needsAtom || branches_.size() > kMostAtoms) return false;
-      text_.skip();
-      needsAtom = c != ')';
-      if (c == '(') {
-        branches_.push_back(last);
-      } else if (c == '.') {
-        isSure_ &= branches_.empty();
-        last = kNoIndex;
-      } else {
-        if (branches_.empty()) return false;
-        last = branches_.back();
-        branches_.pop_back();
-      }
-      continue;
-    }
-    const BondMark mark = c < 'A' || c == '\\' ? readBond() : BondMark();
-    if (isDigit(text_.peek()) || text_.peek() == '%') {
-      if (needsAtom || !readRingBond(last, mark)) return false;
-    } else {
+    if (const uint8_t plain = kPlainAtoms[static_cast<uint8_t>(c)]; plain || c == '[' || c == '*') {
       const auto added = static_cast<Index>(molecule_->atoms.size());
-      if (!readAtom(molecule_->atoms.emplace_back())) return false;
+      Atom& atom = molecule_->atoms.emplace_back();
+      text_.skip();
+      atom.element = plain;
+      atom.writtenAromatic = isLower(c);
+      if (text_.peek() == 'l' || text_.peek() == 'r') {
+        if (c != (text_.peek() == 'l' ? 'C' : 'B')) return false;
+        atom.element = c == 'C' ? element::Cl : element::Br;
+        text_.skip();
+      }
+      if (c == '[' && !readBracket(atom)) return false;
       if (last != kNoIndex) addBond(last, added, mark);
       if (last == kNoIndex && mark.isWritten()) return false;
       last = added;
       needsAtom = false;
+      mark = {};
+    } else if (isDigit(c) || c == '%') {
+      if (needsAtom || !readRingBond(last, mark)) return false;
+      mark = {};
+    } else if (mark.isWritten()) {
+      return false;
+    } else if (c == '(') {
+      if (needsAtom) return false;
+      text_.skip();
+      branches_.push_back(last);
+      needsAtom = true;
+    } else if (c == ')') {
+      if (needsAtom || branches_.empty()) return false;
+      text_.skip();
+      last = branches_.back();
+      branches_.pop_back();
+    } else if (mark = readBond(); !mark.isWritten()) {
+      if (needsAtom || !branches_.empty()) return false;
+      if (!text_.take('.')) return (text_.atEnd() || c == ' ') && openRings_.empty();
+      last = kNoIndex;
+      needsAtom = true;
     }
-    if (isOverLimit(*molecule_)) return false;
   }
-  return !needsAtom && branches_.empty() && openRings_.empty();
+  return false;
 }
 
 SmilesReader::BondMark SmilesReader::readBond() {
@@ -102,40 +125,23 @@ bool SmilesReader::readRingBond(Index atom, BondMark mark) {
   }
   const BondMark first = open->mark;
   if (first.isWritten() && mark.isWritten()) isSure_ &= first.order == mark.order && first.aromatic == mark.aromatic;
+  ringBonds_.push_back(static_cast<Index>(molecule_->bonds.size()));
   addBond(open->atom, atom, first.isWritten() ? first : mark);
   *open = openRings_.back();
   openRings_.pop_back();
   return true;
 }
 
-void SmilesReader::addBond(Index from, Index to, BondMark mark) {
+inline void SmilesReader::addBond(Index from, Index to, BondMark mark) {
   const auto& atoms = molecule_->atoms;
-  const bool aromatic = mark.order == 0 && atoms[from].writtenAromatic && atoms[to].writtenAromatic;
-  isSure_ &= aromatic || !mark.aromatic;
-  molecule_->bonds.push_back({from, to, std::max<uint8_t>(mark.order, 1), aromatic, mark.directed});
-}
-
-bool SmilesReader::readAtom(Atom& atom) {
-  const char c = text_.peek();
-  text_.skip();
-  atom.writtenAromatic = isLower(c);
-  // clang-format off
-  switch (c) {
-    case 'C': atom.element = text_.take('l') ? element::Cl : element::C; return true;
-    case 'B': atom.element = text_.take('r') ? element::Br : element::B; return true;
-    case 'c': atom.element = element::C; return true;
-    case 'b': atom.element = element::B; return true;
-    case 'N': case 'n': atom.element = element::N; return true;
-    case 'O': case 'o': atom.element = element::O; return true;
-    case 'P': case 'p': atom.element = element::P; return true;
-    case 'S': case 's': atom.element = element::S; return true;
-    case 'F': atom.element = element::F; return true;
-    case 'I': atom.element = element::I; return true;
-    case '*': atom.element = element::dummy; return true;
-    case '[': return readBracket(atom);
-    default: return false;
-  }
-  // clang-format on
+  const bool aromatic = (mark.order == 0) & atoms[from].writtenAromatic & atoms[to].writtenAromatic;
+  isSure_ &= aromatic | !mark.aromatic;
+  Bond& bond = molecule_->bonds.emplace_back();
+  bond.from = from;
+  bond.to = to;
+  bond.order = mark.order + (mark.order == 0);
+  bond.writtenAromatic = aromatic;
+  bond.directed = mark.directed;
 }
 
 bool SmilesReader::readBracket(Atom& atom) {

@@ -39,7 +39,6 @@ class SmilesReader {
   bool readGraph();
   BondMark readBond();
   bool readRingBond(Index atom, BondMark mark);
-  bool readAtom(Atom& atom);
   bool readBracket(Atom& atom);
   bool readBracketSymbol(Atom& atom);
   void skipChirality();
@@ -48,7 +47,7 @@ class SmilesReader {
   Cursor text_;
   Molecule* molecule_ = nullptr;
   bool isSure_ = true, isWhole_ = false;
-  std::vector<Index> branches_;
+  std::vector<Index> branches_, ringBonds_;
   std::vector<OpenRing> openRings_;
   std::vector<Bracket> brackets_;
 };

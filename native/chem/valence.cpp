@@ -9,13 +9,6 @@ constexpr int kMostValence = 32;
 
 bool isHalogenWithOxides(uint8_t z) { return z == element::Cl || z == element::Br || z == element::I; }
 
-/// Bonds that are written as aromatic count 1.
-int writtenValence(const Molecule& molecule, Index a) {
-  int sum = molecule.atoms[a].hydrogens;
-  for (const Link link : molecule.links(a)) sum += molecule.bonds[link.bond].order;
-  return sum;
-}
-
 bool hasHydrogen(const Molecule& molecule, Index a) {
   const auto isHydrogen = [&](Link link) { return molecule.atoms[link.atom].element == element::H; };
   return molecule.atoms[a].hydrogens > 0 || std::ranges::any_of(molecule.links(a), isHydrogen);
@@ -27,6 +20,8 @@ bool separateCharges(Molecule& molecule, Index a, Link link) {
   if (far.charge != 0 || far.isotope != 0 || far.hydrogens != 0 || far.radicals != 0 || molecule.degree(link.atom) != 1)
     return false;
   --molecule.bonds[link.bond].order;
+  --molecule.atoms[a].valence;
+  --far.valence;
   ++molecule.atoms[a].charge;
   far.charge = -1;
   return true;
@@ -37,7 +32,7 @@ bool rewriteNitrogen(Molecule& molecule, Index a) {
   const auto links = molecule.links(a);
   const auto isAromatic = [&](Link link) { return molecule.bonds[link.bond].writtenAromatic; };
   const int aromaticBonds = static_cast<int>(std::ranges::count_if(links, isAromatic));
-  if (writtenValence(molecule, a) + (aromaticBonds == 2) != 5) return true;
+  if (molecule.atoms[a].valence + (aromaticBonds == 2) != 5) return true;
   for (const auto& [wanted, order] : {std::pair(element::O, 2), std::pair(element::N, 3)}) {
     for (const Link link : links) {
       if (molecule.atoms[link.atom].element == wanted && molecule.bonds[link.bond].order == order)
@@ -56,7 +51,7 @@ bool rewriteHalogen(Molecule& molecule, Index a) {
     hasDoubleBond |= molecule.bonds[link.bond].order == 2;
   }
   if (!hasDoubleBond) return true;
-  const int valence = writtenValence(molecule, a);
+  const int valence = molecule.atoms[a].valence;
   if (hasHydrogen(molecule, a) || (valence != 3 && valence != 5 && valence != 7)) return false;
   return std::ranges::all_of(molecule.links(a), [&](Link link) {
     return molecule.bonds[link.bond].order != 2 || separateCharges(molecule, a, link);
@@ -75,7 +70,7 @@ bool isPlainPhosphorus(const Molecule& molecule, Index a) {
 
 bool rewriteGroup(Molecule& molecule, Index a) {
   const Atom& atom = molecule.atoms[a];
-  if (atom.element < element::N || atom.charge != 0) return true;
+  if (atom.charge != 0) return true;
   if (atom.element == element::N) return rewriteNitrogen(molecule, a);
   if (atom.element == element::P) return isPlainPhosphorus(molecule, a);
   return !isHalogenWithOxides(atom.element) || rewriteHalogen(molecule, a);
@@ -86,7 +81,7 @@ bool assignAromatic(Atom& atom, const Element& model, int written, size_t degree
   if (!atom.hasExactHydrogens) atom.hydrogens = static_cast<uint8_t>(std::max(0, model.lowest - 1 - written));
   const int missing = model.lowest - written - (atom.hasExactHydrogens ? 0 : atom.hydrogens);
   atom.needsDoubleBond = missing == 1;
-  atom.valence = static_cast<uint8_t>(model.lowest);
+  atom.valence = static_cast<uint16_t>(model.lowest);
   using namespace element;
   if (atom.element == Si && atom.charge != 0) return false;
   constexpr uint8_t kMayBeAromatic[] = {C, N, O, S, B, P, Si, As, Se, Te};
@@ -97,12 +92,11 @@ bool assignAromatic(Atom& atom, const Element& model, int written, size_t degree
 bool assignValence(Molecule& molecule, Index a) {
   Atom& atom = molecule.atoms[a];
   const Element* model = valenceModel(atom);
-  const int written = writtenValence(molecule, a);
+  const int written = atom.valence;
   if (!model || written > kMostValence) return false;
   if (atom.writtenAromatic) return assignAromatic(atom, *model, written, molecule.degree(a));
 
   const int used = written + atom.radicals;
-  atom.valence = static_cast<uint8_t>(written);
   if (!atom.hasExactHydrogens && model->lowest != kAny) {
     const int nextUsual = used <= model->lowest ? model->lowest : used + (used - model->lowest) % 2;
     if (nextUsual <= std::max(model->lowest, model->highest)) atom.hydrogens = static_cast<uint8_t>(nextUsual - used);
@@ -112,6 +106,13 @@ bool assignValence(Molecule& molecule, Index a) {
   const bool isUsual = written >= model->lowest && written <= model->highest && (written - model->lowest) % 2 == 0;
   if (atom.mayBeChiral && !isUsual && hasHydrogen(molecule, a)) return false;
   return used <= model->highest || model->highest == kAny || kElements[atom.element].highest == kAny;
+}
+
+/// RDKit counts a host's hydrogens afresh once they are no longer atoms. A metal, a radical or an ion above its lowest
+/// valence may not get them all back.
+bool regainsHydrogens(const Atom& host) {
+  if (kElements[host.element].highest == kAny || host.radicals != 0) return false;
+  return host.charge == 0 || host.valence <= valenceModel(host)->lowest;
 }
 
 }  // namespace
@@ -127,10 +128,30 @@ const Element* valenceModel(const Atom& atom) {
 }
 
 bool assignValences(Molecule& molecule) {
+  const std::span<Atom> atoms = molecule.atoms;
+  // Until an atom is done, its valence is as written, with aromatic bonds as 1.
+  for (Atom& atom : atoms) atom.valence = atom.hydrogens;
+  for (const Bond& bond : molecule.bonds) {
+    atoms[bond.from].valence += bond.order;
+    atoms[bond.to].valence += bond.order;
+  }
   bool isSure = true;
-  const auto count = static_cast<Index>(molecule.atoms.size());
-  for (Index a = 0; a < count; ++a) isSure &= rewriteGroup(molecule, a);
-  for (Index a = 0; a < count; ++a) isSure &= assignValence(molecule, a);
+  for (Index a = 0; a < atoms.size(); ++a) {
+    if (atoms[a].valence > kElements[atoms[a].element].lowest) isSure &= rewriteGroup(molecule, a);
+  }
+  for (Index a = 0; a < atoms.size(); ++a) {
+    Atom& atom = atoms[a];
+    const int room = kElements[atom.element].lowest - atom.valence;
+    const bool isOddAromatic = atom.writtenAromatic & ((atom.valence > 3) | !isCarbonToOxygen(atom.element));
+    if ((room < 0) | (atom.charge != 0) | (atom.radicals != 0) | atom.hasExactHydrogens | isOddAromatic) {
+      isSure &= assignValence(molecule, a);
+      continue;
+    }
+    // Nearly all atoms come here, where no branch can be mispredicted.
+    atom.needsDoubleBond = atom.writtenAromatic & (room > 0);
+    atom.hydrogens = static_cast<uint8_t>(room - atom.needsDoubleBond);
+    atom.valence = static_cast<uint16_t>(atom.valence + room);
+  }
   return isSure;
 }
 
@@ -152,8 +173,7 @@ bool foldHydrogens(Molecule& molecule, std::vector<uint8_t>& gone) {
     if (atom.charge != 0) return false;
     Atom& host = molecule.atoms[molecule.links(a)[0].atom];
     if (atom.isotope != 0 || host.element <= element::H || showsSide(molecule, a)) continue;
-    // Where RDKit counts the host's hydrogens afresh, a metal may not get this one back.
-    if (!host.hasExactHydrogens && kElements[host.element].highest == kAny) return false;
+    if (!host.hasExactHydrogens && !regainsHydrogens(host)) return false;
     ++host.hydrogens;
     gone[a] = 1;
   }

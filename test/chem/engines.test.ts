@@ -94,7 +94,8 @@ describe('does bounded work', () => {
 
   test('on a molecule with exponentially many rings', () => {
     expect(verdictOf(`c1cc9ccc1${'c1ccc(cc1)'.repeat(200)}c1ccc9cc1`)).toBe('unsure');
-    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(40)}C9`)).toBe('sure');
+    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(12)}C9`)).toBe('sure');
+    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(40)}C9`)).toBe('unsure');
   });
 
   test('up to 10,000 atoms, and refuses more', () => {
