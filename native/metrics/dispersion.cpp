@@ -3,29 +3,32 @@
 #include <algorithm>
 #include <numeric>
 
+#include "metrics/coordinates.h"
 #include "simd/distance.h"
 
 namespace coppice::metrics {
 namespace {
 
-/// Both indices are ratios, so they may work in the extent's shifted and scaled coordinates.
 struct Scatter {
   Scatter(const Vectors& rows, RowList labels, size_t clusters, Context& context)
       : width(rows.width()), sizes(clusters), means(clusters * width), meanDistances(clusters), center(width) {
-    const Extent extent = measureExtent(rows, context);
+    const Coordinates coordinates(rows, context);
     std::vector<double> row(width);
-    for (size_t j = 0; j < width; ++j) center[j] = extent.meanFromFirst[j] * extent.unit;
     for (size_t i = 0; i < rows.size(); ++i) {
       context.checkpoint();
-      extent.read(rows, i, row.data());
+      coordinates.read(i, row.data());
       // A running mean stays exact for a cluster of equal rows, whose scatter must be 0.
       const double share = 1 / ++sizes[labels[i]];
       double* mean = &means[labels[i] * width];
       for (size_t j = 0; j < width; ++j) mean[j] += (row[j] - mean[j]) * share;
     }
+    for (size_t c = 0; c < clusters; ++c) {
+      for (size_t j = 0; j < width; ++j)
+        center[j] += means[c * width + j] * sizes[c] / static_cast<double>(rows.size());
+    }
     for (size_t i = 0; i < rows.size(); ++i) {
       context.checkpoint();
-      extent.read(rows, i, row.data());
+      coordinates.read(i, row.data());
       const double square = squareToMean(row.data(), labels[i]);
       within += square;
       meanDistances[labels[i]] += std::sqrt(square) / sizes[labels[i]];

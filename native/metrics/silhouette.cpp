@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <limits>
+#include <optional>
 
 #include "core/key_sort.h"
 #include "index/neighbors/bit_rows.h"
+#include "metrics/coordinates.h"
 #include "simd/distance_sums.h"
 #include "space/vectors.h"
 
@@ -43,7 +45,7 @@ AddDistances inBlock(const BitRows& fingerprints, size_t begin, size_t end) {
   };
 }
 
-AddDistances inLanes(const Vectors& vectors, const Extent& extent, size_t begin, size_t end) {
+AddDistances inLanes(const Vectors& vectors, const Coordinates& coordinates, size_t begin, size_t end) {
   const size_t width = vectors.width();
   const DistanceSumKernels& kernels = distanceSumKernels();
   const auto add = vectors.metric() == Metric::euclidean   ? kernels.euclidean
@@ -52,11 +54,11 @@ AddDistances inLanes(const Vectors& vectors, const Extent& extent, size_t begin,
   const size_t lanes = chunkCount(end - begin, kSumLanes) * kSumLanes;
   std::vector<double> columns(lanes * width);
   for (size_t q = 0; q < end - begin; ++q) {
-    extent.read(vectors, begin + q, &columns[(q - q % kSumLanes) * width + q % kSumLanes], kSumLanes);
+    coordinates.read(begin + q, &columns[(q - q % kSumLanes) * width + q % kSumLanes], kSumLanes);
   }
-  return [=, &vectors, &extent, columns = std::move(columns), block = std::vector<double>(kBlock * width)](
+  return [=, &coordinates, columns = std::move(columns), block = std::vector<double>(kBlock * width)](
              RowList rows, double* totals) mutable {
-    for (size_t i = 0; i < rows.size(); ++i) extent.read(vectors, rows[i], &block[i * width]);
+    for (size_t i = 0; i < rows.size(); ++i) coordinates.read(rows[i], &block[i * width]);
     for (size_t q = 0; q < lanes; q += kSumLanes)
       add(&columns[q * width], block.data(), rows.size(), width, totals + q);
   };
@@ -73,13 +75,14 @@ std::vector<double> silhouettes(const MetricSpace& rows, RowList labels, Context
     clusters.push_back(RowList(order).subspan(begin, end - begin));
   }
   const auto* vectors = dynamic_cast<const Vectors*>(&rows);
-  const Extent extent = vectors ? measureExtent(*vectors, context) : Extent{};
+  std::optional<Coordinates> coordinates;
+  if (vectors) coordinates.emplace(*vectors, context);
 
   std::vector<double> scores(count);
   context.beginPhase("measuring", count);
   context.parallelFor(count, kBatch, [&](size_t begin, size_t end, size_t) {
     const AddDistances add =
-        vectors ? inLanes(*vectors, extent, begin, end) : inBlock(static_cast<const BitRows&>(rows), begin, end);
+        vectors ? inLanes(*vectors, *coordinates, begin, end) : inBlock(static_cast<const BitRows&>(rows), begin, end);
     std::vector<double> own(kBatch), other(kBatch, std::numeric_limits<double>::infinity());
     for (const RowList cluster : clusters) {
       double totals[kBatch] = {};
