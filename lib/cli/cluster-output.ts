@@ -14,7 +14,7 @@ import type { Scaling } from '../report/units.js';
 import { counted } from '../report/words.js';
 import { describeFacts, describeFigures, describeSizes } from './describe.js';
 import { flagOf } from './failure.js';
-import { type Dataset, type InputFlags, nameOf } from './input.js';
+import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';
 import type { MethodSettings } from './method-flags.js';
 import { openOutput } from './output.js';
 import type { OutputFlags } from './records.js';
@@ -33,7 +33,7 @@ export interface ClusterFlags extends InputFlags, OutputFlags {
 
 /** A run of `cluster`, with its flags checked. */
 export interface ClusterJob {
-  path: string;
+  path: Paths;
   flags: ClusterFlags;
   /** The method's own flags. */
   settings: MethodSettings;

@@ -7,13 +7,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type CFBatch, CFTree, type CFTreeOptions } from '../index/cf-tree/index.js';
-import { type BatchOptions, readTableBatches, type Source, type Table } from '../io/index.js';
+import { type BatchOptions, readTableBatches, type Source, type Sources, type Table } from '../io/index.js';
 import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
 import { usageError } from './failure.js';
 import type { Fitter } from './fitter.js';
-import { tableOptions } from './input.js';
+import { listOf, mentionIds, tableOptions } from './input.js';
 import { Reservoir } from './reservoir.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
 import { predictorOf, saveModel } from './saved.js';
@@ -41,7 +41,7 @@ async function rereadable(source: Source, { session }: ClusterJob): Promise<stri
 }
 
 /** Returns a function that reads the file once more. Only the first pass warns. */
-export function passesOver(path: string, { flags, session }: ClusterJob) {
+export function passesOver(path: Sources, { flags, session }: ClusterJob) {
   let passes = 0;
   return async function* pass(phase: string, scaling?: Scaling): AsyncGenerator<Table> {
     const options = tableOptions(flags, session) as BatchOptions;
@@ -101,10 +101,10 @@ class Tally {
   }
 }
 
-export async function openStream(job: ClusterJob, source: Source): Promise<Stream> {
+export async function openStream(job: ClusterJob, sources: Sources): Promise<Stream> {
   const { missing, standardize } = job.flags;
   if (missing === 'mean') throw usageError('--max-leaves streams the file, so it takes --missing drop, but not mean');
-  const pass = passesOver(await rereadable(source, job), job);
+  const pass = passesOver(await Promise.all(listOf(sources).map((source) => rereadable(source, job))), job);
   const scaling = standardize ? await measure(pass('measuring columns')) : undefined;
   return { pass: (phase) => pass(phase, scaling), scaling };
 }
@@ -119,6 +119,7 @@ export async function growTree({ flags, settings, session }: ClusterJob, stream:
   const rest = stream.pass('building the CF-tree');
   // The reader refuses a file without rows.
   const first = (await rest.next()).value as Table;
+  mentionIds(first, session);
   async function* batches() {
     yield first;
     yield* rest;

@@ -17,8 +17,9 @@ import {
   wholeFrom,
 } from './flags.js';
 
-const MOLECULES = 'FPS, SMILES, CSV, TSV or SDF, gzipped or not; - is standard input';
-const DATA = 'molecules (FPS, SMILES, CSV, SDF) or a table (CSV, TSV, .npy, Arrow, Parquet); - is standard input';
+const SEVERAL = 'several files, a folder or a zip are one input; - is standard input';
+const MOLECULES = `FPS, SMILES, SDF, or a table of structures or fingerprints; ${SEVERAL}`;
+const DATA = `molecules (FPS, SMILES, SDF) or a table (CSV, JSON, .xlsx, .npy, Arrow, Parquet); ${SEVERAL}`;
 
 const memoryFlag = (what: string) =>
   flag('--max-memory <size>', `the most for ${what}, such as 4G (default: half of the memory)`, bytes);
@@ -34,7 +35,7 @@ const fingerprint: CommandSpec = {
   name: 'fingerprint',
   summary: 'turn molecules into an FPS file',
   details: 'This is far slower than any search, so do it once and keep the result.',
-  args: { '<file>': MOLECULES },
+  args: { '<files...>': MOLECULES },
   flags: { 'Output:': [outFlag('the FPS')], 'Molecules:': moleculeFlags(), 'Reading:': fileFlags() },
   examples: ['library.smi.gz --out library.fps.gz', 'catalog.sdf --type maccs --id-column CATALOG_NO > catalog.fps'],
   load: () => require('./commands/fingerprint.js'),
@@ -58,11 +59,11 @@ const search: CommandSpec = {
   name: 'search',
   summary: 'find similar molecules, exactly',
   details: "Writes query_id,target_id,score, each query's hits best first.",
-  args: { '<targets>': `a saved index, or ${MOLECULES}` },
+  args: { '<targets...>': `a saved index, or ${MOLECULES}` },
   flags: {
     'Queries (give one):': [
       flag('--query <smiles>', 'one molecule, perhaps with a name after a space; may be repeated', repeated),
-      flag('--queries <file>', 'a file of molecules or fingerprints'),
+      flag('--queries <file>', 'a file or folder of molecules or fingerprints; may be repeated', repeated),
       flag('--self', 'each target against the others'),
     ],
     'Hits (give --threshold, --k or both):': [
@@ -99,7 +100,7 @@ const cluster: CommandSpec = {
   name: 'cluster',
   summary: 'cluster molecules or the rows of a table',
   details: 'Writes id,cluster in the order of the input. Clusters count from 0, and -1 is noise.',
-  args: { '<file>': DATA },
+  args: { '<files...>': DATA },
   flags: {
     'Method:': () => declared().methodFlags(),
     'Output:': [outFlag('the labels'), ...modelFlags(), guardFlag()],
@@ -124,7 +125,7 @@ const predict: CommandSpec = {
   name: 'predict',
   summary: 'assign new rows to the clusters of a saved model',
   details: 'Writes id,cluster. Columns are matched by name, and scaled or fingerprinted as they were for the fit.',
-  args: { '<model>': 'a file from "cluster --save"', '<file>': DATA },
+  args: { '<model>': 'a file from "cluster --save"', '<files...>': DATA },
   flags: {
     'Output:': [outFlag('the labels'), guardFlag()],
     'Molecules:': moleculeFlags(),
@@ -148,7 +149,7 @@ const explain: CommandSpec = {
 const evaluate: CommandSpec = {
   name: 'evaluate',
   summary: 'measure a clustering against its data, known classes or another clustering',
-  args: { '<clusters>': 'an id,cluster file, or a saved model', '[file]': `what was clustered: ${DATA}` },
+  args: { '<clusters>': 'an id,cluster file, or a saved model', '[files...]': `what was clustered: ${DATA}` },
   flags: {
     'Measures:': [
       labelFlag(),
@@ -167,7 +168,7 @@ const evaluate: CommandSpec = {
 const info: CommandSpec = {
   name: 'info',
   summary: 'describe an index, a model, a data file, or this installation',
-  args: { '[file]': `a saved index or model, or ${DATA}` },
+  args: { '[files...]': `a saved index or model, or ${DATA}` },
   flags: { 'Molecules:': moleculeFlags(), 'Tables:': tableFlags(), 'Reading:': fileFlags() },
   examples: ['library.coppice', 'measurements.csv --json'],
   load: () => require('./commands/info.js'),
@@ -203,7 +204,7 @@ const merge: CommandSpec = {
     'Output:': [outFlag('the hits or labels'), guardFlag(), memoryFlag('the hits or neighbours')],
     'For the parts of cluster:': [
       ...modelFlags(),
-      flag('--input <file>', 'with --max-leaves, the table to label (default: where the shards read it)'),
+      flag('--input <file>', 'with --max-leaves, the table to label (default: where the shards read it)', repeated),
     ],
   },
   examples: ['*.part --out hits.csv', 'parts/* --out clusters.csv --save library.coppice'],

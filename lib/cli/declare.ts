@@ -22,6 +22,15 @@ export interface CommandSpec {
   load(): { run: Work };
 }
 
+/** In `search library.fps --queries *.smi`, the shell's second file would silently join the targets. */
+function requireTogether(files: readonly string[], words: readonly string[]): void {
+  if (words.some((_, at) => files.every((file, i) => words[at + i] === file))) return;
+  const { usageError } = require('./failure.js') as typeof import('./failure.js');
+  throw usageError(
+    `Too many arguments: ${files.at(-1)} stands apart from ${files[0]}. Name the files of one input side by side, and repeat a flag for each of its values`,
+  );
+}
+
 export function declareCommand(program: Command, spec: CommandSpec, args: readonly string[]): void {
   const { name, summary, details, examples } = spec;
   const description = `${summary[0].toUpperCase()}${summary.slice(1)}.${details ? ` ${details}` : ''}`;
@@ -41,6 +50,10 @@ export function declareCommand(program: Command, spec: CommandSpec, args: readon
     const { execute } = require('./execute.js') as typeof import('./execute.js');
     const flags = command.opts();
     const names = command.options.map((option) => option.attributeName());
-    return execute(flags, names, (session) => spec.load().run(command.args, flags as never, session));
+    return execute(flags, names, (session) => {
+      const isInput = /^.(files|targets)\.\.\./.test(Object.keys(spec.args).at(-1) ?? '');
+      if (isInput) requireTogether(command.processedArgs.at(-1), args);
+      return spec.load().run(command.args, flags as never, session);
+    });
   });
 }

@@ -31,7 +31,7 @@ export function bytes(text: string): number {
   return Math.floor(Number(amount) * 1024 ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0));
 }
 
-export const commaList = (text: string): string[] => text.split(',');
+export const commaList = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];
 export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 /** A flag with a value that `read` parses, or that is one of a list. */
@@ -60,13 +60,15 @@ export const commonFlags = (): Option[] => [
 const delimiter = (text: string) => ({ tab: '\t', '\\t': '\t', space: ' ' })[text] ?? text;
 
 export const fileFlags = (): Option[] => [
-  flag('--format <name>', 'fps, smi, csv, sdf, npy, arrow or parquet (default: detected)'),
-  flag('--id-column <column>', 'the column or SDF field of ids (default: found by name)'),
+  flag('--format <name>', 'fps, smi, sdf, csv, json, xlsx, npy, arrow or parquet (default: detected)'),
+  flag('--id-column <column>', 'the column or SDF field of ids (default: found by name and content)'),
   flag('--delimiter <character>', 'between fields; also "tab" or "space" (default: detected)', delimiter),
   flag('--header', 'the first line names the columns (default: detected)'),
   flag('--no-header', 'the first line is data'),
   flag('--skip-lines <n>', 'lines above the header or the data (default: detected)', wholeFrom(0)),
   flag('--encoding <name>', 'such as utf-8, utf-16le or latin1 (default: detected)'),
+  flag('--sheet <name>', 'the sheet of a workbook, or its position from 0 (default: the first)'),
+  flag('--max-unpacked <size>', 'the most that an archive or workbook may unpack to in memory (default: 1G)', bytes),
 ];
 
 export const moleculeFlags = (): Option[] => [
@@ -74,7 +76,12 @@ export const moleculeFlags = (): Option[] => [
   flag('--bits <n>', 'the width (default: 2048)', wholeFrom(1)),
   flag('--morgan-radius <n>', 'the radius of a Morgan fingerprint (default: 2)', wholeFrom(0)),
   flag('--parent', 'fingerprint the parent compound: no counter-ions or solvents, and neutralised'),
-  flag('--smiles-column <column>', 'the column of SMILES (default: found by name or content)'),
+  flag('--smiles-column <column>', 'the column of SMILES (default: found by name and content)'),
+  flag('--fingerprint-column <column>', 'the column or SDF field of ready-made fingerprints, or a run such as "FP*"'),
+  flag(
+    '--bit-format <name>',
+    'of ready-made fingerprints: unpacked, counts, packed, fps or pubchem (default: detected)',
+  ),
   flag('--strict', 'fail on a molecule that does not parse (default: report and skip it)'),
   flag(
     '--time-limit <seconds>',

@@ -6,7 +6,7 @@ import type { FingerprintKind } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { InputKind } from '../core/method.js';
 import { fileError } from '../core/replacement.js';
-import type { MoleculeOptions, Molecules, ReadOptions, Source, Table, TableOptions } from '../io/index.js';
+import type { MoleculeOptions, Molecules, ReadOptions, Sources, Table, TableOptions } from '../io/index.js';
 import type { Reading } from '../io/molecules/reading.js';
 import { flagOf, usageError } from './failure.js';
 import type { Session } from './session.js';
@@ -26,13 +26,28 @@ export interface Dataset {
   reading?: Reading;
 }
 
-const COMMON = ['format', 'idColumn', 'label', 'delimiter', 'header', 'skipLines', 'encoding'] as const;
+/** The file of an input, or its several files. Each may be a folder or an archive. */
+export type Paths = string | readonly string[];
+
+const COMMON = [
+  'format',
+  'idColumn',
+  'label',
+  'delimiter',
+  'header',
+  'skipLines',
+  'encoding',
+  'sheet',
+  'maxUnpacked',
+] as const;
 const FOR_MOLECULES = [
   'type',
   'bits',
   'morganRadius',
   'parent',
   'smilesColumn',
+  'fingerprintColumn',
+  'bitFormat',
   'strict',
   'engine',
   'timeLimit',
@@ -48,10 +63,23 @@ export function pick<Flags extends object, Name extends keyof Flags>(flags: Flag
   return Object.fromEntries(given.map((name) => [name, flags[name]])) as Pick<Flags, Name>;
 }
 
-export const nameOf = (path: string): string => (path === '-' ? 'standard input' : path);
+export const listOf = <T>(sources: T | readonly T[]): readonly T[] =>
+  Array.isArray(sources) ? sources : [sources as T];
+
+/** The arguments that name one input. */
+export function asPaths(paths: readonly string[]): Paths {
+  if (paths.filter((path) => path === '-').length > 1) throw usageError('Standard input can be read only once');
+  return paths.length === 1 ? paths[0] : paths;
+}
+
+export function nameOf(paths: Paths): string {
+  const [first, ...others] = listOf(paths);
+  return `${first === '-' ? 'standard input' : first}${others.length > 0 ? ` and ${others.length} more` : ''}`;
+}
 
 /** Whether a path is a saved index or model. A pipe is not looked into, since it could not be read again. */
-export function isSaved(path: string): boolean {
+export function isSaved(path: Paths): boolean {
+  if (typeof path !== 'string') return false;
   try {
     if (path === '-' || !statSync(path).isFile()) return false;
     const [file, head] = [openSync(path, 'r'), Buffer.alloc(MAGIC.length)];
@@ -63,8 +91,9 @@ export function isSaved(path: string): boolean {
   }
 }
 
-export function requireData(source: Source): void {
-  if (typeof source !== 'string' || !isSaved(source)) return;
+export function requireData(sources: Sources): void {
+  const source = listOf(sources).find((each) => typeof each === 'string' && isSaved(each));
+  if (source === undefined) return;
   throw new CoppiceError('INCOMPATIBLE', `${source} is a saved index or model, where molecules or a table are needed`);
 }
 
@@ -78,7 +107,7 @@ export function tableOptions(flags: InputFlags, session: Session): TableOptions 
 
 /** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */
 export async function readMolecules(
-  source: Source,
+  source: Sources,
   flags: InputFlags,
   session: Session,
   { keep = false, role }: { keep?: boolean; role?: 'queries' } = {},
@@ -91,30 +120,39 @@ export async function readMolecules(
   return molecules;
 }
 
-/** Tells molecules from a table, unless `known` does, and refuses flags that are for the other kind. */
-export async function identify(path: string, flags: InputFlags, session: Session, known?: InputKind) {
+/**
+ * Tells molecules from a table, and refuses flags that are for the other kind. A file that may be either is taken for
+ * the kind that is `needed`.
+ */
+export async function identify(path: Paths, flags: InputFlags, session: Session, needed?: InputKind) {
   requireData(path);
-  const told = known ?? (/^(fps|smi|sdf)$/.test(flags.format ?? '') ? 'molecules' : undefined);
+  const told = /^(fps|smi|sdf)$/.test(flags.format ?? '') ? 'molecules' : undefined;
+  const hasFeatures = (flags.columns ?? flags.exclude ?? flags.preferred) !== undefined;
   const { detectInput } = require('../io/detect.js') as typeof import('../io/detect.js');
   const { kind, source } = told
     ? { kind: told, source: path }
-    : await detectInput(path, { ...flags, signal: session.signal });
+    : await detectInput(path, { ...flags, needed, hasFeatures, signal: session.signal });
   const [stray] = Object.keys(pick(flags, kind === 'table' ? FOR_MOLECULES : [...FOR_TABLES, 'standardize']));
   if (stray) {
     const [is, isNot] = kind === 'table' ? ['a table of numbers', 'molecules'] : ['molecules', 'tables'];
     throw usageError(`${flagOf(stray)} is for ${isNot}, but ${nameOf(path)} is read as ${is}`);
   }
-  return { kind: kind as InputKind, source: source as Source };
+  return { kind: kind as InputKind, source: source as Sources };
+}
+
+export function mentionIds({ idColumn }: Table, session: Session): void {
+  if (idColumn !== undefined) session.mention([`Read ids from ${JSON.stringify(idColumn)}.`], { idColumn });
 }
 
 export async function readDataset(
-  { kind, source }: { kind: InputKind; source: Source },
+  { kind, source }: { kind: InputKind; source: Sources },
   flags: InputFlags,
   session: Session,
   keepStructures = false,
 ): Promise<Dataset> {
   if (kind === 'table') {
     const table = await tableReaders().readTable(source, tableOptions(flags, session));
+    mentionIds(table, session);
     return { data: table, ids: table.ids, classes: table.labels };
   }
   const keep = keepStructures || flags.label !== undefined;

@@ -13,22 +13,33 @@ export function moleculeSettings(flags: object, session: Session): MoleculeSetti
 }
 
 /** What was chosen or noticed for the user, by the names that `info` and `--json` give it. */
-export function readingFacts({ files: [{ columns, encoding }], mixtures }: Reading) {
+export function readingFacts({ files, firstFile: { columns, encoding }, mixtures }: Reading) {
   const { smiles: smilesColumn, fingerprint: fingerprintColumn, id: idColumn } = columns;
-  return { smilesColumn, fingerprintColumn, idColumn, readAs: encoding, mixtures: mixtures || undefined };
+  return {
+    files: files.length > 1 ? files.length : undefined,
+    smilesColumn,
+    fingerprintColumn,
+    idColumn,
+    readAs: encoding,
+    mixtures: mixtures || undefined,
+  };
 }
 
 /** Adds those facts to the command's summary. The facts of queries are kept apart from those of the targets. */
 export function mentionReading(reading: Reading, session: Session, role?: 'queries'): void {
   const facts = readingFacts(reading);
-  const { smilesColumn, fingerprintColumn, idColumn, readAs, mixtures } = facts;
+  const { files, smilesColumn, fingerprintColumn, idColumn, readAs, mixtures } = facts;
   const source = smilesColumn ?? fingerprintColumn;
+  const from = source === undefined ? '' : ` from ${quote(source)}`;
   const choices = [
-    source !== undefined && `${smilesColumn === undefined ? 'fingerprints' : 'structures'} from ${quote(source)}`,
-    readAs,
-    idColumn === undefined ? source !== undefined && 'row numbers as ids' : `ids from ${quote(idColumn)}`,
+    smilesColumn === undefined
+      ? (from || readAs) && `fingerprints${from}${readAs ? ` as ${readAs}` : ''}`
+      : `structures${from}`,
+    idColumn === undefined ? from && 'row numbers as ids' : `ids from ${quote(idColumn)}`,
   ].filter(Boolean);
-  const lines = choices.length > 0 ? [`Read ${role ? "the queries' " : ''}${choices.join(', and ')}.`] : [];
+  const whose = role ? "the queries' " : '';
+  const lines = choices.length > 0 ? [`Read ${whose}${choices.join(', and ')}.`] : [];
+  if (files) lines.unshift(`Read ${whose}${counted(files, 'file')} as one.`);
   if (mixtures) {
     const rows = role ? counted(mixtures, 'query', 'queries') : counted(mixtures, 'row');
     const outcome = / parent=1\b/.test(reading.kind?.type ?? '')

@@ -1,6 +1,6 @@
 // Where a command's data goes: standard output, or a file that is replaced only by a whole one.
 import { accessSync, constants, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { throwIfAborted } from '../core/errors.js';
 import { fileError, Replacement } from '../core/replacement.js';
 import { usageError } from './failure.js';
@@ -74,10 +74,11 @@ function identity(path: string): string | undefined {
 /** Refuses, before any work, outputs that cannot be written or that would destroy an input or each other. */
 export function checkOutputs(
   outputs: Record<string, string | undefined>,
-  inputs: readonly (string | undefined)[],
+  inputs: readonly (string | readonly string[] | undefined)[],
 ): void {
   const isFile = (path: string | undefined): path is string => path !== undefined && path !== '-';
-  const uses = new Map(inputs.filter(isFile).map((path) => [identity(path), 'an input']));
+  const read = inputs.flat().filter(isFile);
+  const uses = new Map(read.map((path) => [identity(path), 'an input']));
   for (const [flag, path] of Object.entries(outputs)) {
     if (path === '' || (path === '-' && flag !== '--out')) throw usageError(`${flag} needs the name of a file`);
     if (!isFile(path)) continue;
@@ -87,6 +88,9 @@ export function checkOutputs(
       continue;
     }
     if (uses.has(file)) throw usageError(`${flag} names ${path}, which is also ${uses.get(file)}`);
+    const folder = read.find((input) => resolve(path).startsWith(join(resolve(input), sep)));
+    if (folder !== undefined)
+      throw usageError(`${flag} names ${path}, which would become a part of the input ${folder}`);
     uses.set(file, `the file of ${flag}`);
     try {
       accessSync(dirname(path), constants.W_OK);

@@ -6,13 +6,24 @@ import type { Fingerprints } from '../core/fingerprints.js';
 import type { Persistent } from '../core/persistence.js';
 import { TanimotoIndex } from '../index/tanimoto/index.js';
 import { BadArgument, usageError } from './failure.js';
-import { type InputFlags, isSaved, likeKind, nameOf, pick, readMolecules } from './input.js';
+import {
+  asPaths,
+  type InputFlags,
+  isSaved,
+  likeKind,
+  listOf,
+  nameOf,
+  type Paths,
+  pick,
+  readMolecules,
+  requireData,
+} from './input.js';
 import { loadSaved } from './load.js';
 import type { Session } from './session.js';
 
 export interface QueryFlags extends InputFlags {
   query?: string[];
-  queries?: string;
+  queries?: string[];
   self?: boolean;
   queryIdColumn?: string;
   querySmilesColumn?: string;
@@ -26,10 +37,11 @@ export interface SearchInput {
 
 const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit'] as const;
 
-export function checkQueryFlags(targets: string, flags: QueryFlags): void {
+export function checkQueryFlags(targets: Paths, flags: QueryFlags): void {
   const given = Object.keys(pick(flags, ['query', 'queries', 'self']));
   if (given.length !== 1) throw usageError('Give exactly one of --query, --queries and --self');
-  if (targets === '-' && flags.queries === '-') throw usageError('Standard input cannot hold both targets and queries');
+  if (listOf(targets).includes('-') && flags.queries?.includes('-'))
+    throw usageError('Standard input cannot hold both targets and queries');
 }
 
 async function openIndex(path: string, session: Session): Promise<TanimotoIndex> {
@@ -54,16 +66,17 @@ async function typedQueries(lines: string[], flags: InputFlags, session: Session
   }
 }
 
-export async function readSearchInput(path: string, flags: QueryFlags, session: Session): Promise<SearchInput> {
+export async function readSearchInput(path: Paths, flags: QueryFlags, session: Session): Promise<SearchInput> {
   const saved = isSaved(path);
   // A missing file of queries should not be found out after the targets have been read.
-  if (flags.queries !== undefined) isSaved(flags.queries);
+  if (flags.queries !== undefined) requireData(flags.queries);
   const kindFlags = pick(flags, [...KIND_FLAGS, 'strict']);
-  const describeQueries = flags.queries !== undefined && (saved || /\.fps(\.gz)?$/i.test(path));
+  const describeQueries =
+    flags.queries !== undefined && (saved || listOf(path).every((each) => /\.fps(\.(gz|bz2|zst|zip))?$/i.test(each)));
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
   const index = saved
-    ? await openIndex(path, session)
+    ? await openIndex(path as string, session)
     : await TanimotoIndex.build((await readMolecules(path, targetFlags, session)).fingerprints, session.run);
   if (flags.self) return { index, queries: undefined };
 
@@ -72,7 +85,7 @@ export async function readSearchInput(path: string, flags: QueryFlags, session: 
   const wanted = likeKind({ ...queryFlags, idColumn, smilesColumn }, index);
   const queries = flags.query
     ? await typedQueries(flags.query, wanted, session)
-    : (await readMolecules(flags.queries as string, wanted, session, { role: 'queries' })).fingerprints;
+    : (await readMolecules(asPaths(flags.queries as string[]), wanted, session, { role: 'queries' })).fingerprints;
   if (wanted.type === undefined && queries.type !== undefined) {
     session.warn(
       `${nameOf(path)} does not state its type of fingerprint. The queries are "${queries.type}": see --type.`,

@@ -10,8 +10,11 @@ export type { CellReader } from './delimited.js';
  * Gives nothing for a file without rows or columns. Delimited text and sheets are laid out as `readTable` does it, so
  * the rows are the same. A null is empty, a list is JSON, bytes are hex, and a date is ISO text.
  */
-export async function openCells(input: Input, settings: ReadSettings): Promise<CellReader | undefined> {
-  const format = tableFormat(input);
+export async function openCells(
+  input: Input,
+  settings: ReadSettings,
+  format = tableFormat(input),
+): Promise<CellReader | undefined> {
   if (format === 'npy') throw input.error('An .npy file has no columns of text.', undefined, 'UNSUPPORTED');
   if (format === 'json')
     return (require('./table/json/open.js') as typeof import('./table/json/open.js')).openJsonCells(input, settings);

@@ -15,6 +15,10 @@ export interface Row {
 /** The cells of a file as text. In a file without lines, a row's `line` is its number, counted from 1. */
 export interface CellReader {
   names: string[];
+  /** False if the names are made up. */
+  header?: boolean;
+  /** Given if the file states its types. */
+  holdsNumbers?(column: number): boolean;
   /** The first rows, up to 200, with the fields of `columns` in that order: by default, all. Ask before `rows`. */
   sample(columns?: readonly number[]): Promise<Row[]>;
   /** Every row from the first, in batches, with the fields of `columns` in that order. It can be called once. */
@@ -186,5 +190,3 @@ export async function skipTo(text: TextReader, line: number, title: readonly Row
   }
   await text.skipLines(line - text.line);
 }
-
-export { idRank, isNameColumn } from '../core/column-names.js';

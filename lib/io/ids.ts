@@ -70,25 +70,28 @@ class HashSet {
 
 /**
  * Returns a function to call with each run of ids, and the input that they come from. It warns of the first repeat and
- * of the first blank. `column` is the name of their column.
+ * of the first blank. `column` is the name of their column. Without one, blanks matter only beside
+ * numbers, which the numbers of the blank rows may repeat.
  */
 export function watchIds(
-  column: string,
+  column: string | undefined,
+  { ofBlanks = '', hasOthers = true } = {},
 ): (ids: readonly string[], input: Input, lineOf?: (i: number) => number) => void {
   let seen: HashSet | undefined = new HashSet();
-  let blank = false;
-  const advice = `If another column holds the ids, give ${flag('idColumn')}.`;
+  let [matters, blank, warned] = [column !== undefined, false, false];
+  const where = column === undefined ? '' : ` in ${quote(column)}`;
+  const advice = hasOthers ? ` If another column or field holds the ids, give ${flag('idColumn')}.` : '';
   return (ids, input, lineOf) => {
     for (let i = 0; i < ids.length; i++) {
-      if (ids[i] === '') {
-        if (!blank) input.warn('SUSPECT_DATA', `Some ids in ${quote(column)} are blank. ${advice}`, lineOf?.(i));
-        blank = true;
-      } else if (seen && !seen.add(hashOf(ids[i]))) {
-        input.warn(
-          'SUSPECT_DATA',
-          `The id ${quote(ids[i])} in ${quote(column)} is repeated, and others may be. ${advice}`,
-          lineOf?.(i),
-        );
+      if (ids[i] === '') blank = true;
+      else matters ||= ids[i].charCodeAt(0) < 58 && /^\d+$/.test(ids[i]);
+      if (blank && matters && !warned) {
+        input.warn('SUSPECT_DATA', `Some ids${where} are blank.${ofBlanks && ` ${ofBlanks}`}${advice}`, lineOf?.(i));
+        warned = true;
+      }
+      if (seen && ids[i] !== '' && !seen.add(hashOf(ids[i]))) {
+        const message = `The id ${quote(ids[i])}${where} is repeated, and others may be.`;
+        input.warn('SUSPECT_DATA', message + advice, lineOf?.(i));
         seen = undefined;
       }
     }

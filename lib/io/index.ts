@@ -1,6 +1,7 @@
 export type { LeftOutColumn } from '../core/records.js';
 export type { Source, Sources } from './bytes.js';
 export type {
+  BitFormat,
   EngineOptions,
   FingerprintName,
   FingerprintSettings,

@@ -41,6 +41,9 @@ export class Input {
   /** Whether the bytes were made from another format's: a sheet as tab-separated text, or a document as JSON Lines. */
   converted = false;
 
+  /** Set for a file without lines, in which a message counts rows instead. */
+  countsRows = false;
+
   private stream: ByteStream | undefined;
   private codec: Codec | undefined;
   /** What the archive around this file states that all its files unpack to. */
@@ -49,6 +52,9 @@ export class Input {
   private origin: Input | undefined;
   private held = false;
   private given = 0;
+  /** The chunks and the warnings since `mark`, and those that a second reader is yet to meet. */
+  private marked: { chunks: Buffer[]; warnings: Set<string> } | undefined;
+  private repeated: typeof this.marked;
   private readonly onWarning: (warning: ReadWarning) => void;
 
   private constructor(
@@ -123,9 +129,23 @@ export class Input {
     if (this.held) this.requireRoom(Math.max(this.archiveBytes ?? 0, this.expectedBytes ?? 0));
   }
 
+  /** Remembers what is read from here on, until `unmark`, or until `rewind` gives it all once more. */
+  mark(): void {
+    this.marked = { chunks: [], warnings: new Set() };
+  }
+
+  unmark(): void {
+    this.marked = undefined;
+  }
+
+  rewind(): void {
+    [this.repeated, this.marked] = [this.marked, undefined];
+  }
+
   /** The next chunk, which is valid only until the call after, or nothing at the end. */
   async read(): Promise<Buffer | undefined> {
     await this.pacer.pause();
+    if (this.repeated?.chunks.length) return this.repeated.chunks.shift();
     try {
       const chunk = await unlessAborted((this.stream as ByteStream).read(), this.options.signal);
       this.given += chunk?.length ?? 0;
@@ -135,6 +155,7 @@ export class Input {
         const foretold = this.codec && this.given > TELLING_BYTES ? (this.given * (this.total ?? 0)) / this.taken : 0;
         this.requireRoom(Math.max(this.given, foretold / 2));
       }
+      if (chunk) this.marked?.chunks.push(Buffer.from(chunk));
       return chunk;
     } catch (error) {
       throw readError(this.name, error);
@@ -151,8 +172,12 @@ export class Input {
     this.pacer.report({ phase: 'reading', done: total, total }, true);
   }
 
+  lineInWords(line: number): string {
+    return this.countsRows ? `row ${line - 1}` : `line ${line}`;
+  }
+
   private place(line: number | undefined): string {
-    return line === undefined ? this.name : `${this.name}, line ${line}`;
+    return line === undefined ? this.name : `${this.name}, ${this.lineInWords(line)}`;
   }
 
   error(message: string, line?: number, code: ErrorCode = 'PARSE_ERROR'): CoppiceError {
@@ -160,7 +185,13 @@ export class Input {
   }
 
   warn(code: ReadWarning['code'], message: string, line?: number): void {
-    this.onWarning({ code, message: `${this.place(line)}: ${message}`, ...(line !== undefined && { line }) });
+    if (this.repeated?.warnings.has(message)) return;
+    this.marked?.warnings.add(message);
+    this.onWarning({
+      code,
+      message: `${this.place(line)}: ${message}`,
+      ...(line !== undefined && !this.countsRows && { line }),
+    });
   }
 
   async close(): Promise<void> {

@@ -34,6 +34,8 @@ const UNREAD: [start: RegExp, what: string, advice: string][] = [
   [/^%%MatrixMarket/, 'a Matrix Market file', EXPORT],
   [/^(%[^\n]*\n|\s)*@relation\s/i, 'an ARFF file', EXPORT],
   [/^[+-]?[\d.]+( qid:\d+)?( \d+:[\d.eE+-]+){2}(?<! \d\d:\d\d \d\d:\d\d)/, 'in the sparse format of LIBSVM', EXPORT],
+  [/^VjCD0100/, 'a ChemDraw file', 'Save it as SDF.'],
+  [/^FPB1\r\n/, 'an FPB file', 'Convert it to FPS.'],
   [/^%PDF-/, 'a PDF file', EXPORT],
   [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'an image', EXPORT],
   [

@@ -143,14 +143,14 @@ describe('the workers', () => {
   const convert = (options) =>
     fingerprintSmiles(
       many.map((i) => smiles[i]),
-      { bits: 256, ...options },
+      { bits: 256, engine: 'rdkit', ...options },
     );
 
   it('keep the rows of several calls apart and in order, when one of them is aborted', async () => {
     const controller = new AbortController();
     const aborted = expectRefusal(convert({ signal: controller.signal, threads: 2 }), 'ABORTED', /./);
     const others = [convert({ threads: 1 }), convert({ threads: 2 })];
-    await fingerprintSmiles(A);
+    await fingerprintSmiles(A, { engine: 'rdkit' });
     controller.abort();
     await aborted;
     for (const fps of await Promise.all(others)) expect(hexRows(fps)).toEqual(many.map((i) => MORGAN[i]));
@@ -159,7 +159,7 @@ describe('the workers', () => {
   it('serve a query before a long call that holds them all has ended', async () => {
     const long = convert({}).then(() => 'long');
     await sleep(1);
-    expect(await Promise.race([long, fingerprintSmiles(A).then(() => 'query')])).toBe('query');
+    expect(await Promise.race([long, fingerprintSmiles(A, { engine: 'rdkit' }).then(() => 'query')])).toBe('query');
     await long;
   });
 });

@@ -32,7 +32,7 @@ describe('sources', () => {
 
   it('names a file that cannot be read', async () => {
     await expectRefusal(readTable(at('none.csv')), 'IO_ERROR', /none\.csv/);
-    await expectRefusal(readFingerprints(at()), 'IO_ERROR', /Cannot read/);
+    await expectRefusal(readTable(at('a.csv', 'b.csv')), 'IO_ERROR', /Cannot read/);
     await expectRefusal(readTable(createReadStream(at('none.csv'))), 'IO_ERROR', /none\.csv/);
     await expectRefusal(readTable(5), 'INVALID_INPUT', /a path/);
     await expectRefusal(readTable(at('a.csv'), { lable: 'x' }), 'UNKNOWN_OPTION', /Did you mean label/);

@@ -15,7 +15,7 @@ import { checkDistributionFlags, type DistributionFlags } from '../distributed/f
 import { asShard, onWorkers } from '../distributed/lazy.js';
 import { flagOf, usageError } from '../failure.js';
 import { type Fitter, fitLocally } from '../fitter.js';
-import { type Dataset, identify, nameOf, pick, readDataset } from '../input.js';
+import { asPaths, type Dataset, identify, nameOf, type Paths, pick, readDataset } from '../input.js';
 import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
 import { idsOrNumbers, writeLabels } from '../results.js';
@@ -52,7 +52,7 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
 /** The flags that ask for more than the labels. */
 export const MODEL_OUTPUTS = ['save', 'report', 'plots', 'map'] as const;
 
-export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs: readonly string[]): void {
+export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs: readonly Paths[]): void {
   if (flags.map !== undefined && !wantsPictures(flags as ClusterFlags)) {
     throw usageError('--map needs --report or --plots');
   }
@@ -78,22 +78,23 @@ function checkDistribution(flags: ClusterFlags & DistributionFlags): void {
 }
 
 /** Finds out what the file holds, and refuses it if the flags need the other kind. */
-async function openInput(path: string, flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
-  const input = await identify(path, flags, session);
+async function openInput(path: Paths, flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
   const [asker, taken]: [string, readonly InputKind[]] = isStreamed(flags)
     ? ['--max-leaves', ['table']]
     : distributedBy(flags)
       ? [`--method ${flags.method} with ${distributedBy(flags)}`, ['molecules']]
       : [`--method ${flags.method}`, methodNamed(flags.method).inputs];
+  const input = await identify(path, flags, session, taken.length === 1 ? taken[0] : undefined);
   if (taken.includes(input.kind)) return input;
   const problem =
     input.kind === 'molecules'
-      ? `needs a table of numbers, but ${nameOf(path)} holds molecules`
+      ? `needs a table of numbers, but ${nameOf(path)} holds molecules. If it has columns of numbers too, name them with --columns`
       : `needs molecules, but ${nameOf(path)} is read as a table. If it has SMILES, name them with --smiles-column`;
   throw usageError(`${asker} ${problem}`);
 }
 
-export async function run([path]: string[], flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
+export async function run(paths: string[], flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
+  const path = asPaths(paths);
   const job = { path, flags, settings: methodSettings(methodNamed(flags.method), flags), session };
   checkDistribution(flags);
   await checkSettings(job);

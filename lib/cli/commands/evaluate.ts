@@ -9,7 +9,7 @@ import { count, counted } from '../../report/words.js';
 import { asFitted } from '../as-fitted.js';
 import { describeFigures, describeSizes } from '../describe.js';
 import { usageError } from '../failure.js';
-import { type InputFlags, identify, isSaved, nameOf, readDataset } from '../input.js';
+import { asPaths, type InputFlags, identify, isSaved, nameOf, type Paths, readDataset } from '../input.js';
 import { printAnswer } from '../output.js';
 import { unguarded } from '../records.js';
 import { flagsAsFitted, loadModel, type SavedModel } from '../saved.js';
@@ -84,9 +84,9 @@ function aligned(
   });
 }
 
-async function measureOnData(clusters: Clusters, path: string, flags: EvaluateFlags, session: Session) {
+async function measureOnData(clusters: Clusters, path: Paths, flags: EvaluateFlags, session: Session) {
   const { saved } = clusters;
-  const input = await identify(path, flags, session);
+  const input = await identify(path, flags, session, saved?.model.input?.kind);
   const { data: read, ids, classes } = await readDataset(input, saved ? flagsAsFitted(flags, saved) : flags, session);
   const data = read instanceof Fingerprints ? read : asFitted(read, saved?.notes);
   if (flags.standardize && !(data instanceof Fingerprints)) standardize(data);
@@ -96,7 +96,8 @@ async function measureOnData(clusters: Clusters, path: string, flags: EvaluateFl
   return { figures: { ...(classes && fullAgreement(classes, labels)), ...figures }, sampled };
 }
 
-export async function run([clustersPath, path]: string[], flags: EvaluateFlags, session: Session): Promise<void> {
+export async function run([clustersPath, ...paths]: string[], flags: EvaluateFlags, session: Session): Promise<void> {
+  const path = paths.length > 0 ? asPaths(paths) : undefined;
   if (path === undefined && flags.against === undefined)
     throw usageError('Give the file that was clustered, or --against');
   const clusters = await readClusters(clustersPath, session);

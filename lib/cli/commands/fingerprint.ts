@@ -4,7 +4,7 @@ import { Reading, type Rows } from '../../io/molecules/reading.js';
 import { readRows } from '../../io/molecules/rows.js';
 import { fpsHeader, fpsLines } from '../../io/molecules/write.js';
 import { counted } from '../../report/words.js';
-import { type InputFlags, requireData } from '../input.js';
+import { asPaths, type InputFlags, requireData } from '../input.js';
 import { mentionReading, moleculeSettings } from '../molecule-input.js';
 import { checkOutputs, openOutput } from '../output.js';
 import { type OutputFlags, RecordWriter } from '../records.js';
@@ -55,7 +55,8 @@ const writeJson: Writer = async (batches, _, flags, session) => {
   return !writer.closed;
 };
 
-export async function run([path]: string[], flags: Flags, session: Session): Promise<void> {
+export async function run(paths: string[], flags: Flags, session: Session): Promise<void> {
+  const path = asPaths(paths);
   checkOutputs({ '--out': flags.out }, [path]);
   requireData(path);
   const reading = new Reading();

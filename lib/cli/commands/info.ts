@@ -3,7 +3,16 @@ import { ClusterModel } from '../../core/model.js';
 import { CFTree, runtimeInfo, TanimotoIndex } from '../../index.js';
 import { listFacts } from '../../report/facts.js';
 import { alignFacts, describeModel, listNames } from '../describe.js';
-import { type Dataset, type InputFlags, identify, isSaved, nameOf, readDataset } from '../input.js';
+import {
+  asPaths,
+  type Dataset,
+  type InputFlags,
+  identify,
+  isSaved,
+  nameOf,
+  type Paths,
+  readDataset,
+} from '../input.js';
 import { loadSaved } from '../load.js';
 import { readingFacts } from '../molecule-input.js';
 import { printAnswer } from '../output.js';
@@ -58,18 +67,27 @@ function dataFile(name: string, { data, ids, reading }: Dataset) {
       ...read,
     });
   }
-  const { rows, cols, columns, ignored } = data;
+  const { rows, cols, columns, ignored, idColumn } = data;
   const precision = data.data instanceof Float32Array ? 'float32' : 'float64';
-  return answer(name, { kind: 'table', rows, features: cols, columns, ignored, precision, firstId: ids?.[0] });
+  return answer(name, {
+    kind: 'table',
+    rows,
+    features: cols,
+    columns,
+    ignored,
+    precision,
+    firstId: ids?.[0],
+    idColumn,
+  });
 }
 
-async function describe(path: string | undefined, flags: InputFlags, session: Session) {
+async function describe(path: Paths | undefined, flags: InputFlags, session: Session) {
   if (path === undefined) return installation();
-  if (isSaved(path)) return savedFile(path, session);
+  if (isSaved(path)) return savedFile(path as string, session);
   return dataFile(nameOf(path), await readDataset(await identify(path, flags, session), flags, session));
 }
 
-export async function run([path]: string[], flags: InputFlags, session: Session): Promise<void> {
-  const { words, data } = await describe(path, flags, session);
+export async function run(paths: string[], flags: InputFlags, session: Session): Promise<void> {
+  const { words, data } = await describe(paths.length > 0 ? asPaths(paths) : undefined, flags, session);
   await printAnswer(session, words, data);
 }

@@ -17,13 +17,16 @@ import { RowsHash } from '../distributed/rows-hash.js';
 import { flagOf, usageError } from '../failure.js';
 import { fitLocally } from '../fitter.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
-import { pick } from '../input.js';
+import { nameOf, pick } from '../input.js';
 import { idsOrNumbers } from '../results.js';
 import type { CommonFlags, Session } from '../session.js';
 import { checkClusterOutputs, clusterInMemory, MODEL_OUTPUTS } from './cluster.js';
 
 type MergeFlags = CommonFlags &
-  Pick<ClusterFlags, 'out' | 'formulaGuard' | (typeof MODEL_OUTPUTS)[number]> & { input?: string; maxMemory?: number };
+  Pick<ClusterFlags, 'out' | 'formulaGuard' | (typeof MODEL_OUTPUTS)[number]> & {
+    input?: string[];
+    maxMemory?: number;
+  };
 
 interface Merge {
   parts: Part[];
@@ -75,7 +78,7 @@ async function mergeNeighbors(merge: Merge, notes: PartNotes<'neighbours'>): Pro
 async function mergeTree(merge: Merge, notes: PartNotes<'tree'>): Promise<void> {
   const { parts, flags, run } = merge;
   const { scaling, rowsHash } = notes;
-  if (notes.path === '-' && flags.input === undefined) {
+  if ([notes.path].flat().includes('-') && flags.input === undefined) {
     throw usageError('The shards read standard input, so name their table with --input');
   }
   const job = clusterJob(merge, notes, { ...notes.reading, standardize: scaling && true });
@@ -86,7 +89,7 @@ async function mergeTree(merge: Merge, notes: PartNotes<'tree'>): Promise<void> 
     run,
   );
 
-  const changed = () => new CoppiceError('INCOMPATIBLE', `${job.path} is not the table that the shards read`);
+  const changed = () => new CoppiceError('INCOMPATIBLE', `${nameOf(job.path)} is not the table that the shards read`);
   const pass = passesOver(job.path, job);
   async function* checked(phase: string) {
     const hash = new RowsHash();

@@ -1,7 +1,7 @@
 import { CoppiceError } from '../../core/errors.js';
 import { type BatchOptions, readTable, readTableBatches } from '../../io/index.js';
 import { asFitted } from '../as-fitted.js';
-import { type InputFlags, identify, nameOf, readMolecules, tableOptions } from '../input.js';
+import { asPaths, type InputFlags, identify, nameOf, readMolecules, tableOptions } from '../input.js';
 import { checkOutputs } from '../output.js';
 import type { OutputFlags } from '../records.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from '../results.js';
@@ -9,15 +9,21 @@ import { flagsAsFitted, loadModel, predictorOf } from '../saved.js';
 import type { Session } from '../session.js';
 
 export async function run(
-  [modelPath, path]: string[],
+  [modelPath, ...paths]: string[],
   flags: InputFlags & OutputFlags,
   session: Session,
 ): Promise<void> {
+  const path = asPaths(paths);
   checkOutputs({ '--out': flags.out }, [modelPath, path]);
   const saved = await loadModel(modelPath, session);
   const { model, notes } = saved;
   const predict = predictorOf(model);
-  const { kind, source } = await identify(path, flags, session);
+  const { kind, source } = await identify(
+    path,
+    model.input?.kind === 'table' ? flagsAsFitted(flags, saved) : flags,
+    session,
+    model.input?.kind,
+  );
   if (model.input?.kind !== kind) {
     const [fitted, given] = kind === 'table' ? ['molecules', 'a table'] : ['a table', 'molecules'];
     throw new CoppiceError(

@@ -4,7 +4,7 @@ import { asShard, onWorkers } from '../distributed/lazy.js';
 import { usageError } from '../failure.js';
 import { reportHits } from '../hit-batches.js';
 import { findLocally, type HitFinder, type SearchSettings } from '../hit-finder.js';
-import { pick } from '../input.js';
+import { asPaths, pick } from '../input.js';
 import { checkOutputs } from '../output.js';
 import type { OutputFlags } from '../records.js';
 import { type IdOf, idsOrNumbers } from '../results.js';
@@ -13,7 +13,8 @@ import type { Session } from '../session.js';
 
 export type SearchFlags = QueryFlags & OutputFlags & SearchSettings & DistributionFlags;
 
-export async function run([path]: string[], flags: SearchFlags, session: Session): Promise<void> {
+export async function run(paths: string[], flags: SearchFlags, session: Session): Promise<void> {
+  const path = asPaths(paths);
   const settings = pick(flags, ['threshold', 'k', 'metric', 'alpha', 'beta', 'maxMemory']);
   checkDistributionFlags(flags);
   checkQueryFlags(path, flags);

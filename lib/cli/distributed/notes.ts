@@ -27,7 +27,9 @@ const scaling: Check<Scaling> = (value, name) =>
 
 // The library checks the settings again when they are used.
 const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
-const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), path: text };
+const paths: Check<string | readonly string[]> = (value, name) =>
+  (Array.isArray(value) ? listOf(text) : text)(value, name);
+const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), path: paths };
 
 // The keys are the kinds as parts record them.
 const schemas = {

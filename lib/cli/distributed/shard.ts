@@ -11,11 +11,11 @@ import { planNeighbors } from '../../distributed/tasks/clusterings.js';
 import { planSearch } from '../../distributed/tasks/hits.js';
 import type { PairsJob } from '../../distributed/tasks/pairs.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
-import type { Source, Table } from '../../io/index.js';
+import type { Sources, Table } from '../../io/index.js';
 import type { ClusterJob } from '../cluster-output.js';
 import { growLocally, growTree, openStream } from '../cluster-stream.js';
 import type { SearchSettings } from '../hit-finder.js';
-import { type Dataset, tableOptions } from '../input.js';
+import { asPaths, type Dataset, listOf, tableOptions } from '../input.js';
 import type { OutputFlags } from '../records.js';
 import type { SearchInput } from '../search-input.js';
 import type { Session } from '../session.js';
@@ -120,14 +120,19 @@ async function* turnsOf(batches: AsyncIterable<Table>, { shard, shards }: Shard)
   }
 }
 
-export async function tree(job: ClusterJob, source: Source): Promise<void> {
+export async function tree(job: ClusterJob, source: Sources): Promise<void> {
   const { path, flags, settings, session } = job;
   const [own, hash, stream] = [new ShardRun(flags, session), new RowsHash(), await openStream(job, source)];
   const { tree, columns } = await growTree(job, stream, (batches, options) =>
     growLocally(turnsOf(hash.over(batches), own.shard), options, session),
   );
   const reading = { ...tableOptions(flags, session), signal: undefined, threads: undefined };
-  const about = { method: flags.method, settings, path: path === '-' ? path : resolve(path), reading };
+  const about = {
+    method: flags.method,
+    settings,
+    path: asPaths(listOf(path).map((each) => (each === '-' ? each : resolve(each)))),
+    reading,
+  };
   const table = { columns: [...columns], scaling: stream.scaling, rowsHash: hash.value };
   await own.write(own.label('', { kind: 'tree', ...about, ...table, ...own.style }), await tree.snapshot());
 }

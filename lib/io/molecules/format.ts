@@ -1,101 +1,94 @@
-// Tells the formats of molecule files apart, and SMILES from other text.
+// Tells the text formats of molecules and fingerprints apart.
+import { CoppiceError } from '../../core/errors.js';
 import { type Sample, sampleRows } from '../delimited.js';
 import type { TextReader } from '../text.js';
-import type { MoleculeFormat } from './options.js';
+import { hasNamesFirst, isTelling, looksLikeSmiles, smilesRank, structureColumns } from './looks.js';
+import { countBitColumns, LEAST_BITS, spellingOf } from './ready/spelling.js';
 
 const SMILES_EXTENSIONS = ['smi', 'smiles', 'ism', 'can', 'cxsmiles'];
 const SDF_EXTENSIONS = ['sdf', 'sd', 'mol'];
-const BRACKET_ATOM = /\[\d*[A-Za-z*][^\][\s]{0,20}\]/g;
-const MOST_JUDGED = 2000;
 
-/** Whether text has the form of a SMILES. Ring closures must pair up, which rules out ids such as C12 or P7. */
-export function looksLikeSmiles(text: string): boolean {
-  if (text.length > MOST_JUDGED) return false;
-  const plain = text
-    .replace(/ \|.*\|$/, '')
-    .replace(BRACKET_ATOM, 'C')
-    .replace(/Cl|Br/g, 'C');
-  if (!/^[BCNOPSFIbcnops*][BCNOPSFIbcnops*=#$:/\\.()%\d<>~-]*$/.test(plain) || /^.\d+$/.test(plain)) return false;
-  const open = new Set<string>();
-  for (const ring of plain.match(/%\d\d|\d/g) ?? []) if (!open.delete(ring)) open.add(ring);
-  return open.size === 0;
-}
+/** Other files of molecules, by their first lines. The title of a molblock may look like any but the first. */
+const UNREAD: [start: RegExp, what: string][] = [
+  [/^\$(RXN|RDFILE)\b/, 'an RXN or RD file'],
+  [/^@<TRIPOS>MOLECULE/m, 'a MOL2 file'],
+  [/^(ATOM {2}|HETATM)[ \d]{5} .{18}[ \d-]{4}\.\d{3}|^HEADER {4}.{40}\d\d-[A-Z]{3}-\d\d/m, 'a PDB file'],
+  [/^data_\S*\n(#.*\n)*\s*(loop_\n|_\w+)/, 'a CIF file'],
+  [/^\{\s*s_m_m2io_version/, 'a Maestro file'],
+  [/^<datawarrior-fileinfo>/, 'a DataWarrior file'],
+  [/^(InChI=1S?\/\S+( .*)?(\n|$))+$/, 'a list of InChIs'],
+];
 
-/** How surely a name marks the column of SMILES: 3 for `smiles` itself, 0 for not at all. */
-export function smilesRank(name: string): number {
-  if (/^#? ?(cx)?smiles?$/i.test(name)) return 3;
-  if (/^(canonical|isomeric)[\s_.-]?smiles$/i.test(name)) return 2;
-  return /^([\w -]{0,30}smiles|smiles[_ (][\w ()-]{0,20}|smi)$/i.test(name) ? 1 : 0;
-}
-
-/** The columns in which most values look like SMILES. */
-export function smilesLikeColumns({ rows, width }: Sample): number[] {
-  const body = rows.filter(({ fields }) => fields.length >= width).slice(0, 50);
-  return Array.from({ length: width }, (_, j) => j).filter((j) => {
-    const values = body.map(({ fields }) => fields[j]).filter((value, i) => value && (i > 0 || looksLikeSmiles(value)));
-    return values.length > 0 && values.filter(looksLikeSmiles).length >= values.length / 2;
-  });
+export interface TextFormat {
+  format: 'fps' | 'smi' | 'csv' | 'sdf';
+  /** Whether there is good evidence that the file holds molecules at all. */
+  certain: boolean;
+  /** For delimited text. */
+  sample?: Sample;
 }
 
 /** The row that names a column of SMILES, if one does before the molecules start. */
 export function namedHeader({ rows, width }: Sample): number {
   return rows.slice(0, 30).findIndex(({ fields }, i) => {
-    const overText = (j: number) => !/^[\d.,-]+$/.test(rows[i + 1]?.fields.at(j - fields.length) ?? '');
-    const names = (name: string, j: number) => smilesRank(name) > 1 || (smilesRank(name) > 0 && overText(j));
-    return fields.length >= Math.max(width - 1, Math.min(width, 2)) && fields.some(names);
+    const below = rows[i + 1]?.fields ?? [];
+    const overText = (j: number) => !/^[\d.,-]+$/.test(below.at(j - fields.length) ?? '');
+    const isWide = fields.length >= Math.max(width - 1, Math.min(width, 2));
+    // Rows may run on past their header, as those of BindingDB do.
+    const overSmiles = (j: number) => fields.length > 1 && isTelling(below[j]);
+    return fields.some((name, j) => {
+      const rank = smilesRank(name);
+      return rank > 0 && ((isWide && (rank > 1 || overText(j))) || overSmiles(j));
+    });
   });
 }
 
-/** Words such as OFF and COS are SMILES too. A second carbon or a bracket is what makes a molecule likely. */
-const isTelling = (text = '') =>
-  text.length > 2 && /c.*c|\[/i.test(text.slice(0, MOST_JUDGED)) && looksLikeSmiles(text);
-
-/** Whether these lines are each a name, blanks, and then a SMILES. */
-export function hasNamesFirst(lines: readonly string[]): boolean {
-  const words = lines.map((line) =>
-    line
-      .trim()
-      .replace(/ +\|[^|]*\|$/, '')
-      .split(/\s+/),
-  );
-  const [firsts, lasts] = [0, -1].map((at) => words.map((each) => each.at(at) as string).filter(looksLikeSmiles));
-  const isEnded = lasts.length > Math.max(lines.length / 2 - 1, firsts.length) && lasts.some(isTelling);
-  return isEnded && !lines.some((line) => /\S\t+\S/.test(line));
+/** Whether each of these first words is a fingerprint, and whether nothing else is likely. */
+function listsFingerprints(records: readonly string[]): 'surely' | 'perhaps' | undefined {
+  const words = records.map((line) => line.split(/[\t ]/, 1)[0]);
+  if (words.length === 0 || words.some(({ length }) => length !== words[0].length)) return undefined;
+  const spelling = spellingOf(words);
+  if (spelling && spelling.digits !== 'hex') return words[0].length >= 32 ? 'surely' : 'perhaps';
+  if (spelling?.format === 'pubchem') return 'surely';
+  if (!records.every((line) => /^(?:[\da-f]{2})+\t/i.test(line))) return undefined;
+  return words[0].length >= 16 && words.some((row) => /\d/.test(row) && /[a-f]|^0/i.test(row)) ? 'surely' : 'perhaps';
 }
 
-/** The format, and whether there is good evidence that the file holds molecules at all. */
-export async function moleculeFormat(
-  text: TextReader,
-  delimiter: string | undefined,
-): Promise<{ format: MoleculeFormat; certain: boolean }> {
+export async function moleculeFormat(text: TextReader, delimiter: string | undefined): Promise<TextFormat> {
   await text.fillTo(1 << 12, 8);
-  const { extension } = text.input;
-  const all = text.peekLines(1 << 14);
+  const { extension, converted, name } = text.input;
+  const all = converted ? [] : text.peekLines(1 << 14);
   const lines = all.map((line) => line.trim()).filter(Boolean);
-  const certainly = (format: MoleculeFormat) => ({ format, certain: true });
+  const certainly = (format: TextFormat['format']) => ({ format, certain: true });
   if (extension === 'fps' || /^#(FPS1|num_bits=)/.test(lines[0])) return certainly('fps');
-  if (SDF_EXTENSIONS.includes(extension) || all.some((line) => /^M {2}END|^[ \d]{6}.{0,33}V[23]000\s*$/.test(line))) {
-    return certainly('sdf');
-  }
+
+  const hasMolblock = all.some((line) => /^M {2}END|^[ \d]{6}.{0,33}V[23]000\s*$/.test(line));
+  const unread = UNREAD.slice(0, hasMolblock ? 1 : undefined).find(([start]) => start.test(lines.join('\n')));
+  if (unread)
+    throw new CoppiceError('UNSUPPORTED', `${name} is ${unread[1]}, which is not read. Convert it to SMILES or SDF.`);
+  // A molblock in a cell is closed by a quote, and not by $$$$.
+  const inCells = /^[ct]sv$/.test(extension) || /\nM {2}END\s*"/.test(all.join('\n'));
+  if (SDF_EXTENSIONS.includes(extension) || (hasMolblock && !inCells)) return certainly('sdf');
+
   const records = lines.filter((line) => !line.startsWith('#'));
-  const hex = records.map((line) => /^((?:[\da-f]{2})+)\t/i.exec(line)?.[1] ?? '');
-  const even = hex.length > 0 && hex.every(({ length }) => length > 0 && length === hex[0].length);
-  if (even && hex[0].length >= 16 && hex.some((row) => /\d/.test(row) && /[a-f]|^0/i.test(row)))
-    return certainly('fps');
+  const fingerprints = listsFingerprints(records);
+  if (fingerprints === 'surely') return certainly('fps');
 
   const starts = records.map((line) => line.split(/\s/, 1)[0]).filter(looksLikeSmiles);
-  const listed = starts.length >= records.length / 2 && starts.some(isTelling);
+  const listed = !hasMolblock && starts.length >= records.length / 2 && starts.some(isTelling);
   const named = SMILES_EXTENSIONS.includes(extension);
   const sample = await sampleRows(text, delimiter);
+  const table = (certain: boolean): TextFormat => ({ format: 'csv', certain, sample });
   const header = namedHeader(sample);
+  const found = structureColumns(sample.rows, sample.width).filter((j) =>
+    sample.rows.some(({ fields }) => isTelling(fields[j])),
+  ).length;
   // Commas and bars also occur in names and in CXSMILES, so beside a list of SMILES they need a header's word.
-  const columns = sample.width > 1 && sample.delimiter !== ' ';
-  if (columns && (header >= 0 || delimiter !== undefined) && (header >= 0 || named || listed)) return certainly('csv');
+  const columns = sample.width > 1 && (sample.delimiter !== ' ' || (header >= 0 && found > 1));
+  if (columns && (header >= 0 || (delimiter !== undefined && (named || listed)))) return table(true);
   if (listed && !(columns && /^[ct]sv$/.test(extension))) return certainly('smi');
-  const found = smilesLikeColumns(sample).some((j) => sample.rows.some(({ fields }) => isTelling(fields[j])));
   if (!columns && header < 0 && !found && hasNamesFirst(records)) return certainly('smi');
   if (named && !(columns && found)) return certainly('smi');
-  if (even && !found && header < 0 && extension !== 'tsv') return { format: 'fps', certain: false };
-  if (!found && header < 0 && !columns && starts.length > 0) return { format: 'smi', certain: false };
-  return { format: 'csv', certain: found || header >= 0 };
+  if (found || header >= 0 || countBitColumns(sample.rows) >= LEAST_BITS) return table(found > 0 || header >= 0);
+  if (fingerprints && extension !== 'tsv') return { format: 'fps', certain: false };
+  return !columns && starts.length > 0 ? { format: 'smi', certain: false } : table(false);
 }

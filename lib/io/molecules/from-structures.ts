@@ -28,42 +28,33 @@ export async function* fromStructures(
 ): AsyncGenerator<Rows> {
   const { input } = file;
   const method = toMethod(settings);
-  reading.expect({ bits: method.bits, type: method.type }, input);
   const account = reading.file;
-  const firstNumber = reading.rows + reading.skipped;
   let [count, done, firstFault] = [0, 0, ''];
 
   const batches = withProgress(file, batchSize(method, settings));
   for await (const [records, { data, faults, mixtures }] of convert(batches, method, settings)) {
     const { ids, labels, lines } = records;
-    for (let i = 0; i < ids.length; i++) ids[i] ||= String(firstNumber + count + i);
     for (const [i, { words, code }] of faults) {
       const smiles = records.molblocks ? '' : `SMILES ${quote(structureAt(records, i))} of `;
-      const fault = `${smiles}molecule ${quote(ids[i])} ${words}.`;
+      const fault = `${smiles}molecule ${quote(ids[i] || reading.numberOf(i))} ${words}.`;
       if (settings.strict) throw input.error(`The ${fault} Without ${flag('strict')} it is skipped.`, lines[i], code);
-      firstFault ||= `On line ${lines[i]}, the ${fault}`;
-      account.skipped.push(count + i);
+      firstFault ||= `On ${input.lineInWords(lines[i])}, the ${fault}`;
       input.warn('SKIPPED_MOLECULE', `Skipped. The ${fault}`, lines[i]);
     }
+    if (faults.size < ids.length) reading.expect({ bits: method.bits, type: method.type }, input);
     count += ids.length;
     done = Math.max(done, records.taken);
-    reading.skipped += faults.size;
     reading.mixtures += mixtures;
     if (input.total && done > 0) reading.forecast = account.firstRow + (count * input.total) / done;
 
-    const kept = <T>(list: ArrayLike<T>) =>
-      faults.size === 0 ? list : Array.from(list).filter((_, i) => !faults.has(i));
-    yield {
-      data,
-      ids: kept(ids) as string[],
-      lines: kept(lines),
-      labels: labels && (kept(labels) as string[]),
-      structures: keepStructures ? (kept(allStructures(records)) as string[]) : undefined,
-    };
+    const structures = keepStructures ? allStructures(records) : undefined;
+    yield { ...reading.admit({ ids, labels, lines, structures }, faults, input), data };
     input.report(done);
     await input.pacer.pause();
   }
   if (count > 0 && account.skipped.length === count) {
-    throw input.error(`No molecule could be read. ${firstFault} Check ${flag('format')} and ${flag('smilesColumn')}.`);
+    const advice =
+      account.format === 'sdf' ? '' : ` If the SMILES are in another column, give ${flag('smilesColumn')}.`;
+    reading.firstFailure ??= input.error(`No molecule could be read. ${firstFault}${advice}`);
   }
 }

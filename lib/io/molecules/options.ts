@@ -6,8 +6,14 @@ import { type Column, column, flag, quote, type ReadOptions, readSchema } from '
 
 export type { FingerprintName };
 
-/** `csv` is any delimited text with a column of SMILES, TSV included. */
-export type MoleculeFormat = 'fps' | 'smi' | 'csv' | 'sdf';
+/** `csv` is any delimited text, TSV included. `fps` includes lines of bit strings and of PubChem's fingerprints. */
+export type MoleculeFormat = 'fps' | 'smi' | 'csv' | 'sdf' | 'xlsx' | 'json' | 'arrow' | 'parquet' | 'npy';
+
+/**
+ * What the values of a ready-made fingerprint are: 0 and 1 (`unpacked`), `counts` of which any above 0 sets its bit,
+ * bytes with the high bit first as NumPy has them (`packed`) or the low bit first (`fps`), or `pubchem`'s keys.
+ */
+export type BitFormat = 'unpacked' | 'counts' | 'packed' | 'fps' | 'pubchem';
 
 /** Which fingerprint to make. An FPS file that states another is refused. */
 export interface FingerprintSettings {
@@ -32,8 +38,12 @@ export interface EngineOptions {
 export interface MoleculeOptions extends ReadOptions, FingerprintSettings, EngineOptions {
   /** By default the file's content and name tell. */
   format?: MoleculeFormat;
-  /** The column of SMILES. By default it is found by its name, or else by its content. */
+  /** The column of SMILES. By default it is found by its name and its content. Molblocks are taken too. */
   smilesColumn?: Column;
+  /** The column or SDF field of ready-made fingerprints, or a numbered run of columns such as `'FP*'`. */
+  fingerprintColumn?: Column;
+  /** By default the values tell. */
+  bitFormat?: BitFormat;
   /** Refuses a molecule that does not parse. By default it is reported to `onWarning`, and skipped. */
   strict?: boolean;
 }
@@ -57,8 +67,10 @@ export const fingerprintSchema = {
 export const moleculeSchema = {
   ...readSchema,
   ...fingerprintSchema,
-  format: optional(oneOf(['fps', 'smi', 'csv', 'sdf'])),
+  format: optional(oneOf(['fps', 'smi', 'csv', 'sdf', 'xlsx', 'json', 'arrow', 'parquet', 'npy'])),
   smilesColumn: optional(column),
+  fingerprintColumn: optional(column),
+  bitFormat: optional(oneOf(['unpacked', 'counts', 'packed', 'fps', 'pubchem'])),
   strict: withDefault(boolean, false),
 };
 

@@ -2,7 +2,7 @@ import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { integer, optional, parseOptions } from '../../core/options.js';
 import { Pacer } from '../../core/pace.js';
-import type { Source } from '../bytes.js';
+import type { Sources } from '../bytes.js';
 import { GrowingArray } from '../growing.js';
 import { StringList } from '../strings.js';
 import { type MoleculeOptions, type MoleculeSettings, moleculeSchema } from './options.js';
@@ -33,7 +33,7 @@ const FEW_IDS = 200_000;
 
 /** @internal Reads a whole input. Structures and labels are kept only on request, for they take far more memory. */
 export async function collect(
-  source: Source,
+  source: Sources,
   settings: MoleculeSettings,
   keep: boolean,
 ): Promise<Molecules & { reading: Reading }> {
@@ -41,14 +41,14 @@ export async function collect(
   const data = new GrowingArray<Uint8Array>(Uint8Array);
   const ids = new StringList(FEW_IDS);
   const [structures, labels] = [new StringList(Infinity), new StringList(Infinity)];
-  for await (const rows of readRows(source, settings, reading, keep)) {
+  for await (const rows of readRows(source, settings, reading, { structures: keep, all: true })) {
     const { forecast } = reading;
     data.push(rows.data, (forecast * rows.data.length) / rows.ids.length);
     ids.add(rows.ids, forecast);
     if (rows.structures) structures.add(rows.structures, forecast);
     if (rows.labels && keep) labels.add(rows.labels, forecast);
   }
-  const { kind, files, skipped, mixtures } = reading;
+  const { kind, skipped, mixtures } = reading;
   const bytes = await data.finish(new Pacer(settings));
   return {
     fingerprints: Fingerprints.assemble(bytes, { ...(kind as FingerprintKind), ids: ids.finish() }),
@@ -56,17 +56,18 @@ export async function collect(
     ...(keep && settings.label !== undefined && { labels: labels.finish() }),
     skipped,
     mixtures,
-    columns: files[0].columns,
+    columns: reading.firstFile.columns,
     reading,
   };
 }
 
 /**
- * Reads fingerprints, or makes them from the molecules of a SMILES file, an SD file or a table.
+ * Reads fingerprints, or makes them from the molecules of a SMILES file, an SD file or a table. A list of files, a
+ * folder or a zip archive is read as one input.
  * A row without a name has its number in the input, counted from 0, as its id.
  * @example const fps = await readFingerprints('library.smi.gz', { type: 'morgan', bits: 1024 });
  */
-export async function readFingerprints(source: Source, options?: MoleculeOptions): Promise<Fingerprints> {
+export async function readFingerprints(source: Sources, options?: MoleculeOptions): Promise<Fingerprints> {
   const settings = parseOptions('readFingerprints', options, moleculeSchema);
   return (await collect(source, settings, false)).fingerprints;
 }
@@ -75,7 +76,7 @@ export async function readFingerprints(source: Source, options?: MoleculeOptions
  * Like `readFingerprints`, but also keeps each row's structure and label.
  * @example const { fingerprints, structures, labels } = await readMolecules('actives.tsv', { label: 'target' });
  */
-export async function readMolecules(source: Source, options?: MoleculeOptions): Promise<Molecules> {
+export async function readMolecules(source: Sources, options?: MoleculeOptions): Promise<Molecules> {
   const { reading: _, ...molecules } = await collect(
     source,
     parseOptions('readMolecules', options, moleculeSchema),
@@ -86,7 +87,7 @@ export async function readMolecules(source: Source, options?: MoleculeOptions): 
 
 /** @internal `readFingerprintBatches`, for a caller that also wants the account of the read. */
 export async function* inBatches(
-  source: Source,
+  source: Sources,
   { batchRows = 16_384, ...settings }: MoleculeSettings & { batchRows?: number },
   reading: Reading,
 ): AsyncGenerator<Fingerprints> {
@@ -116,7 +117,7 @@ export async function* inBatches(
  * @example for await (const batch of readFingerprintBatches('catalogue.smi.gz')) await index.searchMany(batch, { k: 1 });
  */
 export async function* readFingerprintBatches(
-  source: Source,
+  source: Sources,
   options?: FingerprintBatchOptions,
 ): AsyncGenerator<Fingerprints, void, undefined> {
   const schema = { ...moleculeSchema, batchRows: optional(integer(1)) };

@@ -2,15 +2,20 @@
 import { callSync } from '../../core/addon.js';
 import { CoppiceError } from '../../core/errors.js';
 import { suggest } from '../../core/options.js';
-import { unjoin } from '../delimited.js';
+import { SAMPLE_ROWS, unjoin } from '../delimited.js';
+import { chooseIds, distinctShare } from '../ids.js';
 import { type Column, flag, MAX_LINE_BYTES, quote } from '../options.js';
 import type { TextReader } from '../text.js';
+import { moleculeIdRank } from './columns.js';
 import type { MoleculeSettings } from './options.js';
-import type { FileAccount } from './reading.js';
+import type { FileAccount, Reading, Rows } from './reading.js';
+import { spellingOf } from './ready/spelling.js';
+import { readWords } from './ready/words.js';
 import { consumeRecords, type MoleculeRecords } from './structures.js';
 
 const FIELD_NAMES = /^>[^<\n]*<([^>\n]*)>/gm;
 const MOST_SUGGESTED = 50;
+const SAMPLE_BYTES = 256 << 10;
 
 /** Finds one data field in the records of a file. */
 class Field {
@@ -61,16 +66,40 @@ class Field {
 const fieldFor = (option: string, name: Column | undefined) =>
   name === undefined ? undefined : new Field(String(name), option);
 
+/** The titles and the fields of the first records, which are not consumed. */
+async function sample(text: TextReader): Promise<{ titles: string[]; fields: string[] }> {
+  await text.fillTo(SAMPLE_BYTES);
+  const args = { text: text.bytes, endsFile: text.ended, withFields: true, mostRecords: SAMPLE_ROWS };
+  const { names, extras } = callSync('splitSdf', args);
+  return { titles: unjoin(names), fields: unjoin(extras) };
+}
+
+/** The field of ids, if the titles are mostly blank or the same, as many programs write them. */
+async function findIdField(text: TextReader, label: Column | undefined): Promise<string | undefined> {
+  const { titles, fields } = await sample(text);
+  const isOneTitle = titles.length > 1 && new Set(titles).size === 1;
+  if (!isOneTitle && distinctShare(titles) >= 0.5) return undefined;
+  const all = new Set(fields.flatMap((record) => Array.from(record.matchAll(FIELD_NAMES), ([, name]) => name)));
+  const names = [...all].filter((name) => name !== label && moleculeIdRank(name) > 0).slice(0, MOST_SUGGESTED);
+  const candidates = names.map((name, position) => ({
+    position,
+    rank: moleculeIdRank(name),
+    cells: new Field(name, 'idColumn').valuesIn(fields),
+  }));
+  return names[chooseIds(candidates.filter(({ cells }) => distinctShare(cells) > distinctShare(titles))) ?? -1];
+}
+
 export async function* readSdf(
   text: TextReader,
   settings: MoleculeSettings,
   file: FileAccount,
   mostRecords: number,
-): AsyncGenerator<MoleculeRecords> {
-  const id = fieldFor('idColumn', settings.idColumn);
+): AsyncGenerator<MoleculeRecords & { words?: string[] }> {
+  const id = fieldFor('idColumn', settings.idColumn ?? (await findIdField(text, settings.label)));
+  const fingerprint = fieldFor('fingerprintColumn', settings.fingerprintColumn);
   const label = fieldFor('label', settings.label);
-  const withFields = id !== undefined || label !== undefined;
-  file.columns = { id: id?.name };
+  const withFields = (id ?? label ?? fingerprint) !== undefined;
+  file.columns = { id: id?.name, ...(fingerprint && { fingerprint: fingerprint.name }) };
   let count = 0;
   while (text.bytes.length > 0 || (await text.fill())) {
     const split = callSync('splitSdf', { text: text.bytes, endsFile: text.ended, withFields, mostRecords });
@@ -78,7 +107,7 @@ export async function* readSdf(
     const fields = unjoin(split.extras);
     const ids = id?.valuesIn(fields).map((value, i) => value || records.ids[i]) ?? records.ids;
     count += ids.length;
-    yield { ...records, ids, labels: label?.valuesIn(fields) };
+    yield { ...records, ids, labels: label?.valuesIn(fields), words: fingerprint?.valuesIn(fields) };
     if (split.runTogether) throw text.input.error('The record holds two molblocks: a $$$$ line is missing.', text.line);
     await text.input.pacer.pause();
     if (ids.length === mostRecords || text.bytes.length === 0) continue;
@@ -89,4 +118,27 @@ export async function* readSdf(
     await text.fillTo(2 * text.bytes.length);
   }
   for (const field of count > 0 ? [id, label] : []) field?.requireSeen();
+}
+
+/** Reads the fingerprints of a data field, and not the molecules. */
+export async function* readSdfFingerprints(
+  text: TextReader,
+  settings: MoleculeSettings,
+  reading: Reading,
+): AsyncGenerator<Rows> {
+  const field = fieldFor('fingerprintColumn', settings.fingerprintColumn) as Field;
+  // A long value may be wrapped.
+  const unwrapped = (values: string[] = []) => values.map((value) => value.replaceAll(' ', ''));
+  const spelling = spellingOf(
+    unwrapped(field.valuesIn((await sample(text)).fields)).filter(Boolean),
+    settings.bitFormat,
+  );
+  field.requireSeen();
+  if (!spelling)
+    throw text.input.error(`The field ${quote(field.name)} holds no fingerprints as bits, hex or PubChem's base64.`);
+  async function* batches() {
+    for await (const records of readSdf(text, settings, reading.file, SAMPLE_ROWS))
+      yield { ...records, words: unwrapped(records.words) };
+  }
+  yield* readWords(batches(), spelling, text.input, settings, reading);
 }

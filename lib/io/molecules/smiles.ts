@@ -3,7 +3,8 @@ import { callSync } from '../../core/addon.js';
 import { unjoin } from '../delimited.js';
 import { findColumn } from '../options.js';
 import type { TextReader } from '../text.js';
-import { hasNamesFirst, looksLikeSmiles, smilesRank } from './format.js';
+import { chooseMoleculeIds } from './columns.js';
+import { hasNamesFirst, isStructureName, looksLikeSmiles, smilesRank } from './looks.js';
 import type { MoleculeSettings } from './options.js';
 import type { FileAccount } from './reading.js';
 import { consumeRecords, type MoleculeRecords } from './structures.js';
@@ -12,8 +13,7 @@ const SAMPLE_BYTES = 4 << 10;
 
 /** No SMILES starts with a bond, so here alone # can open a comment. */
 const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
-const isTitle = (word: string) =>
-  (smilesRank(word) > 0 || /^(structure|mol(ecule)?)$/i.test(word)) && !looksLikeSmiles(word);
+const isTitle = (word: string) => (smilesRank(word) > 0 || isStructureName(word)) && !looksLikeSmiles(word);
 
 /** Consumes what stands above the first record, and says how a line is to be split. */
 async function readLayout(text: TextReader, settings: MoleculeSettings, file: FileAccount) {
@@ -36,11 +36,14 @@ async function readLayout(text: TextReader, settings: MoleculeSettings, file: Fi
     const position = settings[option] === undefined ? undefined : findColumn(inFileOrder, settings[option], option);
     return nameFirst && position !== undefined ? 1 - position : position;
   };
-  const nameField = find('idColumn') ?? 1;
-  if (header) file.columns = { smiles: names[0], id: names[nameField] };
   // Only tabs part the fields after the SMILES, unless a header shows that spaces do.
   const partedByBlanks = header && !first.includes('\t') && words.length > 2;
-  return { nameFirst, partedByBlanks, nameField, extraField: find('label') };
+  const extraField = find('label');
+  const rows = lines.slice(1).map((line) => ({ fields: line.trim().split(partedByBlanks ? /\s+/ : '\t'), line: 0 }));
+  const judged = header && words.length > 2 ? chooseMoleculeIds({ names, rows, header }, 0, extraField) : undefined;
+  const nameField = find('idColumn') ?? judged ?? 1;
+  if (header) file.columns = { smiles: names[0], id: names[nameField] };
+  return { nameFirst, partedByBlanks, nameField, extraField };
 }
 
 export async function* readSmiles(

@@ -59,7 +59,10 @@ export class MissingValues {
     const ids = piece.ids ?? Array.from(lacking, (_, i) => String(first + i));
     if (!lacking.includes(1)) return { ...piece, ids };
     let rows = 0;
-    for (let i = 0; i < piece.rows; i++) if (!lacking[i]) values.copyWithin(cols * rows++, cols * i, cols * (i + 1));
+    for (let i = 0; i < piece.rows; i++) {
+      if (lacking[i]) this.settings.onDrop?.(first + i);
+      else values.copyWithin(cols * rows++, cols * i, cols * (i + 1));
+    }
     this.dropped += piece.rows - rows;
     const keep = (_: string, i: number) => !lacking[i];
     return {

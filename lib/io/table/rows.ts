@@ -23,6 +23,9 @@ const OPENERS: Record<TableFormat, () => TableOpener> = {
   parquet: columnar,
 };
 
+export const openTable: TableOpener = (input, settings, select) =>
+  OPENERS[settings.format ?? tableFormat(input)]()(input, settings, select);
+
 /** What the first part with rows has settled. */
 export interface FirstPart {
   input: Input;
@@ -68,7 +71,7 @@ export class RowReader {
     if (settings.holdsAll) input.hold();
     const select: Selector = (infos) =>
       first ? selectLike(first.selection, first.input.name, infos, input) : selectColumns(infos, settings, input);
-    const table = await OPENERS[settings.format ?? tableFormat(input)]()(input, settings, select);
+    const table = await openTable(input, settings, select);
     let count = 0;
     try {
       for await (const piece of table?.pieces(() => this.room) ?? []) {

@@ -30,6 +30,9 @@ function recordsOf(document: Record<string, unknown>): Iterable<unknown> {
     return data.map((row, i) => ({ ...(Array.isArray(index) && { index: index[i] }), ...named(row) }));
   }
   const entries = Object.entries(document);
+  // A service may wrap its answer once more, as PubChem does.
+  const [only] = entries.length === 1 ? Object.values(document).filter(isObject) : [];
+  if (only && Object.values(only).some((value) => Array.isArray(value) && isObject(value[0]))) return recordsOf(only);
   const lists = entries.filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
   const tables = lists.filter(([, list]) => typeof list[0] === 'object' && list[0] !== null);
   const even = lists.length === entries.length && lists.every(([, list]) => list.length === lists[0][1].length);

@@ -24,6 +24,7 @@ class ColumnarReader {
 
   /** Opens the file for `use`, whose result has to close it. */
   static async open<T>(input: Input, settings: ReadSettings, use: (reader: ColumnarReader) => Promise<T>): Promise<T> {
+    input.countsRows = true;
     const source = input.file ? input.name : await readRest(input);
     const reader = new ColumnarReader(input, settings.signal);
     try {
@@ -116,6 +117,7 @@ const countFrom = (first: number, length: number) => Array.from({ length }, (_, 
 export const openColumnarCells = (input: Input, settings: ReadSettings): Promise<CellReader> =>
   ColumnarReader.open(input, settings, async (reader) => ({
     names: reader.fields.map(({ name }) => name),
+    holdsNumbers: (j) => isNumeric(reader.fields[j].kind) && !reader.fields[j].isList,
     async sample(columns = [...reader.fields.keys()]) {
       const cells = await reader.ask('sample', columns, SAMPLE_ROWS);
       return toRows(cells, countFrom(1, cells[0]?.length ?? 0));
