@@ -18,8 +18,11 @@ export type {
   PairExplanation,
   RowExplanation,
 } from './core/model.js';
-export type { ScoreOptions } from './core/model-input.js';
+export type { RowLike, ScoreOptions } from './core/model-input.js';
 export { deserialize, type Loaded, type LoadOptions, load } from './core/persistence.js';
+export type { PreparationJSON, PreparedColumn } from './core/preparation/columns.js';
+export type { ApplyOptions, Preparation, PreparedTable } from './core/preparation/preparation.js';
+export { learnPreparation, type PrepareOptions, prepare } from './core/preparation/prepare.js';
 export { type Configuration, configure } from './core/queue.js';
 export { type RuntimeInfo, runtimeInfo } from './core/runtime.js';
 export * from './gemini/index.js';

@@ -1,11 +1,21 @@
 // What every clustering method promises.
 import { readdirSync, readFileSync } from 'node:fs';
-import { type ClusterModel, CoppiceError, deserialize, explainableTree, Fingerprints, kauri, load } from 'coppice';
+import {
+  type ClusterModel,
+  CoppiceError,
+  deserialize,
+  explainableTree,
+  Fingerprints,
+  kauri,
+  load,
+  prepare,
+} from 'coppice';
 import { describe, expect, it } from 'vitest';
 import { methodOf, methods, viewsOf } from '../dist/methods.js';
 import { estimators, FIXTURE_ROWS } from './support/estimators.mjs';
 import { projectPath, scratchFolder } from './support/files.js';
 import { THREAD_COUNTS } from './support/machine.js';
+import { plainlyPrepared, roughRecords } from './support/records.mjs';
 
 const scratch = scratchFolder();
 const rowOf = (data, i) =>
@@ -181,6 +191,48 @@ describe.each(estimators)('$name', ({ name, input, fit, refit, predictsLabels })
     if (isTable) return;
     await expect(model.predict(typed('theirs'))).rejects.toThrow(/type "ours".*"theirs"/);
     expect(() => model.predictOne(typed('theirs').slice(0, 1))).toThrow(/type "ours".*"theirs"/);
+  });
+
+  it('keeps the preparation of its table, in a file too, and applies it to new rows', async ({ skip }) => {
+    skip(kindOf(data) !== 'table', 'fingerprints need no preparing');
+    const records = roughRecords(data);
+    const table = await prepare(records, { standardize: true, missing: 'mean', categorical: 'auto' });
+    const model = await fit(table, {});
+    const copy = await deserialize(await model.serialize());
+    expect(model.preparation, 'call fitPrepared in the public function').toBe(table.preparation);
+    expect(copy.preparation).toEqual(table.preparation);
+    expect(String(copy.explain(3, 7))).toBe(String(model.explain(3, 7)));
+    expect(`${model.explain()} ${model.explain(3, 7)}`).not.toMatch(UNWORDED);
+    if (!model.predict) return;
+
+    const wanted = await model.predict({ ...table, data: Float64Array.from(plainlyPrepared(records).flat()) });
+    if (predictsLabels) expect(wanted).toEqual(model.labels);
+    expect(await copy.predict(records)).toEqual(wanted);
+    expect(await copy.predict(table)).toEqual(wanted);
+    expect(Int32Array.from(records, (record) => copy.predictOne(record))).toEqual(wanted);
+  });
+
+  it('finds columns by name, and warns of one that swamps the others', async ({ skip }) => {
+    skip(kindOf(data) !== 'table', 'fingerprints have no columns');
+    const columns = Array.from({ length: data.cols }, (_, j) => `c${j}`);
+    const named = { ...data, columns };
+    const swamped = { ...named, data: data.data.map((value, at) => (at % data.cols === 1 ? 100 * value : value)) };
+    expect((await fit(swamped, {})).warnings.join()).toMatch(/"c1" carries .*% of the variance/);
+    const model = await deserialize(await (await fit(named, {})).serialize());
+    expect(model.warnings.join()).not.toMatch(/carries/);
+    if (!model.predict) return;
+
+    const wanted = await model.predict(data);
+    const mirrored = (at) => data.data[at + data.cols - 1 - 2 * (at % data.cols)];
+    const reversed = { ...data, data: data.data.map((_, at) => mirrored(at)), columns: columns.toReversed() };
+    expect(await model.predict(reversed)).toEqual(wanted);
+    expect(model.predictOne(Object.fromEntries(reversed.columns.map((name, j) => [name, reversed.data[j]])))).toBe(
+      wanted[0],
+    );
+    // Other names say nothing of the order, unless one of the fit's has moved.
+    expect(await model.predict({ ...data, columns: columns.map((name) => `new ${name}`) })).toEqual(wanted);
+    const shifted = { ...data, columns: ['other', ...columns.slice(0, -1)] };
+    await expect(model.predict(shifted)).rejects.toMatchObject({ code: 'INCOMPATIBLE' });
   });
 
   it('takes maxMemory wherever it scores each row against each cluster', async ({ skip }) => {

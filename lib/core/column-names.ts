@@ -13,3 +13,11 @@ export const isNameColumn = (name: string) => /^((mol(ecule)?|compound|sample)[\
 /** The names of the features that a column gives: its own, or one for each place if it holds vectors. */
 export const featureNames = (name: string, length: number | undefined): string[] =>
   length ? Array.from({ length }, (_, k) => `${name}[${k}]`) : [name];
+
+/** Whether these are the names that a file without a header gets. */
+export const areUnnamed = (names: readonly string[]): boolean => names.every((name) => /^x\d+$/.test(name));
+
+/** A column's name as words show it: bare if it is plain, and otherwise quoted. */
+export function shown(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) ? name : JSON.stringify(name);
+}

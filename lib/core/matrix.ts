@@ -12,6 +12,14 @@ export interface Matrix<Data extends Float32Array | Float64Array = Float32Array 
   readonly cols: number;
   /** Column names, which explanations use. */
   readonly columns?: readonly string[];
+  /** @internal What a table may know besides: see `Table` and `PreparedTable`. */
+  readonly preparation?: object;
+  /** @internal */
+  readonly categories?: ReadonlyMap<string, readonly string[]>;
+  /** @internal */
+  readonly leftOut?: readonly LeftOutColumn[];
+  /** @internal */
+  readonly filled?: ReadonlyMap<string, number>;
 }
 
 /** The part of an ml-matrix object that coppice reads. */
@@ -38,6 +46,10 @@ export interface MatrixRules {
   name?: string;
   /** The width that a fitted model or an index demands. Such input may also have no rows. */
   cols?: number;
+  /** Allows no rows, of any width. */
+  mayBeEmpty?: boolean;
+  /** Allows columns of the codes of categories, which are no numbers to measure. */
+  coded?: boolean;
   /** The keys to take from an array of objects, in this order. */
   keys?: readonly string[];
   signal?: AbortSignal;
@@ -48,8 +60,8 @@ const VALUES_PER_TURN = 1 << 17;
 const isRow = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
 const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
 
-function checkShape(rows: number, cols: number, { name = 'X', cols: wanted }: MatrixRules): void {
-  if (rows === 0 && wanted === undefined) throw new CoppiceError('INVALID_INPUT', `${name} has no rows`);
+function checkShape(rows: number, cols: number, { name = 'X', cols: wanted, mayBeEmpty }: MatrixRules): void {
+  if (rows === 0 && wanted === undefined && !mayBeEmpty) throw new CoppiceError('INVALID_INPUT', `${name} has no rows`);
   if (cols === 0) throw new CoppiceError('INVALID_INPUT', `${name} has no columns`);
   if (wanted !== undefined && cols !== wanted) {
     throw new CoppiceError('INVALID_INPUT', `Expected ${wanted} columns in ${name} but found ${cols}`);
@@ -73,7 +85,14 @@ function fromFlat(input: unknown, rules: MatrixRules): Matrix {
   if (!Array.isArray(columns) || columns.length !== cols || columns.some((column) => typeof column !== 'string')) {
     throw expected(`${cols} strings`, `${name}.columns`, columns);
   }
-  return { data, rows, cols, columns: [...columns] };
+  const { preparation, categories, leftOut, filled } = input as Matrix;
+  if (categories?.size && !rules.coded) {
+    const [column] = categories.keys();
+    const problem = `The column ${describe(column)} of ${name} holds the codes of categories`;
+    throw new CoppiceError('INVALID_INPUT', `${problem}. Turn them into features with prepare first.`);
+  }
+  const known = Object.entries({ preparation, categories, leftOut, filled }).filter(([, value]) => value);
+  return { data, rows, cols, columns: [...columns], ...Object.fromEntries(known) };
 }
 
 /** @internal */
@@ -130,7 +149,7 @@ async function fromObjects(records: readonly unknown[], rules: MatrixRules): Pro
   const { data, rows, cols, columns, leftOut } = await fromRecords(records, { name, signal, keys });
   checkShape(rows, cols, rules);
   warnOfLeftOut(leftOut, name);
-  return { data, rows, cols, columns };
+  return { data, rows, cols, columns, ...(leftOut.length > 0 && { leftOut }) };
 }
 
 function copyRow(row: unknown, i: number, { data, cols }: Matrix, name: string): void {

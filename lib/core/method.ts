@@ -7,6 +7,7 @@ import type { ClusterModel } from './model.js';
 import type { NeighborFit } from './neighbor-fit.js';
 import type { Schema } from './options.js';
 import { type Persistent, registerKind, type Saved, type SavedKinds } from './persistence.js';
+import { fitPrepared } from './preparation/fitted.js';
 import type { ModelViews } from './views.js';
 
 /** A matrix of numbers, or fingerprints. */
@@ -32,7 +33,7 @@ export interface Method<Model extends ClusterModel = ClusterModel, Data = unknow
   leafShape?(options: Options): 'full' | undefined;
   /** For a method whose neighbours can be found on many machines. It checks the options. */
   fromNeighbors?(options: object): NeighborFit<Model>;
-  /** It checks both arguments, the options first. */
+  /** It checks both arguments, the options first. The model is given the data's preparation when it returns. */
   fit(data: Data, options: Options): Promise<Model>;
   /** How each kind of file that it saves is opened. */
   kinds: { [Kind in keyof SavedKinds]?: (saved: Saved, run: Run) => Persistent | Promise<Persistent> };
@@ -46,7 +47,8 @@ export function declareMethod<Model extends ClusterModel, Data, Options extends 
   method: Method<Model, Data, Options>,
 ): void {
   if (declared.has(method.name)) throw new Error(`Two methods are called ${method.name}`);
-  declared.set(method.name, method as Method);
+  const fit = (data: Data, options: Options) => fitPrepared(data, options, method.fit);
+  declared.set(method.name, { ...method, fit } as Method);
   for (const [kind, restore] of Object.entries(method.kinds)) registerKind(kind as keyof SavedKinds, restore);
 }
 

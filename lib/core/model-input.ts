@@ -1,50 +1,62 @@
 // The one way by which new rows reach a fitted model. Whatever must hold between the data of the fit and the data of a
-// prediction (the width, the type of fingerprints, the names of columns) is checked here, for every method.
-import { CoppiceError } from './errors.js';
+// prediction (the width, the type of fingerprints, the columns and their preparation) is seen to here, for every method.
+import { expected } from './errors.js';
 import { type FingerprintArg, type FingerprintKind, fingerprintsArg, singleFingerprint } from './fingerprint-args.js';
-import type { Fingerprints } from './fingerprints.js';
+import { Fingerprints } from './fingerprints.js';
 import { type RunOptions, runSchema } from './jobs.js';
 import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from './matrix.js';
 import { requireMemory } from './memory.js';
 import { maxMemory } from './options.js';
+import { Preparation } from './preparation/preparation.js';
+import { isRecord } from './records.js';
+
+/** One new row: its values in the order of the fit's columns, or an object with a key for each column. */
+export type RowLike = ArrayLike<number> | ArrayLike<number | string | boolean | null | undefined> | object;
 
 /** What a model that was fitted on a table takes. */
 export class TableInput {
   readonly kind = 'table';
+  #preparation: Preparation | undefined;
 
-  /** `used` lists the columns that the model reads, if not all. */
+  /**
+   * `width` counts features. `used` lists those that the model reads, if not all. A model that is `unscaled` takes them
+   * in the file's units even if it was fitted on standardized ones.
+   */
   constructor(
     readonly width: number,
-    readonly columns?: readonly string[],
-    readonly used?: readonly number[],
-  ) {}
+    columns?: readonly string[],
+    private readonly reads: { used?: readonly number[]; unscaled?: boolean } = {},
+  ) {
+    this.#preparation = columns && Preparation.ofNames(columns);
+  }
+
+  /** From now on, rows go through the preparation of the fit. */
+  adopt(preparation: Preparation): void {
+    if (preparation.features.length !== this.width) {
+      throw expected(`${this.width} features`, 'the preparation', preparation.features.length, 'INCOMPATIBLE');
+    }
+    this.#preparation = this.reads.unscaled ? preparation.withoutScaling : preparation;
+  }
 
   /** Rows as an argument of a native function. */
   async rows(X: MatrixLike | Fingerprints, signal: AbortSignal | undefined): Promise<Matrix> {
-    return matrixArg(this.#matched(await toMatrix(X as MatrixLike, { cols: this.width, signal })));
+    const rows = X as MatrixLike;
+    const prepared = this.#preparation?.table(rows, { signal, used: this.reads.used });
+    return matrixArg(await (prepared ?? toMatrix(rows, { cols: this.width, signal })));
   }
 
-  /** The values of one row, not copied. */
-  values(row: ArrayLike<number> | Fingerprints): ArrayLike<number> {
+  /** The features of one row. They are not copied if they need no preparing. */
+  values(row: RowLike): ArrayLike<number> {
+    const preparation = this.#preparation;
+    const isKeyed: boolean = isRecord(row) && !(row instanceof Fingerprints);
+    if (preparation && (isKeyed || preparation.changesValues)) return preparation.row(row);
+    if (isKeyed) throw expected('an array, since the fit had no names of columns,', 'row', row);
     return checkRow(row as ArrayLike<number>, this.width);
   }
 
   /** One row as an argument of a native function. */
-  one(row: ArrayLike<number> | Fingerprints): Matrix<Float64Array> {
+  one(row: RowLike): Matrix<Float64Array> {
     return { data: new Float64Array(this.values(row)), rows: 1, cols: this.width };
-  }
-
-  /** Columns are read by position, so a known name in another place is surely a mistake. */
-  #matched(matrix: Matrix): Matrix {
-    const [wanted, given] = [this.columns, matrix.columns];
-    if (!wanted || !given) return matrix;
-    const places = new Map(given.map((name, j) => [name, j]));
-    for (const j of this.used ?? wanted.keys()) {
-      if (given[j] === wanted[j] || !places.has(wanted[j])) continue;
-      const where = `at column ${j} of X but found it at column ${given.indexOf(wanted[j])}`;
-      throw new CoppiceError('INCOMPATIBLE', `Expected ${shown(wanted[j])} ${where}`);
-    }
-    return matrix;
   }
 }
 
@@ -62,21 +74,16 @@ export class FingerprintInput implements FingerprintKind {
   }
 
   /** The bytes of one fingerprint, not copied. */
-  values(row: ArrayLike<number> | Fingerprints, name = 'row'): Uint8Array {
+  values(row: RowLike, name = 'row'): Uint8Array {
     return singleFingerprint(row as Uint8Array, name, this);
   }
 
-  one(row: ArrayLike<number> | Fingerprints, name = 'row'): FingerprintArg {
+  one(row: RowLike, name = 'row'): FingerprintArg {
     return { data: this.values(row, name), rows: 1, bits: this.bits };
   }
 }
 
 export type ModelInput = TableInput | FingerprintInput;
-
-/** A column's name as words show it: bare if it is plain, and otherwise quoted. */
-export function shown(name: string): string {
-  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) ? name : JSON.stringify(name);
-}
 
 /** The options of a call that gives a number for each row and each cluster. */
 export interface ScoreOptions extends RunOptions {

@@ -3,9 +3,11 @@ import { expected } from './errors.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { RunOptions } from './jobs.js';
 import type { MatrixLike } from './matrix.js';
-import type { ModelInput } from './model-input.js';
+import type { ModelInput, RowLike } from './model-input.js';
 import { check, optional, type Parsed, type Schema } from './options.js';
-import { Persistent, type Saved } from './persistence.js';
+import type { Saved } from './persistence.js';
+import { Fitted } from './preparation/fitted.js';
+import type { Preparation } from './preparation/preparation.js';
 
 /** The options that decided a fit, by name. */
 export type ModelSettings = Readonly<Record<string, unknown>>;
@@ -61,12 +63,12 @@ export abstract class ClusterModel<
   Row extends RowExplanation = RowExplanation,
   Pair extends PairExplanation = PairExplanation,
   Fit extends FitExplanation = FitExplanation,
-> extends Persistent {
+> extends Fitted {
   /** Each row's cluster, from 0 to `clusterCount - 1`, or -1 for noise. */
   readonly labels: Int32Array;
   readonly clusterCount: number;
   /** Where the fit fell short of what was asked, in words. Usually empty. */
-  readonly warnings: readonly string[];
+  declare readonly warnings: readonly string[];
   /**
    * The options that decided the result, with their defaults filled in. Options that hold data, such as `weights`, are
    * left out. A model from a file of version 0.1 has only those that the file kept.
@@ -74,15 +76,41 @@ export abstract class ClusterModel<
   readonly settings: Settings;
   readonly #input: ModelInput | undefined;
   #sizes: Uint32Array | undefined;
+  #warnings: readonly string[];
+
+  /** A getter, since those of the preparation arrive when the model is frozen already. */
+  static readonly #warningsMember = {
+    enumerable: true,
+    get(this: ClusterModel) {
+      return this.#warnings;
+    },
+  };
 
   /** @internal A model that predicts gives its `input`. */
   protected constructor({ labels, clusterCount, warnings = [] }: Clustering, settings: Settings, input?: ModelInput) {
     super();
     this.labels = labels;
     this.clusterCount = clusterCount;
-    this.warnings = Object.freeze([...warnings]);
+    this.#warnings = Object.freeze([...warnings]);
+    Object.defineProperty(this, 'warnings', ClusterModel.#warningsMember);
     this.settings = frozenCopy(settings);
     this.#input = input;
+  }
+
+  /** @internal */
+  override adopt(preparation: Preparation | undefined): this {
+    if (!preparation) return this;
+    if (this.#input?.kind === 'table') this.#input.adopt(preparation);
+    this.#warnings = Object.freeze([...new Set([...this.#warnings, ...preparation.warnings])]);
+    return super.adopt(preparation);
+  }
+
+  /**
+   * @internal For a model that was fitted on rows which its caller had scaled, as the command line of version 0.1 did.
+   * Afterwards it takes them unscaled.
+   */
+  adoptLate(preparation: Preparation): this {
+    return this.adopt(preparation);
   }
 
   /** The number of rows in each cluster. */
@@ -104,7 +132,7 @@ export abstract class ClusterModel<
   predict?(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array>;
 
   /** What `predict` gives for one row, at once. A model has both or neither. */
-  predictOne?(row: ArrayLike<number> | Fingerprints): number;
+  predictOne?(row: RowLike): number;
 
   /**
    * The method, the counts, the settings and the method's own figures.

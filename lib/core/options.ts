@@ -82,6 +82,15 @@ export const strings = check<readonly string[]>(
   (list) => Array.isArray(list) && list.every((each) => typeof each === 'string'),
 );
 
+export function listOf<T>(item: Check<T>): Check<T[]> {
+  return (value, name) => check<unknown[]>('a list', Array.isArray)(value, name).map((each) => item(each, name));
+}
+
+/** An object with no fields but those of a schema. */
+export function objectOf<S extends Schema>(schema: S): Check<Parsed<S>> {
+  return (value, name) => parseOptions(name, value ?? null, schema);
+}
+
 export function callback<F>(): Check<F> {
   return check('a function', (value) => typeof value === 'function');
 }

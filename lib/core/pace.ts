@@ -7,6 +7,7 @@ import { throwIfAborted } from './errors.js';
 const SLICE_MS = 1;
 const PROGRESS_INTERVAL_MS = 100;
 const ROWS_PER_STEP = 256;
+const VALUES_PER_BLOCK = 1 << 14;
 
 /** How far a call has come in its present phase. An iterative phase may end before `done` reaches `total`. */
 export interface Progress {
@@ -82,4 +83,20 @@ export function paced(phase: string, total: number, run: Watchers, step: (i: num
 /** The same for a step so short that reading the clock after each would show. */
 export function pacedRows(phase: string, rows: number, run: Watchers, step: (row: number) => void): Promise<void> {
   return inSteps(phase, rows, ROWS_PER_STEP, run, step);
+}
+
+/** Hands `work` the rows of a matrix a block at a time, for loops too tight for a call at each row. */
+export async function inBlocks(
+  rows: number,
+  cols: number,
+  signal: AbortSignal | undefined,
+  work: (start: number, end: number) => void,
+): Promise<void> {
+  const pacer = new Pacer({ signal });
+  const step = Math.ceil(VALUES_PER_BLOCK / cols);
+  throwIfAborted(signal);
+  for (let start = 0; start < rows; start += step) {
+    work(start, Math.min(rows, start + step));
+    if (pacer.due) await pacer.pause();
+  }
 }

@@ -17,6 +17,16 @@ export interface Snapshot {
   release?: () => void;
 }
 
+/** @internal What a base class saves for all its kinds, beside each one's snapshot. */
+export interface Stored {
+  arrays?: Snapshot['arrays'];
+  /** Set if new rows must be prepared. */
+  isPrepared?: boolean;
+}
+
+/** Marks the kind in such a file, so that a release which would not prepare the rows refuses to open it. */
+const PREPARED = '+prepared';
+
 /** An index or a model that can be saved. */
 export abstract class Persistent {
   /** The name under which it is saved, such as `'kmeans'`. It tells apart what `load` returns. */
@@ -24,6 +34,14 @@ export abstract class Persistent {
 
   /** @internal */
   abstract snapshot(): Snapshot | Promise<Snapshot>;
+
+  /** @internal */
+  shared(): Stored {
+    return {};
+  }
+
+  /** @internal Reads what `shared` gave. */
+  restoreShared(_saved: Saved): void {}
 
   /** Writes a file atomically: if the process dies, `path` is the old file or the whole new one. */
   async save(path: string | URL, options?: RunOptions): Promise<void> {
@@ -46,7 +64,10 @@ export abstract class Persistent {
     const taken = this.snapshot();
     const { meta, arrays, object, release } = taken instanceof Promise ? await taken : taken;
     try {
-      return await write({ kind: this.kind, arrays: { ...arrays, meta: Buffer.from(JSON.stringify(meta)) }, object });
+      const shared = this.shared();
+      const kind = shared.isPrepared ? this.kind + PREPARED : this.kind;
+      const sections = { ...arrays, ...shared.arrays, meta: Buffer.from(JSON.stringify(meta)) };
+      return await write({ kind, arrays: sections, object });
     } finally {
       release?.();
     }
@@ -144,12 +165,14 @@ async function open(args: NativeArgs<'archiveOpen'>, run: Run): Promise<Loaded> 
   const opened = await runJob('archiveOpen', args, run);
   const saved = new Saved(opened, args.source);
   try {
-    const restore = restorers.get(opened.kind);
+    const restore = restorers.get(opened.kind.replace(PREPARED, ''));
     if (!restore) {
       const what = `a "${opened.kind}", which this version of coppice cannot load`;
       throw new CoppiceError('UNSUPPORTED_VERSION', `${args.source} holds ${what}`);
     }
-    return (await restore(saved, run)) as Loaded;
+    const restored = await restore(saved, run);
+    restored.restoreShared(saved);
+    return restored as Loaded;
   } catch (error) {
     if (error instanceof CoppiceError && PASSED_ON.has(error.code)) throw error;
     throw saved.damaged((error as Error).message, error);

@@ -40,8 +40,10 @@ export interface RecordTable {
 export const MOST_CATEGORIES = 64;
 const MOST_DEPTH = 16;
 
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
-const isNumeric = (value: unknown) =>
+/** @internal */
+export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
+/** @internal */
+export const isNumeric = (value: unknown) =>
   typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean';
 
 /** @internal */
@@ -52,7 +54,8 @@ export const isRecord = (value: unknown): value is object =>
 export const areCategories = (distinct: number, count: number) =>
   distinct <= MOST_CATEGORIES && (distinct < count || count <= 2);
 
-function eachValue(record: object, visit: (key: string, value: unknown) => void, prefix = '', depth = 0): void {
+/** @internal Visits each key, and those of nested objects by their dotted paths. */
+export function eachValue(record: object, visit: (key: string, value: unknown) => void, prefix = '', depth = 0): void {
   for (const [key, value] of Object.entries(record)) {
     if (isRecord(value) && depth < MOST_DEPTH) eachValue(value, visit, `${prefix}${key}.`, depth + 1);
     else visit(prefix + key, value);

@@ -2,11 +2,13 @@
 import type { Explanation } from './model.js';
 import type { DistanceMetric } from './space.js';
 
-/** One test of a tree. A bit of a fingerprint is set if it is `'>'` the threshold 0.5. */
+/** One test of a tree. A bit is set, and a column has the `category`, if it is `'>'` the threshold 0.5. */
 export interface TreeCondition {
   /** The number of the column, or of the bit. */
   column: number;
   name: string;
+  /** Set if the column holds categories. */
+  category?: string;
   operator: '<=' | '>';
   threshold: number;
 }
@@ -26,7 +28,11 @@ export interface TreeRule {
 export interface TreeSplitJSON {
   column: number;
   name: string;
+  /** Set if the column holds categories. Rows of this one go to `right`, and all others to `left`. */
+  category?: string;
   threshold: number;
+  /** Where a row goes that has no value in the column, if the model fills in gaps. */
+  missing?: 'left' | 'right';
   left: number;
   right: number;
   size: number;

@@ -7,6 +7,9 @@ import { runJob, splitRun } from '../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { short } from '../core/model.js';
 import { parseOptions } from '../core/options.js';
+import { fitPrepared } from '../core/preparation/fitted.js';
+import { preparationOf } from '../core/preparation/preparation.js';
+import { groupsOfFeatures } from './groups.js';
 import { GeminiModel } from './model.js';
 import type { Ending } from './native.js';
 import {
@@ -47,21 +50,33 @@ async function readData(input: MatrixLike | Fingerprints, signal: AbortSignal | 
     };
   }
   const data = await toMatrix(input, { signal });
-  return { data, X: matrixArg(data), cols: data.cols, columns: data.columns, fingerprints: undefined };
+  const preparation = preparationOf(data);
+  // The indicators of a column's categories all go by its name.
+  const columns = preparation?.features.map((_, j) => preparation.feature(j).column.name) ?? data.columns;
+  return { data, X: matrixArg(data), cols: data.cols, columns, fingerprints: undefined };
 }
 
 async function fit(input: MatrixLike | Fingerprints, settings: DenseSettings, sparse?: SparseSettings) {
   const [, run] = splitRun(settings);
   const { data, X, cols, columns, fingerprints } = await readData(input, run.signal);
   const training = await trainingArgs(settings, data);
-  const penalty = sparse && penaltyArg(sparse, cols, columns, training.kernel?.name ?? training.metric);
+  const preparation = preparationOf(data);
+  const groups = sparse && groupsOfFeatures(sparse.groups, preparation, cols, columns);
+  const penalty = sparse && groups && penaltyArg(sparse, groups, training.kernel?.name ?? training.metric);
   const dynamic = sparse?.regime === 'dynamic';
   const args = { ...training, X, penalty, dynamic };
   const result = await runJob('geminiFit', args, run);
   const { ending, lastLambda, rows, ...arrays } = result;
   const path = new Path({ k: args.k, hidden: args.hidden }, arrays);
   const step = dynamic ? path.steps.length - 1 : path.sparsestWithin(sparse?.keepScore ?? DEFAULTS.keepScore);
-  const kept = { settings: modelSettings(settings, training, sparse, penalty), warnings: endingWarnings(result, path) };
+  // A column of many categories can take the path past minFeatures in its last step, which is then no failure.
+  const left = path.steps.at(-1)?.features ?? [];
+  const columnsLeft = new Set(left.map((j) => preparation?.feature(j).place ?? j)).size;
+  const isDone = ending === 'emptied' && columnsLeft < left.length && columnsLeft <= (penalty?.minFeatures ?? 0);
+  const kept = {
+    settings: modelSettings(settings, training, sparse, penalty),
+    warnings: isDone ? [] : endingWarnings(result, path),
+  };
   return GeminiModel.ofStep({ path, columns, fingerprints, ...kept }, step, rows, run);
 }
 
@@ -69,8 +84,8 @@ async function fit(input: MatrixLike | Fingerprints, settings: DenseSettings, sp
  * Clusters by training a classifier, without labels, to pull the clusters' distributions apart.
  * @example const model = await gemini(X, { k: 3, model: 'mlp', objective: 'wasserstein' });
  */
-export async function gemini(X: MatrixLike | Fingerprints, options: GeminiOptions): Promise<GeminiModel> {
-  return fit(X, parseOptions('gemini', options, denseSchema));
+export function gemini(X: MatrixLike | Fingerprints, options: GeminiOptions): Promise<GeminiModel> {
+  return fitPrepared(X, options, async (data) => fit(data, parseOptions('gemini', options, denseSchema)));
 }
 
 /**
@@ -79,7 +94,9 @@ export async function gemini(X: MatrixLike | Fingerprints, options: GeminiOption
  * const model = await sparseGemini(table, { k: 3, minFeatures: 5 });
  * console.log(model.selectedColumns, model.eliminationOrder);
  */
-export async function sparseGemini(X: MatrixLike | Fingerprints, options: SparseGeminiOptions): Promise<GeminiModel> {
-  const settings = parseOptions('sparseGemini', options, sparseSchema);
-  return fit(X, settings, settings);
+export function sparseGemini(X: MatrixLike | Fingerprints, options: SparseGeminiOptions): Promise<GeminiModel> {
+  return fitPrepared(X, options, async (data) => {
+    const settings = parseOptions('sparseGemini', options, sparseSchema);
+    return fit(data, settings, settings);
+  });
 }

@@ -18,6 +18,7 @@ import {
 import {
   FingerprintInput,
   type ModelInput,
+  type RowLike,
   requireScoreMemory,
   type ScoreOptions,
   scoreSchema,
@@ -62,7 +63,7 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
   readonly score: number;
   /** The columns that it reads, in rising order. */
   readonly selectedFeatures: readonly number[];
-  /** Their names, if the data had names. */
+  /** Their names, if the data had names. A column of categories is named once, for all of its features. */
   readonly selectedColumns: readonly string[] | undefined;
   /** The columns that fell along the whole path, first to last. */
   readonly eliminationOrder: readonly number[];
@@ -88,7 +89,8 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
     this.step = step;
     this.score = path.steps[step].score;
     this.selectedFeatures = path.steps[step].features;
-    this.selectedColumns = columns && Object.freeze(this.selectedFeatures.map((feature) => columns[feature]));
+    this.selectedColumns =
+      columns && Object.freeze([...new Set(this.selectedFeatures.map((feature) => columns[feature]))]);
     this.eliminationOrder = Object.freeze(Array.from(path.arrays.fallen));
     this.importances = skipNorms(this.#network);
     Object.freeze(this);
@@ -115,7 +117,7 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
       throw expected(`an integer from 0 to ${this.path.length - 1}`, 'step', step);
     }
     const { rows } = callSync('geminiShareRows', { rows: this.#rows });
-    return GeminiModel.ofStep(this.#fit, step, rows, run);
+    return (await GeminiModel.ofStep(this.#fit, step, rows, run)).adopt(this.preparation);
   }
 
   /**
@@ -144,7 +146,7 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
    * The most likely cluster of one row, at once.
    * @example model.predictOne([0.3, -1.2, 0.8])
    */
-  override predictOne(row: ArrayLike<number> | Fingerprints): number {
+  override predictOne(row: RowLike): number {
     const X = this.#input.one(row);
     return callSync('geminiPredict', { ...this.#network, X, probabilities: false }).values[0];
   }
@@ -159,11 +161,14 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
   protected explainFit(counts: FitExplanation): Explanation<FitExplanation> {
     const { selectedFeatures, importances, path, step } = this;
     const [noun, name] = [this.#input.kind === 'table' ? 'column' : 'bit', this.#fit.columns];
-    const weightiest = selectedFeatures.toSorted((a, b) => importances[b] - importances[a]).slice(0, MOST_NAMED);
+    const columnOf = (j: number) => this.preparation?.feature(j).place ?? j;
+    const byWeight = selectedFeatures.toSorted((a, b) => importances[b] - importances[a]);
+    const read = [...new Map(byWeight.map((j) => [columnOf(j), j])).values()];
+    const weightiest = read.slice(0, MOST_NAMED);
     const lines = [
       `A classifier was trained to pull ${counts.clusters} clusters of ${counted(counts.rows, 'row')} apart, and scores ${short(this.score)}.`,
       path.length > 1 &&
-        `At step ${step} of its path it reads ${selectedFeatures.length} of ${counted(importances.length, noun)}.`,
+        `At step ${step} of its path it reads ${read.length} of ${counted(columnOf(importances.length - 1) + 1, noun)}.`,
       `The largest linear weights are on ${weightiest.map((j) => name?.[j] ?? `${noun} ${j}`).join(', ')}.`,
     ];
     return explanation(counts, lines.filter(Boolean).join(' '));
@@ -180,7 +185,8 @@ export class GeminiModel extends ClusterModel<GeminiSettings, GeminiRowExplanati
   }
 
   #subject() {
-    return { network: this.#network, rows: this.#rows, labels: this.labels, columns: this.#fit.columns };
+    const { labels, preparation } = this;
+    return { network: this.#network, rows: this.#rows, labels, columns: this.#fit.columns, preparation };
   }
 
   /** Frees the model's copy of the training rows. It still predicts, but cannot explain, change step or be saved. */

@@ -19,7 +19,6 @@ import {
   positive,
   type SchemaOf,
   seed,
-  suggest,
   withDefault,
 } from '../core/options.js';
 
@@ -221,41 +220,9 @@ export async function trainingArgs(settings: DenseSettings, data: Matrix | Finge
   };
 }
 
-/** Each column's group, numbered by one of its columns. */
-function numberGroups(groups: SparseSettings['groups'] = [], cols: number, names: readonly string[] = []): Uint32Array {
-  const numbers = new Uint32Array(cols).map((_, column) => column);
-  const indexOfName = new Map(groups.length > 0 ? names.map((name, column) => [name, column]) : []);
-  const owners = new Map<number, number>();
-  for (const [group, members] of groups.entries()) {
-    let first: number | undefined;
-    for (const member of members) {
-      const column = typeof member === 'string' ? indexOfName.get(member) : (member as number);
-      if (column === undefined && typeof member === 'string') {
-        throw refuse(`groups[${group}] names the column "${member}", which X does not have.${suggest(member, names)}`);
-      }
-      if (column === undefined || !Number.isInteger(column) || column < 0 || column >= cols) {
-        throw expected(`columns from 0 to ${cols - 1}`, `groups[${group}]`, member, 'INVALID_OPTION');
-      }
-      const owner = owners.get(column);
-      if (owner !== undefined) {
-        const place = owner === group ? `twice in groups[${group}]` : `in groups[${owner}] and groups[${group}]`;
-        throw refuse(`Feature groups must not overlap, but column ${member} is ${place}`);
-      }
-      owners.set(column, group);
-      first ??= column;
-      numbers[column] = first;
-    }
-  }
-  return numbers;
-}
-
 /** The native fit's `penalty`. `geometry` names the kernel or metric. */
-export function penaltyArg(
-  settings: SparseSettings,
-  cols: number,
-  names: readonly string[] | undefined,
-  geometry = '',
-) {
+export function penaltyArg(settings: SparseSettings, groups: Uint32Array, geometry = '') {
+  const cols = groups.length;
   // The paper starts at 1 for scores in the data's units. The others are mostly below 1, and would lose all at once.
   const { lambda = ['linear', 'euclidean', 'manhattan'].includes(geometry) ? 1 : 0.1 } = settings;
   const {
@@ -271,7 +238,7 @@ export function penaltyArg(
   if (settings.regime === 'dynamic') {
     refuseUnused(settings, ['keepScore', 'kernelMatrix', 'distanceMatrix'], "the regime 'static'");
   }
-  return { minFeatures, hierarchy, lambda, lambdaGrowth, momentum, groups: numberGroups(settings.groups, cols, names) };
+  return { minFeatures, hierarchy, lambda, lambdaGrowth, momentum, groups };
 }
 
 /** What the model remembers of its options. */

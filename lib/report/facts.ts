@@ -1,7 +1,7 @@
 // What a model says of itself, in words, for reports and for the command line.
 
+import { shown } from '../core/column-names.js';
 import type { ClusterModel } from '../core/model.js';
-import { shown } from '../core/model-input.js';
 import type { ModelViews, TreeCondition } from '../core/views.js';
 import { viewsOf } from '../methods.js';
 import type { TableMetric } from './sample.js';

@@ -4,9 +4,11 @@ import { expected } from '../core/errors.js';
 import { type Run, runJob, splitRun } from '../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { counted } from '../core/model.js';
+import { fitPrepared } from '../core/preparation/fitted.js';
 import { type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
 import { type ExplainableTreeOptions, parseTreeOptions, refuse } from './explainable-options.js';
 import { searchLambda } from './lambda-search.js';
+import { inOwnUnits } from './units.js';
 
 type Settings = Omit<ReturnType<typeof parseTreeOptions>, keyof Run>;
 type Fit = NativeResult<'explainableTreeFit'>;
@@ -59,7 +61,11 @@ function shortfall({ centers, nodes, distinctCenters }: Fit, k: number, width: n
  * const model = await explainableTree([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
  * console.log(model.price, model.rules().join('\n'));
  */
-export async function explainableTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
+export function explainableTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
+  return fitPrepared(X, options, growTree);
+}
+
+async function growTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
   const [settings, run] = splitRun(parseTreeOptions(options));
   const { objective, method, maxPrice, maxWaes } = settings;
   const matrix = await toMatrix(X, { signal: run.signal });
@@ -82,6 +88,7 @@ export async function explainableTree(X: MatrixLike, options: ExplainableTreeOpt
     const fit = await runJob('explainableTreeFit', args, run);
     const state: ExplainableState = {
       ...fit,
+      nodes: await inOwnUnits(fit.nodes, matrix, run.signal),
       width: matrix.cols,
       binary: false,
       columns: matrix.columns,

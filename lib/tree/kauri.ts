@@ -6,8 +6,10 @@ import { kernelArg, kernelSettings } from '../core/kernel-options.js';
 import { type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { counted } from '../core/model.js';
 import { parseOptions, underEitherName } from '../core/options.js';
+import { fitPrepared } from '../core/preparation/fitted.js';
 import { type KauriFit, KauriModel } from './kauri-model.js';
 import { type KauriOptions, NO_LIMIT, schema } from './kauri-options.js';
+import { inOwnUnits } from './units.js';
 
 /** The limits that can stop a tree short of its clusters, with the values that do not. */
 const LOOSEST = { maxDepth: NO_LIMIT, minSamplesLeaf: 1, minSamplesSplit: 2, maxFeatures: NO_LIMIT };
@@ -37,7 +39,11 @@ function shortfall(
  * const model = await kauri([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2, kernel: 'rbf' });
  * console.log(model.rules().join('\n')); // Cluster 0 (2 rows): x0 <= 4 …
  */
-export async function kauri(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
+export function kauri(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
+  return fitPrepared(X, options, growKauri);
+}
+
+async function growKauri(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
   const [{ maxClusters, maxMemory, ...given }, run] = splitRun(parseOptions('kauri', options, schema));
   const k = underEitherName('k', given.k, 'maxClusters', maxClusters);
   if (k === undefined)
@@ -57,5 +63,6 @@ export async function kauri(X: MatrixLike | Fingerprints, options: KauriOptions)
   const [maxLeaves, maxDepth, maxFeatures] = [settings.maxLeaves, settings.maxDepth, settings.maxFeatures].map(
     (limit) => (limit === NO_LIMIT ? undefined : limit),
   );
-  return new KauriModel({ ...fit, ...inputs, warnings }, { ...settings, maxLeaves, maxDepth, maxFeatures });
+  const nodes = data instanceof Fingerprints ? fit.nodes : await inOwnUnits(fit.nodes, data, run.signal);
+  return new KauriModel({ ...fit, ...inputs, nodes, warnings }, { ...settings, maxLeaves, maxDepth, maxFeatures });
 }

@@ -1,7 +1,7 @@
 import { expected } from '../core/errors.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../core/jobs.js';
-import type { MatrixLike } from '../core/matrix.js';
+import { type Matrix, type MatrixLike, matrixArg } from '../core/matrix.js';
 import {
   ClusterModel,
   counted,
@@ -11,12 +11,14 @@ import {
   type ModelSettings,
   short,
 } from '../core/model.js';
-import { FingerprintInput, type ModelInput, TableInput } from '../core/model-input.js';
+import { FingerprintInput, type ModelInput, type RowLike, TableInput } from '../core/model-input.js';
 import { oneOf, optional, parseOptions, strings, withDefault } from '../core/options.js';
+import { type Preparation, preparationOf } from '../core/preparation/preparation.js';
 import type { TreeCondition, TreeJSON, TreeRule } from '../core/views.js';
 import { type SqlDialect, toDot, toJavaScript, toJSON, toSQL, toText } from './exports.js';
 import { Tree } from './nodes.js';
 import type { TreeState } from './saved.js';
+import { exactlyInOwnUnits, inScaledUnits } from './units.js';
 
 /** Why a row is in its cluster: it meets the conditions of one of that cluster's leaves. */
 export interface TreeExplanation extends TreeRule {
@@ -70,7 +72,7 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
   readonly wad: number;
   /** The weighted average explanation size: the same mean, without the redundant conditions. */
   readonly waes: number;
-  readonly #tree: Tree;
+  #tree: Tree;
   readonly #leaves: Uint32Array;
   readonly #input: ModelInput;
 
@@ -80,7 +82,7 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
     const tree = new Tree(nodes, { width, binary, columns });
     const input = binary
       ? new FingerprintInput(width, state.fingerprintType)
-      : new TableInput(width, columns, tree.usedColumns());
+      : new TableInput(width, columns, { used: tree.usedColumns(), unscaled: true });
     const clusterCount = nodes.cluster.reduce((most, cluster) => Math.max(most, cluster)) + 1;
     super({ labels, clusterCount, warnings }, settings, input);
     this.#tree = tree;
@@ -90,14 +92,29 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
     ({ depth: this.depth, wad: this.wad, waes: this.waes } = this.#tree.measure());
   }
 
+  /** @internal */
+  override adopt(preparation: Preparation | undefined): this {
+    super.adopt(preparation);
+    const { nodes, inputs } = this.#tree;
+    if (preparation) this.#tree = new Tree(nodes, { ...inputs, columns: preparation.names, preparation });
+    return this;
+  }
+
+  /** @internal */
+  override adoptLate(preparation: Preparation): this {
+    const { nodes, inputs } = this.adopt(preparation).#tree;
+    if (!preparation.standardize) return this;
+    this.#tree = new Tree(exactlyInOwnUnits(nodes, preparation), { ...inputs, isUnrounded: true });
+    return this;
+  }
+
   /**
    * The cluster of each row's leaf. A tree that was fitted on fingerprints takes fingerprints.
    * @example const labels = await model.predict([[5.1, 3.5, 1.4, 0.2]]);
    */
   override async predict(X: MatrixLike | Fingerprints, options?: RunOptions): Promise<Int32Array> {
     const run = parseOptions('predict', options, runSchema);
-    const { nodes } = this.#tree;
-    const data = await this.#input.rows(X, run.signal);
+    const { data, nodes } = await this.#inLikeUnits(X, run.signal);
     const lane = data.rows <= MOST_QUERY_ROWS ? 'query' : 'job';
     return (await runJob('treePredict', { X: data, nodes }, run, lane)).labels;
   }
@@ -106,7 +123,7 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
    * What `predict` gives for one row or one fingerprint, at once.
    * @example model.predictOne([5.1, 3.5, 1.4, 0.2]);
    */
-  override predictOne(row: ArrayLike<number> | Fingerprints): number {
+  override predictOne(row: RowLike): number {
     const { nodes, inputs } = this.#tree;
     const values = this.#input.values(row);
     let node = 0;
@@ -185,14 +202,15 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
   }
 
   /**
-   * A CASE expression that gives a row's cluster, or NULL if a column on its path is NULL.
+   * A CASE expression that gives a row's cluster, or NULL if a column on its path is NULL and the model fills in no gaps.
    * @example db.prepare(`SELECT ${model.toSQL()} AS cluster FROM flowers`).all();
    */
   toSQL(options?: SqlOptions): string {
     const { nodes, inputs } = this.#tree;
     const { dialect, columns = inputs.columns } = parseOptions('toSQL', options, sqlSchema);
-    if (columns && columns.length !== inputs.width) {
-      throw expected(`${inputs.width} names`, 'columns', columns, 'INVALID_OPTION');
+    const width = inputs.columns?.length ?? inputs.width;
+    if (columns && columns.length !== width) {
+      throw expected(`${width} names`, 'columns', columns, 'INVALID_OPTION');
     }
     return toSQL(new Tree(nodes, { ...inputs, columns }), dialect);
   }
@@ -203,6 +221,16 @@ export abstract class TreeModel<Settings extends ModelSettings = ModelSettings> 
    */
   toJavaScript(): string {
     return toJavaScript(this.#tree);
+  }
+
+  async #inLikeUnits(X: MatrixLike | Fingerprints, signal: AbortSignal | undefined) {
+    const { preparation } = this;
+    const { nodes } = this.#tree;
+    if (!preparation?.standardize || !preparationOf(X)?.standardize) {
+      return { data: await this.#input.rows(X, signal), nodes };
+    }
+    const table = await preparation.table(X as Matrix, { signal });
+    return { data: matrixArg(table), nodes: inScaledUnits(nodes, table, preparation) };
   }
 
   #because(leaf: number): string {

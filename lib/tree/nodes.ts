@@ -1,7 +1,9 @@
 // A threshold tree as flat arrays, and the conditions on its paths.
 
+import { shown } from '../core/column-names.js';
 import { type Explanation, explanation } from '../core/model.js';
-import { shown } from '../core/model-input.js';
+import type { Feature } from '../core/preparation/columns.js';
+import type { Preparation } from '../core/preparation/preparation.js';
 import type { TreeCondition, TreeRule } from '../core/views.js';
 
 /** @internal Node 0 is the root. A leaf has `left` 0. The right child is `left + 1`, and both follow their parent. */
@@ -22,13 +24,26 @@ export interface Inputs {
   columns?: readonly string[] | undefined;
 }
 
+/** @internal How the columns that a tree tests come from those of a table. `columns` then names the table's. */
+export interface Origins {
+  preparation?: Preparation | undefined;
+  /** Set if the thresholds have more digits than words should show. */
+  isUnrounded?: boolean;
+}
+
+/** An unrounded threshold to a ten-thousandth of a deviation, since further digits come from the scaling. */
+function forReading(threshold: number, deviation: number): number {
+  const digits = 5 + Math.ceil(Math.log10(Math.abs(threshold) / deviation));
+  return Number(threshold.toPrecision(Math.min(17, Math.max(1, digits))));
+}
+
 /** @internal */
 export class Tree {
   readonly nodes: Nodes;
-  readonly inputs: Inputs;
+  readonly inputs: Inputs & Origins;
   readonly #parents: Uint32Array;
 
-  constructor(nodes: Nodes, inputs: Inputs) {
+  constructor(nodes: Nodes, inputs: Inputs & Origins) {
     this.nodes = nodes;
     this.inputs = inputs;
     this.#parents = new Uint32Array(nodes.left.length);
@@ -37,8 +52,21 @@ export class Tree {
     });
   }
 
+  /** The table's column behind one that the tree tests. */
+  feature(column: number): Feature {
+    return this.inputs.preparation?.feature(column) ?? { column: { name: '' }, place: column };
+  }
+
   name(column: number): string {
-    return this.inputs.columns?.[column] ?? `${this.inputs.binary ? 'bit' : 'x'}${column}`;
+    return this.inputs.columns?.[this.feature(column).place] ?? `${this.inputs.binary ? 'bit' : 'x'}${column}`;
+  }
+
+  /** Whether a row with a gap in the column meets a condition. Undefined if the model does not fill in gaps. */
+  holdsForGap({ column, operator, threshold }: TreeCondition): boolean | undefined {
+    if (this.inputs.preparation?.missing !== 'mean') return undefined;
+    const { column: source, category } = this.feature(column);
+    const value = category === undefined ? (source.mean as number) : Number(category === source.commonest);
+    return value > threshold === (operator === '>');
   }
 
   parent(node: number): number {
@@ -55,21 +83,31 @@ export class Tree {
     const parent = this.#parents[node];
     const column = this.nodes.column[parent];
     const operator = this.nodes.left[parent] === node ? '<=' : '>';
-    return { column, name: this.name(column), operator, threshold: this.nodes.threshold[parent] };
+    const { category } = this.feature(column);
+    const tested = { column, name: this.name(column), ...(category !== undefined && { category }) };
+    return { ...tested, operator, threshold: this.nodes.threshold[parent] };
   }
 
-  words({ column, name, operator, threshold }: TreeCondition): string {
-    if (!this.inputs.binary) return `${shown(name)} ${operator} ${threshold}`;
-    return `bit ${column} is ${operator === '>' ? 'set' : 'clear'}`;
+  words({ column, name, category, operator, threshold }: TreeCondition): string {
+    const { binary, isUnrounded } = this.inputs;
+    if (binary) return `bit ${column} is ${operator === '>' ? 'set' : 'clear'}`;
+    if (category !== undefined) return `${shown(name)} ${operator === '>' ? '=' : '!='} ${JSON.stringify(category)}`;
+    const bound = isUnrounded ? forReading(threshold, this.feature(column).column.deviation ?? 1) : threshold;
+    return `${shown(name)} ${operator} ${bound}`;
   }
 
   /** Every split has rows on both sides, so of two bounds on the same side of a column the deeper is the tighter. */
   rule(leaf: number): Explanation<TreeRule> {
     const conditions: TreeCondition[] = [];
     const bounded = new Set<number>();
+    // Where a column's category is named, the tests above that only ruled out others.
+    const settled = new Set<number>();
     for (let node = leaf; node > 0; node = this.#parents[node]) {
-      if (!bounded.has(this.#side(node))) conditions.push(this.conditionInto(node));
+      const condition = this.conditionInto(node);
+      const { place, category } = this.feature(condition.column);
+      if (!bounded.has(this.#side(node)) && !settled.has(place)) conditions.push(condition);
       bounded.add(this.#side(node));
+      if (category !== undefined && condition.operator === '>') settled.add(place);
     }
     conditions.reverse();
     const words = conditions.map((condition) => this.words(condition)).join(' and ') || 'always';

@@ -10,7 +10,7 @@ const cut =
 const apart = (objective) => (X, options) => separated(X, { k: 4, minSize: 8, objective, ...options });
 
 async function throughTree(X, { k, ...options }) {
-  const tree = new CFTree({ dimensions: 12, maxLeaves: 100_000, spread: 'spherical' });
+  const tree = new CFTree({ dimensions: X?.cols ?? 12, maxLeaves: 100_000, spread: 'spherical' });
   await tree.add(X);
   return cut('D3', k)(tree, options);
 }

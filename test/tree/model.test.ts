@@ -105,9 +105,7 @@ describe('a tree model', () => {
     await expect(model.predict(fps)).rejects.toMatchObject({ name: 'CoppiceError' });
     await expect(bitModel.predict(X)).rejects.toThrow(/Fingerprints/);
     await expect(bitModel.predict(Fingerprints.from(new Uint8Array(1), { bits: 8 }))).rejects.toThrow(/70 bits/);
-    await expect(model.predict({ ...X, columns: NAMES.toReversed() })).rejects.toThrow(
-      /at column 0 of X but found it at column 9/,
-    );
+    await expect(model.predict({ ...X, columns: NAMES.toReversed().with(4, 'other') })).rejects.toThrow(/but X lacks/);
     expect(await model.predict([])).toHaveLength(0);
   });
 

@@ -3,6 +3,7 @@ import { Fingerprints } from '../../core/fingerprints.js';
 import { runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { parseOptions } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { checkDistance, toSpace } from '../../core/space.js';
 import { ClassixModel } from './model.js';
 import { type ClassixOptions, fitSchema, settle } from './options.js';
@@ -15,7 +16,11 @@ import { merge } from './state.js';
  * const model = await classix(rows, { radius: 0.3, minPts: 5 });
  * console.log(model.labels, String(model.explain(0, 1)));
  */
-export async function classix(input: MatrixLike | Fingerprints, options?: ClassixOptions): Promise<ClassixModel> {
+export function classix(input: MatrixLike | Fingerprints, options?: ClassixOptions): Promise<ClassixModel> {
+  return fitPrepared(input, options, fitClassix);
+}
+
+async function fitClassix(input: MatrixLike | Fingerprints, options?: ClassixOptions): Promise<ClassixModel> {
   const [{ maxMemory, ...parsed }, run] = splitRun(parseOptions('classix', options, { ...runSchema, ...fitSchema }));
   const { X, metric } = await toSpace(input, parsed.metric, run.signal);
   const settings = settle(parsed, metric);

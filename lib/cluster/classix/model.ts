@@ -3,7 +3,7 @@ import type { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { ClusterModel, type Explanation, type SummaryParts } from '../../core/model.js';
-import { FingerprintInput, type ModelInput, TableInput } from '../../core/model-input.js';
+import { FingerprintInput, type ModelInput, type RowLike, TableInput } from '../../core/model-input.js';
 import { parseOptions } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import type { SpaceArgs } from '../../core/space.js';
@@ -72,7 +72,8 @@ export class ClassixModel extends ClusterModel<
       old.merging === 'density' ||
       (old.mergeScale === settings.mergeScale && old.mergeTinyGroups && settings.mergeTinyGroups);
     const { handle, links } = this.#state;
-    return new ClassixModel(await merge(this.#state, settings, { handle, links: sameLinks ? links : undefined }, run));
+    const state = await merge(this.#state, settings, { handle, links: sameLinks ? links : undefined }, run);
+    return new ClassixModel(state).adopt(this.preparation);
   }
 
   /**
@@ -90,7 +91,7 @@ export class ClassixModel extends ClusterModel<
    * `predict` for one row, on the calling thread.
    * @example model.predictOne([5.1, 3.5, 1.4, 0.2])
    */
-  override predictOne(row: ArrayLike<number> | Fingerprints): number {
+  override predictOne(row: RowLike): number {
     return callSync('classixPredict', this.#query(this.#input.one(row))).labels[0];
   }
 

@@ -2,6 +2,7 @@ import type { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { described, integer, number, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { checkDistance, type DistanceMetric, distanceMetric, metricOption, toSpace } from '../../core/space.js';
 import { DbscanModel } from './model.js';
 
@@ -28,7 +29,11 @@ export const schema = {
  * Clusters vectors or fingerprints with DBSCAN (Ester et al., 1996), exactly and in linear memory.
  * @example const { labels } = await dbscan(fingerprints, { eps: 0.35, minPts: 10 });
  */
-export async function dbscan(input: MatrixLike | Fingerprints, options: DbscanOptions): Promise<DbscanModel> {
+export function dbscan(input: MatrixLike | Fingerprints, options: DbscanOptions): Promise<DbscanModel> {
+  return fitPrepared(input, options, fitDbscan);
+}
+
+async function fitDbscan(input: MatrixLike | Fingerprints, options: DbscanOptions): Promise<DbscanModel> {
   const [{ eps, minPts, metric: wanted }, run] = splitRun(parseOptions('dbscan', options, schema));
   const { X, metric } = await toSpace(input, wanted, run.signal);
   checkDistance(eps, 'eps', metric);

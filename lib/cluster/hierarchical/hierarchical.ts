@@ -3,6 +3,7 @@ import type { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { Matrix, MatrixLike } from '../../core/matrix.js';
 import { described, maxMemory, optional, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { metricOption } from '../../core/space.js';
 import { CFTree } from '../../index/cf-tree/index.js';
 import { Dendrogram } from './dendrogram.js';
@@ -62,10 +63,11 @@ async function leavesOf(tree: CFTree, wanted: LinkageMetric | undefined, run: Ru
  */
 export function hierarchical(X: CFTree, options?: HierarchicalOptions): Promise<Hierarchy<CFHierarchicalModel>>;
 export function hierarchical(X: MatrixLike | Fingerprints | CFTree, options?: HierarchicalOptions): Promise<Hierarchy>;
-export async function hierarchical(
-  X: MatrixLike | Fingerprints | CFTree,
-  options?: HierarchicalOptions,
-): Promise<Hierarchy> {
+export function hierarchical(X: MatrixLike | Fingerprints | CFTree, options?: HierarchicalOptions): Promise<Hierarchy> {
+  return fitPrepared(X, options, agglomerate);
+}
+
+async function agglomerate(X: MatrixLike | Fingerprints | CFTree, options?: HierarchicalOptions): Promise<Hierarchy> {
   const [settings, run] = splitRun(parseOptions('hierarchical', options, schema));
   const onTree = X instanceof CFTree;
   const source: Source = await (onTree ? leavesOf(X, settings.metric, run) : toInput(X, settings.metric, run.signal));

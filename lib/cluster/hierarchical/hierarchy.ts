@@ -3,7 +3,8 @@ import { Fingerprints } from '../../core/fingerprints.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import { optional, parseOptions, strings } from '../../core/options.js';
-import { Persistent, type Saved, type Snapshot } from '../../core/persistence.js';
+import type { Saved, Snapshot } from '../../core/persistence.js';
+import { Fitted } from '../../core/preparation/fitted.js';
 import { type LinkageMetric, toInput } from './input.js';
 import type { Linkage } from './linkages.js';
 import { type CutOptions, cutModel, type HierarchicalModel } from './model.js';
@@ -16,7 +17,7 @@ export interface NewickOptions {
 }
 
 /** The whole sequence of merges that `hierarchical` found. */
-export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> extends Persistent {
+export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> extends Fitted {
   readonly kind = 'hierarchy';
   readonly linkage: Linkage;
   readonly metric: LinkageMetric;
@@ -45,7 +46,7 @@ export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> exte
    * @example const { labels } = hierarchy.cut({ k: 3 });
    */
   cut(options: CutOptions): Model {
-    return cutModel(this.#state, options) as Model;
+    return cutModel(this.#state, options).adopt(this.preparation) as Model;
   }
 
   /**
@@ -68,10 +69,12 @@ export class Hierarchy<Model extends HierarchicalModel = HierarchicalModel> exte
       const kind = onFingerprints ? 'Fingerprints' : 'a matrix';
       throw new CoppiceError('INCOMPATIBLE', `This hierarchy has the metric '${this.metric}', so X must be ${kind}`);
     }
+    const prepared = (given: MatrixLike | Fingerprints) =>
+      this.#state.means ? given : (this.preparation?.table(given as MatrixLike, run) ?? given);
     const { args, rows } =
       X instanceof Hierarchy
         ? { args: { otherMerges: X.merges }, rows: X.leafCount }
-        : await toInput(X, this.metric, run.signal);
+        : await toInput(await prepared(X), this.metric, run.signal);
     if (rows !== this.leafCount) {
       const advice = this.#state.means ? ' For a CF-tree, pass the means of its leaves.' : '';
       throw new CoppiceError('INVALID_INPUT', `Expected ${this.leafCount} rows in X but found ${rows}.${advice}`);

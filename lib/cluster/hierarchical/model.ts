@@ -13,7 +13,7 @@ import {
   type SummaryParts,
   short,
 } from '../../core/model.js';
-import { TableInput } from '../../core/model-input.js';
+import { type RowLike, TableInput } from '../../core/model-input.js';
 import { clusterCount, described, integer, number, optional, parseOptions } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import type { LinkageMetric } from './input.js';
@@ -193,7 +193,7 @@ export class CFHierarchicalModel extends HierarchicalModel {
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  override predictOne(row: ArrayLike<number>): number {
+  override predictOne(row: RowLike): number {
     const args = { X: this.#input.one(row), means: this.#means, labels: this.labels };
     return callSync('hierarchicalPredict', args).labels[0];
   }

@@ -2,6 +2,7 @@ import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { oneOf, type Parsed, parseOptions } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import { type Summary, summarize } from '../../index/cf-tree/summary.js';
 import { CoverTree } from '../../index/cover-tree/cover-tree.js';
@@ -93,7 +94,11 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
  * const model = await kmeans([[0, 0], [0, 1], [9, 9], [9, 8]], { k: 2 });
  * model.predictOne([8, 8]) === model.labels[2]; // true
  */
-export async function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
+export function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
+  return fitPrepared(X, options, fitKMeans);
+}
+
+async function fitKMeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
   const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
   if (X instanceof CoverTree) {
     const { metric } = X;

@@ -12,7 +12,7 @@ import {
   savedSettings,
   short,
 } from '../../core/model.js';
-import { type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
+import { type RowLike, type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
 import { boolean, integer, number, oneOf, parseOptions, strings, withDefault } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { ALGORITHMS, type KMeansAlgorithm, type KMeansMetric, type KMeansSettings, metric, schema } from './options.js';
@@ -107,7 +107,7 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  override predictOne(row: ArrayLike<number>): number {
+  override predictOne(row: RowLike): number {
     return callSync('kmeansPredict', { X: this.#input.one(row), centers: this.centers, metric: this.#state.metric })
       .labels[0];
   }

@@ -3,6 +3,7 @@ import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import { type Parsed, parseOptions } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import type { Spread } from '../../index/cf-tree/options.js';
 import type { CFOutline } from '../../index/cf-tree/snapshot.js';
@@ -91,10 +92,14 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<Gaussian
  * const model = await gaussianMixture(rows, { k: 3, covariance: 'diagonal' });
  * const { data } = await model.predictProba([[5.1, 3.5, 1.4, 0.2]]);
  */
-export async function gaussianMixture(
+export function gaussianMixture(
   X: MatrixLike | CFTree,
   options: GaussianMixtureOptions,
 ): Promise<GaussianMixtureModel> {
+  return fitPrepared(X, options, fitMixture);
+}
+
+async function fitMixture(X: MatrixLike | CFTree, options: GaussianMixtureOptions): Promise<GaussianMixtureModel> {
   const [settings, run] = splitRun(parseOptions('gaussianMixture', options, schema));
   if (!(X instanceof CFTree)) {
     const points = await toMatrix(X, { signal: run.signal });

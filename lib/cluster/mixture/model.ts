@@ -12,7 +12,13 @@ import {
   savedSettings,
   short,
 } from '../../core/model.js';
-import { requireScoreMemory, type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
+import {
+  type RowLike,
+  requireScoreMemory,
+  type ScoreOptions,
+  scoreSchema,
+  TableInput,
+} from '../../core/model-input.js';
 import { boolean, finite, integer, parseOptions, positive, strings } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { type Spread, spread, spreadWidth } from '../../index/cf-tree/options.js';
@@ -124,7 +130,7 @@ export class GaussianMixtureModel extends ClusterModel<
    * What `predict` gives for one row, at once.
    * @example model.predictOne([8, 8]);
    */
-  override predictOne(row: ArrayLike<number>): number {
+  override predictOne(row: RowLike): number {
     return callSync('mixtureScore', this.#args(this.#input.one(row), 'labels')).values[0];
   }
 

@@ -11,6 +11,7 @@ import {
   type SchemaOf,
   withDefault,
 } from '../../core/options.js';
+import { fitPrepared } from '../../core/preparation/fitted.js';
 import { metricOption } from '../../core/space.js';
 import { Dendrogram } from '../hierarchical/dendrogram.js';
 import { type LinkageMetric, metric, toInput } from '../hierarchical/input.js';
@@ -45,7 +46,11 @@ export const schema = {
  * const model = await separated(fps, { k: 10, minSize: 500 });
  * model.minSpacing; // No two rows of different clusters are closer.
  */
-export async function separated(X: MatrixLike | Fingerprints, options: SeparatedOptions): Promise<SeparatedModel> {
+export function separated(X: MatrixLike | Fingerprints, options: SeparatedOptions): Promise<SeparatedModel> {
+  return fitPrepared(X, options, fitSeparated);
+}
+
+async function fitSeparated(X: MatrixLike | Fingerprints, options: SeparatedOptions): Promise<SeparatedModel> {
   const [{ k, minSize, fast, ...settings }, run] = splitRun(parseOptions('separated', options, schema));
   if (fast && settings.objective !== 'mstCost') {
     throw new CoppiceError('INVALID_OPTION', "fast applies only to the objective 'mstCost'");

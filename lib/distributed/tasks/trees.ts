@@ -1,14 +1,16 @@
 // A CF-tree from shards of the rows: a task builds the tree of one shard, and the trees are merged in the shards' order.
+
 import { mkdtemp, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expected, throwIfAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
-import { toMatrix, toWeights } from '../../core/matrix.js';
+import { toWeights } from '../../core/matrix.js';
 import { number, type Parsed } from '../../core/options.js';
 import { nextTurn } from '../../core/pace.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import { type Preparation, preparationOf } from '../../core/preparation/preparation.js';
 import { fileError } from '../../core/replacement.js';
-import { type Batches, type CFBatch, forEachBatch, unpack } from '../../index/cf-tree/batches.js';
+import { type Batches, type CFBatch, forEachBatch, likeEarlier, unpack } from '../../index/cf-tree/batches.js';
 import { CFTree } from '../../index/cf-tree/index.js';
 import { settingsSchema } from '../../index/cf-tree/options.js';
 import type { Engine } from '../engine.js';
@@ -71,6 +73,7 @@ async function writeShards(batches: Batches, into: string, settings: TreeSetting
   const [valueHash, weightHash] = [hashOf({ settings, shardRows }), hashOf({})];
   let [data, weights] = [new Float64Array(), new Float64Array()];
   let [shards, held, seen] = [0, 0, 0];
+  let preparation: Preparation | undefined;
   const flush = async () => {
     const arrays = { data: data.subarray(0, held * cols), weights: weights.subarray(0, held) };
     await writeFile(join(into, rowsName(shards++)), 'rows', { meta: {}, arrays }, run);
@@ -80,7 +83,8 @@ async function writeShards(batches: Batches, into: string, settings: TreeSetting
 
   await forEachBatch(batches, run.signal, async (batch: CFBatch) => {
     const given = unpack(batch);
-    const X = await toMatrix(given.matrix, { cols, signal: run.signal });
+    const X = await likeEarlier(given.matrix, { dimensions: cols, rows: seen, preparation }, run.signal);
+    preparation = preparationOf(X);
     const own = toWeights(given.weights, X.rows);
     if (weights.length === 0) [data, weights] = [new Float64Array(shardRows * cols), new Float64Array(shardRows)];
     for (let first = 0; first < X.rows; await nextTurn()) {
@@ -101,7 +105,7 @@ async function writeShards(batches: Batches, into: string, settings: TreeSetting
     }
   });
   if (held > 0 || shards === 0) await flush();
-  return { name: jobName(valueHash.update(weightHash.digest())), tasks: shards };
+  return { name: jobName(valueHash.update(weightHash.digest())), tasks: shards, preparation };
 }
 
 export async function buildTreeOn(
@@ -117,7 +121,7 @@ export async function buildTreeOn(
     Promise.reject(fileError('write in', engine.folder, error)),
   );
   try {
-    const { name, tasks } = await writeShards(batches, incoming, settings, shardRows, run);
+    const { name, tasks, preparation } = await writeShards(batches, incoming, settings, shardRows, run);
     const stage = async (folder: JobFolder) => {
       for (let task = 0; task < tasks; task++) {
         const path = await folder.pathOf(rowsName(task));
@@ -128,7 +132,8 @@ export async function buildTreeOn(
       await folder.write('job', 'job', { meta: { ...settings, type: 'trees', tasks } }, run);
     };
     const folder = await engine.complete({ name, tasks, stage }, run);
-    return await mergeTrees(tasks, (task, restore) => folder.read(resultName(task), 'result', run, restore), run);
+    const tree = await mergeTrees(tasks, (task, restore) => folder.read(resultName(task), 'result', run, restore), run);
+    return tree.adopt(preparation);
   } finally {
     await rm(incoming, { recursive: true, force: true });
   }

@@ -1,6 +1,13 @@
 // What `CFTree.add` takes.
-import { throwIfAborted, unlessAborted } from '../../core/errors.js';
-import type { Matrix, MatrixLike } from '../../core/matrix.js';
+
+import { areUnnamed } from '../../core/column-names.js';
+import { CoppiceError, throwIfAborted, unlessAborted } from '../../core/errors.js';
+import { type Matrix, type MatrixLike, toMatrix } from '../../core/matrix.js';
+import { Preparation, preparationOf } from '../../core/preparation/preparation.js';
+import { checkVariance } from '../../core/preparation/variance.js';
+
+/** A smaller first batch says too little about the variances of a stream. */
+const FEWEST_TELLING_ROWS = 100;
 
 /** One batch of a stream: a matrix, or a matrix with a weight for each row. */
 export type CFBatch =
@@ -22,6 +29,25 @@ export function isStream(input: unknown): input is Batches {
 export function unpack(batch: CFBatch): { matrix: MatrixLike; weights: unknown } {
   const { matrix, weights } = (batch ?? {}) as { matrix?: MatrixLike; weights?: unknown };
   return { matrix: matrix ?? (batch as MatrixLike), weights };
+}
+
+/**
+ * @internal A batch as features. The first that has names or a preparation sets them, and later ones are matched by name
+ * and prepared alike.
+ */
+export async function likeEarlier(
+  batch: MatrixLike,
+  tree: { dimensions: number; rows: number; preparation: Preparation | undefined },
+  signal: AbortSignal | undefined,
+): Promise<Matrix> {
+  if (tree.preparation) return tree.preparation.table(batch, { signal });
+  const X = await toMatrix(batch, { cols: tree.dimensions, signal });
+  if (preparationOf(X)?.changesValues && tree.rows > 0) {
+    throw new CoppiceError('INCOMPATIBLE', 'X is prepared, but the rows that the CF-tree has already were not');
+  }
+  if (X.preparation || !X.columns || areUnnamed(X.columns)) return X;
+  const warnings = X.rows >= FEWEST_TELLING_ROWS ? await checkVariance(X, X.columns, signal) : [];
+  return { ...X, preparation: Preparation.ofNames(X.columns, { leftOut: X.leftOut }, warnings) };
 }
 
 /** @internal A `for await` loop that an abort ends even while the source is silent. */

@@ -2,10 +2,12 @@ import { Writable } from 'node:stream';
 import { addon, callSync, type Handle } from '../../core/addon.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
-import { matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
+import { matrixArg, toWeights } from '../../core/matrix.js';
 import { integer, parseOptions } from '../../core/options.js';
-import { Persistent, registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
-import { type CFBatch, forEachBatch, isStream, unpack } from './batches.js';
+import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
+import { Fitted } from '../../core/preparation/fitted.js';
+import { preparationOf } from '../../core/preparation/preparation.js';
+import { type CFBatch, forEachBatch, isStream, likeEarlier, unpack } from './batches.js';
 import { type CFSettings, type CFTreeOptions, parseTreeOptions, type Spread, settingsSchema } from './options.js';
 import { type CFCounts, type CFLeaves, type CFSnapshot, outlineSections, savedOutline, toOutline } from './snapshot.js';
 import { toSummary } from './starts.js';
@@ -28,7 +30,7 @@ const addSchema = { ...runSchema, weights: (value: unknown) => value };
  * const model = await gaussianMixture(tree, { k: 8 });
  * const labels = await model.predict(rows);
  */
-export class CFTree extends Persistent {
+export class CFTree extends Fitted {
   readonly kind = 'cf-tree';
   readonly dimensions: number;
   readonly maxLeaves: number;
@@ -73,7 +75,8 @@ export class CFTree extends Persistent {
   /**
    * Inserts a matrix, or each batch of an iterable or a Readable. Calls apply in the order in which they were made, and
    * the tree does not depend on how the rows are cut into batches. A bad batch is refused whole. An aborted call leaves
-   * the rows that it had inserted, in order: `rows` tells where to go on.
+   * the rows that it had inserted, in order: `rows` tells where to go on. Columns are matched by name with those of the
+   * first batch that had names.
    * @example await tree.add([[1, 2], [3, 4]], { weights: [1, 5] });
    */
   async add(input: CFBatch | AsyncIterable<CFBatch> | Iterable<CFBatch>, options?: CFAddOptions): Promise<void> {
@@ -118,7 +121,19 @@ export class CFTree extends Persistent {
     const taken = other.capture(run);
     const merged = this.#turns.change(async () => {
       const { outline, counts } = await taken;
+      const [ours, theirs] = [this.preparation, other.preparation];
+      const differ =
+        ours && theirs
+          ? ours.standardize !== theirs.standardize || !ours.agreesWith(theirs)
+          : (ours ?? theirs)?.changesValues && this.rows > 0 && counts.rows > 0;
+      if (differ) {
+        throw new CoppiceError(
+          'INCOMPATIBLE',
+          'The two trees differ in their columns, their order or their preparation',
+        );
+      }
       await this.#recount(runJob('cfTreeMerge', { tree: this.#handle, outline, rows: counts.rows }, run));
+      this.adopt(ours ?? theirs);
     }, run.signal);
     await Promise.all([taken, merged]);
   }
@@ -176,9 +191,14 @@ export class CFTree extends Persistent {
 
   async #insert(batch: CFBatch, run: Run, givenWeights?: unknown): Promise<void> {
     const { matrix, weights } = unpack(batch);
-    const X = await toMatrix(matrix, { cols: this.dimensions, signal: run.signal });
+    const X = await likeEarlier(matrix, this, run.signal);
     const args = { X: matrixArg(X), weights: toWeights(givenWeights ?? weights, X.rows) };
-    await this.#recount(runJob('cfTreeAdd', { ...args, tree: this.#handle }, run));
+    try {
+      await this.#recount(runJob('cfTreeAdd', { ...args, tree: this.#handle }, run));
+    } finally {
+      // A batch that is refused whole leaves no names behind.
+      if (this.rows > 0) this.adopt(preparationOf(X));
+    }
   }
 
   /** Brings the counts up to date when a change ends, even one that fails part way. */
