@@ -65,6 +65,8 @@ function usesOf(loaded, data) {
     ['predictProba', data],
     ['searchMany', data, { k: 3 }],
     ['searchSelf', { threshold: 0.5 }],
+    ['searchSelf', { k: 2, maxMemory: 1e7 }],
+    ['rowOf', 'a'],
     ['at', 0],
     ['add', data],
     ['remove', [1, 2]],

@@ -1,13 +1,27 @@
 // The rules that every index whose rows can change must follow.
-import { deserialize, Fingerprints, TanimotoIndex } from 'coppice';
+import { CoverTree, deserialize, Fingerprints, TanimotoIndex } from 'coppice';
 import { describe, expect, it } from 'vitest';
-import { fingerprintFamilies } from '../support/data.mjs';
+import { blobs, fingerprintFamilies } from '../support/data.mjs';
 
 const ROWS = 3000;
 const fps = fingerprintFamilies({ rows: ROWS, bits: 100, density: 0.2, families: 40 });
 const someFps = (from, to, ids?) => Fingerprints.from(fps.slice(from, to).data, { bits: 100, ids });
 
+function vectors(cols, radius) {
+  const { data } = blobs({ rows: ROWS, cols, clusters: 20, type: Float32Array });
+  const many = (from, to) => ({ data: data.subarray(from * cols, to * cols), rows: to - from, cols });
+  return {
+    build: (rows, ids?) => CoverTree.build(many(0, rows), { ids }),
+    add: (index, from, to, ids?) => index.add(many(from, to), { ids }),
+    one: (row) => many(row, row + 1).data,
+    many,
+    near: { radius },
+  };
+}
+
 const kinds = {
+  'CoverTree of narrow rows': vectors(3, 1.5),
+  'CoverTree of wide rows': vectors(64, 10.5),
   TanimotoIndex: {
     build: (rows, ids?) => TanimotoIndex.build(someFps(0, rows, ids)),
     add: (index, from, to, ids?) => index.add(someFps(from, to, ids)),
@@ -21,7 +35,7 @@ const maskOf = (rows, allowed) => Uint8Array.from({ length: rows }, (_, row) => 
 const listAt = ({ offsets, indices }, i) => [...indices.subarray(offsets[i], offsets[i + 1])];
 
 describe.each(Object.entries(kinds))('%s', (_, { build, add, one, many, near }) => {
-  it.each([1, 2, 40, 700, Infinity])('fills its hits from the one row in %d that is allowed', async (step) => {
+  it.each([1, 2, 8, 40, 700, Infinity])('fills its hits from the one row in %d that is allowed', async (step) => {
     const index = await build(2500);
     await add(index, 2500, ROWS);
     await index.remove([0, 40, 2800]);

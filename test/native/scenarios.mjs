@@ -50,7 +50,12 @@ for (const [cols, type] of [
   };
   scenarios[`distances ${shape}`] = async () => {
     for (const metric of ['euclidean', 'manhattan', 'cosine']) {
-      await (await coppice.CoverTree.build(X, { metric })).searchMany(few, { k: 4 });
+      const tree = await coppice.CoverTree.build(X, { metric });
+      await tree.searchMany(few, { k: 4 });
+      await tree.add(few);
+      await tree.remove(Array.from({ length: 400 }, (_, i) => 7 * i));
+      await tree.add([tree.at(1)]);
+      await tree.searchSelf({ k: 2, allow: Uint8Array.from({ length: tree.length }, (_, i) => i % 3) });
       await coppice.classix(X, { radius: metric === 'cosine' ? 0.002 : 0.2, metric, minPts: 3 });
       await coppice.silhouette(few, X.labels.subarray(0, 300), { metric });
     }

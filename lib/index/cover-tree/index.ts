@@ -1,3 +1,9 @@
 export { CoverTree } from './cover-tree.js';
-export type { CoverTreeMetric, CoverTreeOptions, NeighborSearchOptions, SyncNeighborSearchOptions } from './options.js';
+export type {
+  AddVectorsOptions,
+  CoverTreeMetric,
+  CoverTreeOptions,
+  NeighborSearchOptions,
+  SyncNeighborSearchOptions,
+} from './options.js';
 export type { Neighbors, NeighborTable } from './queries.js';

@@ -8,19 +8,28 @@ import {
   optional,
   type Parsed,
   parseOptions,
+  strings,
   withDefault,
 } from '../../core/options.js';
+import { filterSchema, type RowFilter } from '../live/allow.js';
 
 /** The cosine distance is one minus the cosine, from 0 to 2. */
 export type CoverTreeMetric = 'euclidean' | 'manhattan' | 'cosine';
 
-export interface CoverTreeOptions extends RunOptions {
+export interface AddVectorsOptions extends RunOptions {
+  /** One id for each row. Ids may repeat. By default, those of a table from `readTable`. */
+  ids?: readonly string[];
+}
+
+export interface CoverTreeOptions extends AddVectorsOptions {
+  /** The width of the rows. It is needed only to start from an empty list. */
+  dimensions?: number;
   /** Default `'euclidean'`. */
   metric?: CoverTreeMetric;
 }
 
 /** What to look for. Give `radius`, `k` or both. */
-export interface NeighborSearchOptions extends RunOptions {
+export interface NeighborSearchOptions extends RunOptions, RowFilter {
   /** The greatest distance, inclusive. */
   radius?: number;
   /** At most this many hits for each query: the nearest, and of equal distances the lower rows. */
@@ -32,11 +41,17 @@ export interface NeighborSearchOptions extends RunOptions {
 export type SyncNeighborSearchOptions = Omit<NeighborSearchOptions, 'signal' | 'onProgress'>;
 
 export const metric = oneOf(['euclidean', 'manhattan', 'cosine']);
-export const buildSchema = { ...runSchema, metric: withDefault(metric, 'euclidean') };
+export const addSchema = { ...runSchema, ids: optional(strings) };
+export const buildSchema = {
+  ...addSchema,
+  metric: withDefault(metric, 'euclidean'),
+  dimensions: optional(integer(1, 2 ** 31 - 1)),
+};
 
 export const syncSearchSchema = {
   radius: optional(check<number>('a number of at least 0', (radius) => typeof radius === 'number' && radius >= 0)),
   k: optional(integer(1)),
+  ...filterSchema,
   maxMemory,
   threads: runSchema.threads,
 };

@@ -2,7 +2,6 @@
 import type { Handle } from '../../core/addon.js';
 import { Batcher } from '../../core/batcher.js';
 import { runAdmitted } from '../../core/jobs.js';
-import type { Matrix } from '../../core/matrix.js';
 import type { Search } from './options.js';
 
 /** One query's hits, the nearest first and ties by the lower row. */
@@ -16,8 +15,8 @@ export interface NeighborTable extends Neighbors {
   offsets: Uint32Array;
 }
 
-export function searchArgs(tree: Handle, queries: Matrix, { k, radius, maxMemory }: Search) {
-  return { tree, queries, k, radius, maxMemory };
+export function searchArgs(tree: Handle, { k, radius, allow, maxMemory }: Search) {
+  return { tree, k, radius, allow, maxMemory };
 }
 
 export interface SinglePoint {
@@ -25,7 +24,7 @@ export interface SinglePoint {
   search: Search;
 }
 
-const SHARED_SETTINGS = ['k', 'radius', 'threads', 'maxMemory'] as const;
+const SHARED_SETTINGS = ['k', 'radius', 'allow', 'threads', 'maxMemory'] as const;
 
 export function pointBatcher(tree: Handle, cols: number): Batcher<SinglePoint, Neighbors> {
   return new Batcher({
@@ -34,7 +33,7 @@ export function pointBatcher(tree: Handle, cols: number): Batcher<SinglePoint, N
       const data = new Float64Array(batch.length * cols);
       for (let i = 0; i < batch.length; i++) data.set(batch[i].point, i * cols);
       const { search } = batch[0];
-      const args = searchArgs(tree, { data, rows: batch.length, cols }, search);
+      const args = { ...searchArgs(tree, search), queries: { data, rows: batch.length, cols } };
       const run = { ...search, signal: undefined, onProgress: undefined };
       const { offsets, indices, distances } = await runAdmitted('coverTreeSearch', args, run, 'query');
       return batch.map((_, i) => {

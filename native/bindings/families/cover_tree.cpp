@@ -7,39 +7,58 @@
 namespace coppice {
 namespace {
 
-Record handleOf(CoverTree tree) {
+Record versionOf(CoverForest forest) { return VersionedObject<CoverForest>::describe(std::move(forest)); }
+
+NeighborRequest neighborRequestOf(const Record& args) {
+  NeighborRequest request;
+  if (args.has("k")) request.k = args.count("k", 1);
+  if (args.has("radius")) request.radius = args.number("radius");
+  request.maxMemory = args.number("maxMemory");
+  request.filter = rowFilterOf(args);
+  return request;
+}
+
+Record neighborRecord(NeighborTable table) {
   Record result;
-  result.set("length", tree.size());
-  result.set("handle", std::make_shared<CoverTreeObject>(std::move(tree)));
+  result.set("offsets", std::move(table.offsets)).set("indices", std::move(table.indices));
+  result.set("distances", std::move(table.distances));
   return result;
 }
 
 }  // namespace
 
 COPPICE_FUNCTION(coverTreeBuild) {
-  return handleOf(CoverTree::build(args.matrix("X"), readVectorMetric(args), context));
+  const Rows rows(args.matrix("X"));
+  if (rows.cols == 0) fail(code::invalidInput, "X has no columns");
+  return versionOf(CoverForest(rows.cols, readVectorMetric(args)).added(rows, context));
 }
 
 COPPICE_FUNCTION(coverTreeRestore) {
   const auto archive = args.object<ArchiveObject>("archive")->archive;
-  return handleOf(CoverTree::restore(*archive, args.count("dimensions", 1), readVectorMetric(args), context));
+  const size_t cols = args.count("dimensions", 1, INT32_MAX);
+  return versionOf(CoverForest::restore(archive, cols, readVectorMetric(args), context));
+}
+
+COPPICE_FUNCTION(coverTreeAdd) { return versionOf(coverForestOf(args)->added(Rows(args.matrix("X")), context)); }
+
+COPPICE_FUNCTION(coverTreeRead) {
+  const auto forest = coverForestOf(args);
+  const auto place = forest->find(args.count("row"));
+  if (!place) return {};
+  std::vector<double> values(forest->cols());
+  forest->parts()[place->part].tree->read(place->position, values.data());
+  return Record().set("values", std::move(values));
 }
 
 COPPICE_FUNCTION(coverTreeSearch) {
-  const auto tree = args.object<CoverTreeObject>("tree")->tree;
-  const Rows queries(args.matrix("queries"));
-  if (queries.cols != tree->cols) fail(code::invalidInput, "The queries do not fit the tree");
-  NeighborRequest request;
-  if (args.has("k")) request.k = args.count("k", 1);
-  if (args.has("radius")) request.radius = args.number("radius");
-  request.maxMemory = args.number("maxMemory");
   const SearchRoute route =
       args.has("route") ? args.choice<SearchRoute>("route", {"auto", "tree", "scan"}) : SearchRoute::automatic;
-  NeighborTable table = searchCoverTree(*tree, queries, request, route, context);
-  Record result;
-  result.set("offsets", std::move(table.offsets)).set("indices", std::move(table.indices));
-  result.set("distances", std::move(table.distances));
-  return result;
+  const Rows queries(args.matrix("queries"));
+  return neighborRecord(searchForest(*coverForestOf(args), queries, neighborRequestOf(args), route, context));
+}
+
+COPPICE_FUNCTION(coverTreeSearchSelf) {
+  return neighborRecord(searchForestSelf(*coverForestOf(args), neighborRequestOf(args), context));
 }
 
 }  // namespace coppice

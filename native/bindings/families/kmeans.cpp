@@ -53,11 +53,16 @@ KMeansResult fitMatrix(const Record& args, Context& context) {
 }
 
 KMeansResult fitTree(const Record& args, Context& context) {
-  const auto tree = args.object<CoverTreeObject>("tree")->tree;
-  const size_t rows = tree->size(), cols = tree->cols;
+  const auto forest = coverForestOf(args);
+  const size_t rows = forest->length(), cols = forest->cols();
+  if (rows == 0) fail(code::invalidInput, "The tree has no rows");
+  if (forest->liveCount() < rows) {
+    fail(code::invalidInput, "Rows were removed from this tree, so the labels would not line up with its row numbers. ",
+         "Cluster the rows that remain, which tree.at(row) gives");
+  }
   KMeansOptions options = optionsOf(args, rows, cols);
-  options.tree = &tree->shape;
-  const Array values = tree->rows(context);
+  if (forest->whole()) options.tree = &forest->whole()->shape;
+  const Array values = forest->gather(forest->places(0, forest->parts().size(), context), context);
   if (values.holds<float>()) return kmeans(MatrixView<float>{values.as<float>().data(), rows, cols}, options, context);
   return kmeans(MatrixView<double>{values.as<double>().data(), rows, cols}, options, context);
 }

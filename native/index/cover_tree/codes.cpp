@@ -59,25 +59,26 @@ std::shared_ptr<const CoverCodes> CoverCodes::build(const CoverTree& tree, Conte
   return std::make_shared<const CoverCodes>(std::move(frame), std::move(rows));
 }
 
-std::shared_ptr<const CoverCodes> CoverCodes::restore(const Archive& archive, const CoverTree& tree, Context& context) {
-  if (!archive.has("native.codes")) return build(tree, context);
-  const auto values = archive.array<double>("native.codeFrame");
+std::shared_ptr<const CoverCodes> CoverCodes::restore(const Archive& archive, const std::string& prefix,
+                                                      const CoverTree& tree) {
+  if (!archive.has(prefix + "codes")) return nullptr;
+  const auto values = archive.array<double>(prefix + "codeFrame");
   const auto finite = [](double value) { return std::isfinite(value); };
   archive.require(values.size() == tree.cols + 1 && std::all_of(values.begin(), values.end(), finite),
                   "the frame of the codes does not fit the tree");
   Frame frame({values.begin(), values.end() - 1}, values.back());
-  QuantizedRows rows =
-      QuantizedRows::over(archive.section("native.codes"), archive.section("native.codeTerms"), tree.size(), tree.cols);
+  QuantizedRows rows = QuantizedRows::over(archive.unverified(prefix + "codes"), archive.section(prefix + "codeTerms"),
+                                           tree.size(), tree.cols);
   archive.require(!rows.empty() && suitsQuantizing(frame, tree.keys.metric), "the codes do not fit the tree");
   return std::make_shared<const CoverCodes>(std::move(frame), std::move(rows));
 }
 
-void CoverCodes::store(Sections& sections) const {
+void CoverCodes::store(Sections& sections, const std::string& prefix) const {
   std::vector<double> values = frame.center();
   values.push_back(frame.unit());
-  sections["native.codeFrame"] = Array::own(std::move(values));
-  sections["native.codes"] = rows.codes();
-  sections["native.codeTerms"] = rows.terms();
+  sections[prefix + "codeFrame"] = Array::own(std::move(values));
+  sections[prefix + "codes"] = rows.codes();
+  sections[prefix + "codeTerms"] = rows.terms();
 }
 
 }  // namespace coppice

@@ -15,9 +15,10 @@ struct CoverCodes {
 
   /// None if the rows are few or narrow, or if a trial shows that the codes would rule out little.
   static std::shared_ptr<const CoverCodes> build(const CoverTree& tree, Context& context);
-  /// Borrows the sections that `store` wrote, or builds anew if the file has none.
-  static std::shared_ptr<const CoverCodes> restore(const Archive& archive, const CoverTree& tree, Context& context);
-  void store(Sections& sections) const;
+  /// Borrows the sections that `store` wrote, if there are any. The codes are not verified.
+  static std::shared_ptr<const CoverCodes> restore(const Archive& archive, const std::string& prefix,
+                                                   const CoverTree& tree);
+  void store(Sections& sections, const std::string& prefix) const;
 
   const Frame frame;
   const QuantizedRows rows;

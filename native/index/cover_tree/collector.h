@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "index/cover_tree/keys.h"
+#include "index/row_filter.h"
 #include "space/collector.h"
 
 namespace coppice {
@@ -13,8 +14,7 @@ struct NeighborRequest {
   size_t k = SIZE_MAX;
   double radius = std::numeric_limits<double>::infinity();
   double maxMemory = std::numeric_limits<double>::infinity();
-  /// The rows that may be hits.
-  Flags allowed = {};
+  RowFilter filter = {};
 };
 
 class KeyCollector {

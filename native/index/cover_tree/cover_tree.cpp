@@ -2,6 +2,9 @@
 
 #include <limits>
 #include <numeric>
+#include <tuple>
+
+#include "core/radix_sort.h"
 
 namespace coppice {
 namespace {
@@ -49,49 +52,36 @@ Buffer<double> sumsOfSquares(const Array& panels, size_t cols, Context& context)
   return squares;
 }
 
-CoverShape restoreShape(const Archive& archive, Context& context) {
-  const auto order = archive.array<uint32_t>("native.order"), links = archive.array<uint32_t>("native.nodes");
-  const auto lengths = archive.array<double>("native.radii");
-  const size_t count = links.size() / 3;
-  archive.require(!order.empty() && order.size() <= INT32_MAX && count > 0 && count <= INT32_MAX &&
-                      links.size() == 3 * count && lengths.size() == 3 * count,
-                  "the tree's sections do not fit together");
-  CoverShape shape{Buffer<uint32_t>(order.size()), std::vector<CoverNode>(count)};
-  std::vector<bool> seen(order.size());
-  for (size_t i = 0; i < order.size(); ++i) {
-    context.checkpoint();
-    const uint32_t row = shape.order[i] = order[i];
-    archive.require(row < order.size() && !seen[row], "the tree does not list each row once");
-    seen[row] = true;
-  }
-  for (size_t i = 0; i < count; ++i) {
-    shape.nodes[i] = {links[3 * i],       links[3 * i + 1],  0, links[3 * i + 2], lengths[3 * i],
-                      lengths[3 * i + 1], lengths[3 * i + 2]};
-  }
-  // Each node but the root is the child of one earlier node, and children share out their parent's rows.
-  archive.require(shape.nodes[0].begin == 0 && shape.nodes[0].end == order.size(), "the root does not cover the rows");
-  size_t next = 1;
-  for (size_t i = 0; i < count; ++i) {
-    context.checkpoint();
-    CoverNode& node = shape.nodes[i];
-    bool sound = i < next && node.begin < node.end && node.radius >= 0 && node.parentDistance >= 0 &&
-                 node.clearance >= 0 && node.childCount <= std::min(kBranchWidth, count - next);
-    node.firstChild = static_cast<uint32_t>(next);
-    uint32_t reached = node.childCount ? node.begin : node.end;
-    for (size_t c = 0; sound && c < node.childCount; ++c, ++next) {
-      sound = shape.nodes[next].begin == std::exchange(reached, shape.nodes[next].end);
-    }
-    archive.require(sound && reached == node.end, "the tree's nodes do not nest");
-  }
-  return shape;
-}
-
 }  // namespace
 
-CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context,
-                     const Archive* archive)
+CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context)
     : cols(width), keys(metric, width), shape(std::move(built)), points{std::move(panels), {}} {
+  listPositions(context);
   growBranches(context);
+}
+
+void CoverTree::listPositions(const Context& context) {
+  const auto [lowest, highest] = std::ranges::minmax(shape.order);
+  if (size_t{highest} - lowest + 1 == size()) {
+    positions = Buffer<uint32_t>(size(), 0);
+    for (uint32_t position = 0; position < size(); ++position) positions[shape.order[position] - lowest] = position;
+    return;
+  }
+  Buffer<uint32_t> items(size()), spare(size());
+  std::iota(items.begin(), items.end(), 0u);
+  std::vector<uint32_t> counters(size() < 4096 ? 256 : 4096);
+  const auto keyOf = [&, first = lowest](uint32_t position) { return shape.order[position] - first; };
+  const int bits = static_cast<int>(std::bit_width(highest - lowest));
+  const uint32_t* sorted = radixSort(items.data(), spare.data(), size(), bits, keyOf, counters, &context);
+  positions = std::move(sorted == items.data() ? items : spare);
+}
+
+uint32_t CoverTree::positionOf(size_t row) const {
+  const auto at = std::ranges::partition_point(positions, [&](uint32_t each) { return shape.order[each] < row; });
+  return at != positions.end() && shape.order[*at] == row ? *at : kNone;
+}
+
+void CoverTree::deriveFromRows(Context& context) {
   routers.panels = withValues(points.panels, [&]<class T>(std::span<const T> values) {
     Buffer<T> copy(branches.size() * cols);
     context.parallelFor(branches.size(), 64 * grainFor(64 * cols), [&](size_t begin, size_t end, size_t) {
@@ -102,11 +92,11 @@ CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels
     });
     return Array::own(std::move(copy));
   });
-  if (metric == Metric::cosine) {
+  if (keys.metric == Metric::cosine) {
     points.squares = sumsOfSquares(points.panels, cols, context);
     routers.squares = sumsOfSquares(routers.panels, cols, context);
   }
-  codes = archive ? CoverCodes::restore(*archive, *this, context) : CoverCodes::build(*this, context);
+  codes = CoverCodes::build(*this, context);
 }
 
 void CoverTree::growBranches(Context& context) {
@@ -167,71 +157,34 @@ void CoverTree::addFamily(const std::vector<uint32_t>& cut, const std::vector<ui
   }
 }
 
-CoverTree CoverTree::build(const AnyMatrix& X, Metric metric, Context& context) {
-  const Rows rows(X);
+CoverTree CoverTree::build(const Rows& rows, RowList numbers, Metric metric, Context& context) {
   if (rows.count == 0 || rows.cols == 0) fail(code::invalidInput, "X is empty");
+  CoverShape shape;
+  Array panels;
   if (metric == Metric::cosine) {
-    auto [shape, panels] = rows.with([&](auto view) { return coverByAngle(view, context); });
-    return {rows.cols, metric, std::move(shape), std::move(panels), context};
+    std::tie(shape, panels) = rows.with([&](auto view) { return coverByAngle(view, context); });
+  } else {
+    shape = buildCoverShape(rows, rows, metric == Metric::manhattan, context);
+    panels = toPanels(rows, shape.order, context);
   }
-  CoverShape shape = buildCoverShape(rows, rows, metric == Metric::manhattan, context);
-  Array panels = toPanels(rows, shape.order, context);
-  return {rows.cols, metric, std::move(shape), std::move(panels), context};
+  for (uint32_t& row : shape.order) row = numbers[row];
+  CoverTree tree(rows.cols, metric, std::move(shape), std::move(panels), context);
+  tree.deriveFromRows(context);
+  return tree;
 }
 
-CoverTree CoverTree::restore(const Archive& archive, size_t cols, Metric metric, Context& context) {
-  CoverShape shape = restoreShape(archive, context);
-  Array panels = archive.section("native.panels");
-  const size_t padded = panelCount(shape.order.size()) * kPanelRows;
-  archive.require((panels.holds<float>() || panels.holds<double>()) && panels.length % padded == 0 &&
-                      panels.length / padded == cols,
-                  "the rows do not fit the tree");
-  context.parallelFor(panels.length, size_t{1} << 18, [&](size_t begin, size_t end, size_t) {
-    const auto finite = [&](auto values) {
-      return std::all_of(values.data() + begin, values.data() + end, [](auto value) { return std::isfinite(value); });
-    };
-    archive.require(withValues(panels, finite), "a row is not finite");
-  });
-  return {cols, metric, std::move(shape), std::move(panels), context, &archive};
-}
-
-void CoverTree::store(Sections& sections, const std::shared_ptr<const void>& owner) const {
-  std::vector<uint32_t> links;
-  std::vector<double> lengths;
-  for (const CoverNode& node : shape.nodes) {
-    links.insert(links.end(), {node.begin, node.end, node.childCount});
-    lengths.insert(lengths.end(), {node.radius, node.parentDistance, node.clearance});
-  }
-  sections["native.order"] = Array::view(shape.order.data(), size(), owner);
-  sections["native.nodes"] = Array::own(std::move(links));
-  sections["native.radii"] = Array::own(std::move(lengths));
-  sections["native.panels"] = points.panels;
-  if (codes) codes->store(sections);
-}
-
-size_t CoverTree::bytes() const {
-  return points.panels.bytes() + routers.panels.bytes() + size() * sizeof(uint32_t) +
+size_t CoverTree::heapBytes() const {
+  const auto held = [&](const Array& array) { return array.owner.get() == mapping_ ? 0 : array.bytes(); };
+  return held(points.panels) + held(routers.panels) + 2 * size() * sizeof(uint32_t) +
          (points.squares.size() + routers.squares.size()) * sizeof(double) + shape.nodes.size() * sizeof(CoverNode) +
          branches.size() * (sizeof(Branch) + 2 * sizeof(double) + sizeof(uint32_t)) + fences.size() * sizeof(Fence) +
-         (codes ? codes->rows.bytes() : 0);
+         (codes ? held(codes->rows.codes()) + held(codes->rows.terms()) : 0);
 }
 
 void CoverTree::read(size_t position, double* out) const {
+  verifyPanels(position / kPanelRows, 1);
   withValues(points.panels, [&](auto values) {
     for (size_t j = 0; j < cols; ++j) out[j] = values[panelOffset(position, cols) + j * kPanelRows];
-  });
-}
-
-Array CoverTree::rows(Context& context) const {
-  return withValues(points.panels, [&]<class T>(std::span<const T> values) {
-    Buffer<T> copy(size() * cols);
-    context.parallelFor(size(), grainFor(cols), [&](size_t begin, size_t end, size_t) {
-      for (size_t i = begin; i < end; ++i) {
-        const size_t to = shape.order[i] * cols, from = panelOffset(i, cols);
-        for (size_t j = 0; j < cols; ++j) copy[to + j] = values[from + j * kPanelRows];
-      }
-    });
-    return Array::own(std::move(copy));
   });
 }
 

@@ -4,43 +4,64 @@
 #include <bit>
 
 #include "index/cover_tree/collector.h"
-#include "index/cover_tree/cover_tree.h"
+#include "index/cover_tree/forest.h"
 
 namespace coppice {
+
+/// A part of a forest, ready to be measured with the kernels that are chosen now.
+struct Target {
+  explicit Target(const CoverForest::Part& part)
+      : tree(*part.tree),
+        removed(part.removed ? part.removed->data() : nullptr),
+        points(tree.points.panels, tree.cols, tree.keys.fold()),
+        routers(tree.routers.panels, tree.cols, tree.keys.fold()) {}
+
+  const CoverTree& tree;
+  const uint8_t* removed;
+  PanelReader points, routers;
+};
 
 class Probe {
  public:
   /// The most panels that `keys` takes at once.
   static constexpr size_t kPanels = 8;
 
-  Probe(const CoverTree& tree, const NeighborRequest& request)
-      : point(tree.cols),
-        collector(tree.keys, request),
-        tree_(tree),
-        points_(tree.points.panels, tree.cols, tree.keys.fold()),
-        routers_(tree.routers.panels, tree.cols, tree.keys.fold()) {}
+  Probe(const CoverForest& forest, const NeighborRequest& request)
+      : point(forest.cols()), collector(forest.keys(), request), keys_(forest.keys()), filter_(request.filter) {}
+
+  /// Positions are those of this tree from now on. The hits so far are kept.
+  void turnTo(const Target& target) {
+    target_ = &target;
+    rows_ = target.tree.shape.order.data();
+    masked_ = target.removed || filter_.active();
+  }
 
   void aim(const Rows& queries, size_t row) {
     queries.read(row, point.data());
     collector.reset();
-    if (tree_.keys.metric != Metric::cosine) return;
+    if (keys_.metric != Metric::cosine) return;
     squares = conditionForCosine(point.data(), point.size());
     if (squares == 0) failOnZeroVector(row, "the queries");
   }
 
-  void pointKeys(size_t first, size_t count, double* out) const { read(points_, tree_.points, first, count, out); }
-  void routerKeys(size_t first, size_t count, double* out) const { read(routers_, tree_.routers, first, count, out); }
+  void pointKeys(size_t first, size_t count, double* out) const {
+    target_->tree.verifyPanels(first, count);
+    read(target_->points, target_->tree.points, first, count, out);
+  }
+  void routerKeys(size_t first, size_t count, double* out) const {
+    read(target_->routers, target_->tree.routers, first, count, out);
+  }
 
   /// Whether the row at a position may be a hit. The scan asks this too, before it trusts a bound on the row.
   bool admits(size_t position) const {
-    const Flags allowed = collector.request().allowed;
-    return allowed.empty() || allowed[tree_.shape.order[position]];
+    if (!masked_) return true;
+    return !(target_->removed && CoverForest::isSet(target_->removed, position)) && filter_.allows(rows_[position]);
   }
 
   /// Returns false if the row is too far to be taken.
   bool offer(double key, size_t position) {
     if (!(key <= collector.keyLimit)) return false;
-    return !admits(position) || collector.offer({tree_.keys.distance(key), tree_.shape.order[position]});
+    return !admits(position) || collector.offer({keys_.distance(key), rows_[position]});
   }
 
   /// Offers the rows at the positions from `begin` up to `end`.
@@ -76,10 +97,13 @@ class Probe {
     for (size_t i = 0; i < count * kPanelRows; ++i) out[i] = KeyScale::cosineKey(out[i], others[i], squares);
   }
 
-  const CoverTree& tree_;
+  const KeyScale& keys_;
+  const RowFilter filter_;
   const PanelKernels& kernels_ = panelKernels();
   const BranchKernels& branchKernels_ = branchKernels();
-  PanelReader points_, routers_;
+  const Target* target_ = nullptr;
+  const uint32_t* rows_ = nullptr;
+  bool masked_ = false;
 };
 
 }  // namespace coppice

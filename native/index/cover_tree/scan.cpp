@@ -55,6 +55,7 @@ class Sieve {
 
   void offerPanel(size_t panel) {
     const size_t first = panel * kPanelRows, count = std::min(kPanelRows, tree_.size() - first);
+    tree_.verifyPanels(panel, 1);
     double factors[kPanelRows] = {}, norms[kPanelRows] = {}, keys[kPanelRows];
     for (size_t i = 0; i < count; ++i) factors[i] = factor(cosine_ ? tree_.points.squares[first + i] : 0);
     const auto narrow = [&](const auto& folds, auto values) {
@@ -133,6 +134,7 @@ void scanPanels(const CoverTree& tree, std::span<Probe> probes, size_t firstPane
     integers.reset();
     if (probes.size() >= kLeastSievedQueries && !sieve.emplace(tree, probes).usable()) sieve.reset();
   };
+  tree.verifyCodes();
   if (tree.codes) integers.emplace(tree, probes);
   if (!integers) turnToFloats();
 

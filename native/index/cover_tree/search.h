@@ -1,20 +1,18 @@
 #pragma once
 
-#include "index/cover_tree/collector.h"
-#include "index/cover_tree/cover_tree.h"
+#include "index/cover_tree/answers.h"
+#include "index/cover_tree/forest.h"
 
 namespace coppice {
 
-/// Compressed rows: query i has the hits from `offsets[i]` up to `offsets[i + 1]`, nearest first, ties by lower row.
-struct NeighborTable {
-  Buffer<uint32_t> offsets, indices;
-  Buffer<double> distances;
-};
-
-/// `automatic` tries the tree on a few queries, and scans if it prunes too little.
+/// `automatic` tries the trees on a few queries, and scans if they prune too little.
 enum class SearchRoute { automatic, tree, scan };
 
-NeighborTable searchCoverTree(const CoverTree& tree, const Rows& queries, const NeighborRequest& request,
-                              SearchRoute route, Context& context);
+NeighborTable searchForest(const CoverForest& forest, const Rows& queries, const NeighborRequest& request,
+                           SearchRoute route, Context& context);
+
+/// One list for each row number, without the row itself. That of a removed row is empty. The request's filter limits
+/// the hits, and not the queries.
+NeighborTable searchForestSelf(const CoverForest& forest, const NeighborRequest& request, Context& context);
 
 }  // namespace coppice

@@ -8,10 +8,10 @@ namespace coppice {
 
 class Walker : public Probe {
  public:
-  Walker(const CoverTree& tree, const NeighborRequest& request) : Probe(tree, request), tree_(tree) {}
+  using Probe::Probe;
 
   /// Returns the work done, in rows measured. It gives up as soon as that is more than `allowed`.
-  size_t walk(const Context& context, size_t allowed = SIZE_MAX);
+  size_t walk(std::span<const Target* const> targets, const Context& context, size_t allowed = SIZE_MAX);
 
  private:
   /// An open branch: the keys of its children's routing rows, and bounds below the lengths to those still to visit.
@@ -20,9 +20,9 @@ class Walker : public Probe {
     size_t firstChild;
   };
 
-  void open(const Branch& parent, size_t depth);
+  size_t descend(const CoverTree& tree, const Context& context, size_t allowed);
+  void open(const CoverTree& tree, const Branch& parent, size_t depth);
 
-  const CoverTree& tree_;
   const BranchKernels& kernels_ = branchKernels();
   std::vector<Frame> frames_;
 };
