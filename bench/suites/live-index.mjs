@@ -1,6 +1,5 @@
 // A CoverTree that has taken 100,000 single adds and removes, against one built afresh from the same rows.
 import assert from 'node:assert/strict';
-import { join } from 'node:path';
 import { CoverTree, load } from 'coppice';
 import { random } from '../../test/support/data.mjs';
 import { inFolder } from '../support/folder.mjs';
@@ -69,17 +68,15 @@ export default {
   skin: () => churn('skin', holdOut(vectorSets.skin(), 20)),
   letter: () => churn('letter', holdOut(vectorSets.letter(), 10)),
 
-  async opening() {
+  opening: inFolder(async (pathOf) => {
     const X = perturbed(await clinc150(), 250_000, 0.3);
-    await inFolder(async (folder) => {
-      const path = join(folder, 'vectors.coppice');
-      const built = await CoverTree.build(X, { metric: 'cosine' });
-      await built.save(path);
-      const { seconds, result: tree } = await time(() => load(path));
-      const first = await time(() => tree.searchMany(firstRows(X, 1), options), { repeats: 1 });
-      assert.deepEqual(first.result, await built.searchMany(firstRows(X, 1), options));
-      const held = `${megabytes(tree.memoryBytes)} of its own against ${megabytes(built.memoryBytes)}`;
-      report('250,000 × 384', `opening ${duration(seconds)}`, `first search ${duration(first.seconds)}`, held);
-    });
-  },
+    const path = pathOf('vectors.coppice');
+    const built = await CoverTree.build(X, { metric: 'cosine' });
+    await built.save(path);
+    const { seconds, result: tree } = await time(() => load(path));
+    const first = await time(() => tree.searchMany(firstRows(X, 1), options), { repeats: 1 });
+    assert.deepEqual(first.result, await built.searchMany(firstRows(X, 1), options));
+    const held = `${megabytes(tree.memoryBytes)} of its own against ${megabytes(built.memoryBytes)}`;
+    report('250,000 × 384', `opening ${duration(seconds)}`, `first search ${duration(first.seconds)}`, held);
+  }),
 };
