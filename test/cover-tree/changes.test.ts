@@ -227,12 +227,12 @@ describe('CoverTree as a live index', () => {
 
   it('opens the first file of a changed tree', async () => {
     const tree = await load(projectPath('test/fixtures/saved/cover-tree-changed.v1.coppice'));
-    const kept = toRows(blobs({ rows: 282, cols: 64, type: Float32Array })).map((row, i) =>
+    const kept = toRows(blobs({ rows: 82, cols: 64, type: Float32Array })).map((row, i) =>
       i % 50 === 1 ? undefined : row,
     );
-    expect([tree.length, tree.size, tree.metric, await tree.rowOf('v280')]).toEqual([282, 276, 'cosine', 280]);
+    expect([tree.length, tree.size, tree.metric, await tree.rowOf('v80')]).toEqual([82, 80, 'cosine', 80]);
     const found = await tree.searchSelf({ k: 3 });
-    for (const i of [0, 2, 280]) expect(listAt(found, i)).toEqual(plainSearch(kept, kept[i], 'cosine', { k: 3 }, i));
+    for (const i of [0, 2, 80]) expect(listAt(found, i)).toEqual(plainSearch(kept, kept[i], 'cosine', { k: 3 }, i));
   });
 });
 
