@@ -1,6 +1,7 @@
 export * from './cluster/butina/index.js';
 export * from './cluster/classix/index.js';
 export * from './cluster/dbscan/index.js';
+export * from './cluster/hdbscan/index.js';
 export * from './cluster/hierarchical/index.js';
 export * from './cluster/kmeans/index.js';
 export * from './cluster/mixture/index.js';

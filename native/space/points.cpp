@@ -35,6 +35,14 @@ Points Points::conditioned(const Rows& rows, Metric metric, Context& context, do
   return points;
 }
 
+Points Points::alike(const Rows& rows, Context& context) const {
+  Points points(rows, metric_);
+  points.shift_ = shift_;
+  points.scale_ = scale_;
+  if (metric_ == Metric::cosine) points.factors_ = unitFactors(rows, context);
+  return points;
+}
+
 PointBlocks::PointBlocks(const Points& points, std::span<const uint32_t> rows, Context& context)
     : blocks_(chunkCount(rows.size(), kBlock)), cols_(points.cols()) {
   const BlockKernels& kernels = points.kernels();

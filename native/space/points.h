@@ -31,6 +31,9 @@ class Points {
   /// two, so that squares neither overflow nor vanish. `extent` is a length that must fit too.
   static Points conditioned(const Rows& rows, Metric metric, Context& context, double extent = 0);
 
+  /// Other rows of the same width, moved and scaled as these are.
+  Points alike(const Rows& rows, Context& context) const;
+
   size_t rows() const { return rows_.count; }
   size_t cols() const { return rows_.cols; }
   Metric metric() const { return metric_; }

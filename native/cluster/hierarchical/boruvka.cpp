@@ -21,8 +21,37 @@ class Forest {
         lists_(rows * tuning_.remembered),
         shortest_(rows) {}
 
-  Edges grow() {
-    context_.beginPhase("spanning tree", size() + size() / 2);
+  // One search of each row's neighbours gives its core distance, and then also its first links.
+  void measureCores(const Density& density) {
+    context_.beginPhase("core distances", size());
+    labelComponents();
+    graph_.regroup(component_, {}, context_);
+    cores_.resize(size());
+    const auto capacity =
+        std::max(tuning_.remembered, static_cast<uint32_t>(std::min<size_t>(density.minSamples - 1, size())));
+    context_.parallelFor(size(), tuning_.batchFor(capacity), [&](size_t begin, size_t end, size_t) {
+      Buffer<Link> lists((end - begin) * capacity);
+      std::vector<ForeignQuery> queries;
+      for (auto row = static_cast<uint32_t>(begin); row < end; ++row) {
+        queries.push_back({row, row, kAnyDistance, &lists[(row - begin) * capacity], 0, capacity});
+      }
+      graph_.search(queries, context_);
+      for (ForeignQuery& query : queries) {
+        const std::span<const Link> nearest = query.finish();
+        cores_[query.row] = density.coreDistance(density.counts[query.row], nearest);
+        const uint32_t kept = std::min(query.count, tuning_.remembered);
+        std::copy_n(nearest.begin(), kept, list(query.row));
+        known_[query.row] = {0, kept, kept == tuning_.remembered ? nearest[kept - 1].length : kAnyDistance};
+      }
+      context_.advance(end - begin);
+    });
+    context_.parallelFor(size(), 4096, [&](size_t begin, size_t end, size_t) {
+      for (auto row = static_cast<uint32_t>(begin); row < end; ++row) stretchToCores(row);
+    });
+  }
+
+  SpanningTree grow() {
+    context_.beginPhase("spanning tree", (cores_.empty() ? size() : 0) + size() / 2 + 1);
     edges_.reserve(size());
     while (edges_.size() + 1 < size()) {
       labelComponents();
@@ -30,7 +59,7 @@ class Forest {
       joinAlongShortestEdges();
     }
     context_.endPhaseEarly();
-    return std::move(edges_);
+    return {std::move(edges_), std::move(cores_)};
   }
 
  private:
@@ -41,7 +70,7 @@ class Forest {
   };
 
   uint32_t size() const { return static_cast<uint32_t>(component_.size()); }
-  Neighbor* list(uint32_t row) { return &lists_[size_t{row} * tuning_.remembered]; }
+  Link* list(uint32_t row) { return &lists_[size_t{row} * tuning_.remembered]; }
   double shortest(uint32_t component) const { return shortest_[component].load(std::memory_order_relaxed); }
 
   // Threads race here, which changes how much they search but not what they find.
@@ -49,6 +78,18 @@ class Forest {
     double seen = shortest(component);
     while (length < seen && !shortest_[component].compare_exchange_weak(seen, length, std::memory_order_relaxed)) {
     }
+  }
+
+  // Turns a list of nearest rows into one of shortest links, less those that an unlisted row might come before.
+  void stretchToCores(uint32_t row) {
+    Known& known = known_[row];
+    known.beyond = std::max(known.beyond, cores_[row]);
+    uint32_t kept = 0;
+    for (const Link near : std::span(list(row), known.count)) {
+      const Link link = Link::of(near.length, std::max(cores_[row], cores_[near.row]), near.row);
+      if (link.length <= known.beyond) insertInOrder<Link>({list(row), ++kept}, link);
+    }
+    known.count = kept;
   }
 
   void labelComponents() {
@@ -68,7 +109,7 @@ class Forest {
         if (component_[row] == largest_) continue;
         Known& known = known_[row];
         while (known.next < known.count && component_[list(row)[known.next].row] == component_[row]) ++known.next;
-        if (known.next < known.count) shorten(component_[row], list(row)[known.next].distance);
+        if (known.next < known.count) shorten(component_[row], list(row)[known.next].length);
       }
     });
     std::vector<uint32_t> rows;
@@ -83,7 +124,7 @@ class Forest {
 
   void search(const std::vector<uint32_t>& rows) {
     if (rows.empty()) return;
-    graph_.regroup(component_, context_);
+    graph_.regroup(component_, cores_, context_);
     context_.parallelFor(rows.size(), tuning_.batch, [&](size_t begin, size_t end, size_t) {
       std::vector<ForeignQuery> queries;
       queries.reserve(end - begin);
@@ -94,27 +135,28 @@ class Forest {
       if (!queries.empty()) graph_.search(queries, context_);
       for (const ForeignQuery& query : queries) {
         known_[query.row] = {0, query.count, query.reach};
-        if (query.count) shorten(query.component, query.list[0].distance);
+        if (query.count) shorten(query.component, query.list[0].length);
       }
-      if (edges_.empty()) context_.advance(end - begin);
+      if (edges_.empty() && cores_.empty()) context_.advance(end - begin);
     });
   }
 
   void joinAlongShortestEdges() {
-    std::vector<std::pair<uint32_t, uint32_t>> chosen(size(), {kNone, kNone});
+    std::vector<std::tuple<float, uint32_t, uint32_t>> chosen(size(), {1.0f, kNone, kNone});
     for (uint32_t row = 0; row < size(); ++row) {
       checkpointAt(row, context_);
       const uint32_t component = component_[row];
       if (component == largest_ || known_[row].next == known_[row].count) continue;
-      const Neighbor nearest = list(row)[known_[row].next];
-      if (nearest.distance > shortest(component)) continue;
-      chosen[component] = std::min(chosen[component], {std::min(row, nearest.row), std::max(row, nearest.row)});
+      const Link nearest = list(row)[known_[row].next];
+      if (nearest.length > shortest(component)) continue;
+      chosen[component] =
+          std::min(chosen[component], {nearest.share, std::min(row, nearest.row), std::max(row, nearest.row)});
     }
     const size_t before = edges_.size();
     for (uint32_t component = 0; component < size(); ++component) {
       checkpointAt(component, context_);
-      const auto [a, b] = chosen[component];
-      if (a != kNone && sets_.join(a, b)) edges_.push_back({shortest(component), a, b});
+      const auto [share, a, b] = chosen[component];
+      if (a != kNone && sets_.join(a, b)) edges_.push_back({shortest(component), a, b, share});
     }
     if (edges_.size() == before) fail(code::internal, "A round of the spanning tree found no edge");
     context_.advance((edges_.size() - before) / 2);
@@ -127,13 +169,36 @@ class Forest {
   std::vector<uint32_t> component_;
   uint32_t largest_ = 0;
   std::vector<Known> known_;
-  Buffer<Neighbor> lists_;
+  Buffer<Link> lists_;
+  std::vector<double> cores_;
   std::vector<std::atomic<double>> shortest_;
   Edges edges_;
 };
 
 }  // namespace
 
-Edges boruvka(size_t rows, ForeignSearch& graph, Context& context) { return Forest(rows, graph, context).grow(); }
+void ForeignQuery::offerToHeap(Link found) {
+  if (count == capacity) {
+    if (!(found < list[0])) return;
+    std::pop_heap(list, list + count--);
+  }
+  list[count++] = found;
+  std::push_heap(list, list + count);
+  if (count == capacity) reach = list[0].length;
+}
+
+double Density::coreDistance(size_t own, std::span<const Link> nearest) const {
+  double distance = 0;
+  for (size_t i = 0, rows = own; rows < minSamples && i < nearest.size(); rows += counts[nearest[i++].row]) {
+    distance = nearest[i].length;
+  }
+  return distance;
+}
+
+SpanningTree boruvka(size_t rows, ForeignSearch& graph, const Density& density, Context& context) {
+  Forest forest(rows, graph, context);
+  if (density.minSamples > 1) forest.measureCores(density);
+  return forest.grow();
+}
 
 }  // namespace coppice::linkage

@@ -8,7 +8,7 @@
 namespace coppice::linkage {
 
 void sortByLength(Edges& edges, Context& context) {
-  const auto shorter = [](const Edge& x, const Edge& y) { return x.length < y.length; };
+  const auto shorter = [](const Edge& x, const Edge& y) { return x.shorterThan(y); };
   constexpr size_t kRun = 1 << 14;
   Edge* const all = edges.data();
   context.parallelFor(edges.size(), kRun,

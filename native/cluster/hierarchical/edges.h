@@ -14,6 +14,13 @@ namespace coppice::linkage {
 struct Edge {
   double length;
   uint32_t a, b;
+  /// The part of the length that is the distance of the rows: below 1 where a core distance is greater. One core
+  /// distance is the length of many edges, and this ranks them, nearest rows first.
+  float share = 1;
+
+  bool shorterThan(const Edge& other) const {
+    return length != other.length ? length < other.length : share < other.share;
+  }
 };
 using Edges = std::vector<Edge>;
 

@@ -1,7 +1,10 @@
-// The fingerprint side of pair_distances.h and spanning_tree.h.
-#include "cluster/hierarchical/boruvka.h"
+// The fingerprint side of pair_distances.h and row_graph.h.
+#include <cstring>
+#include <functional>
+#include <optional>
+
 #include "cluster/hierarchical/pair_distances.h"
-#include "cluster/hierarchical/spanning_tree.h"
+#include "cluster/hierarchical/row_graph.h"
 #include "index/tanimoto/sweep.h"
 
 namespace coppice::linkage {
@@ -58,37 +61,74 @@ class FingerprintDistances final : public PairDistances {
 };
 
 // Rows are the segment's slots here, so that the queries of a batch have like popcounts.
-class SegmentSearch final : public ForeignSearch {
+class FingerprintGraph final : public RowGraph {
  public:
-  SegmentSearch(const tanimoto::Segment& segment, FingerprintView fingerprints)
-      : segment_(segment), fingerprints_(fingerprints) {}
+  FingerprintGraph(FingerprintView fingerprints, RowList rows, Context& context) : fingerprints_(fingerprints) {
+    const size_t rowBytes = fingerprints.rowBytes();
+    const std::vector<uint32_t> distinct = setAsideCopies(fingerprints.data, rowBytes, rows, context);
+    // Two empty fingerprints are equal, yet as far apart as any can be.
+    for (Edge& edge : copies_) {
+      context.checkpoint();
+      const uint8_t* row = fingerprints.row(edge.a);
+      if (popcountKernels().common(row, row, rowBytes) == 0) edge.length = 1;
+    }
+    Buffer<uint8_t> packed(distinct.size() * rowBytes);
+    for (size_t i = 0; i < distinct.size(); ++i) {
+      context.checkpoint();
+      std::memcpy(&packed[i * rowBytes], fingerprints.row(distinct[i]), rowBytes);
+    }
+    segment_.emplace(FingerprintView{packed.data(), distinct.size(), fingerprints.bits}, context);
+    for (size_t slot = 0; slot < distinct.size(); ++slot) rows_.push_back(distinct[segment_->row(slot)]);
+  }
 
+  RowList rows() const override { return rows_; }
+  double length(double measured) const override { return measured; }
   Tuning tuning() const override { return {8, 512, 1.1}; }
-  void regroup(std::span<const uint32_t> components, Context&) override { components_ = components; }
+
+  void regroup(std::span<const uint32_t> components, std::span<const double> cores, Context&) override {
+    components_ = components;
+    cores_ = cores;
+  }
 
   void search(std::span<ForeignQuery> queries, Context& context) const override {
-    tanimoto::Sweep sweep(segment_);
-    std::vector<uint64_t> words(segment_.words());
-    for (const ForeignQuery& query : queries) {
-      fingerprints_.copyRow(segment_.row(query.row), words.data());
-      sweep.add(words.data(), floorOf(query));
-    }
-    sweep.run({}, context, [&](size_t q, uint32_t slot, uint32_t common) {
-      ForeignQuery& query = queries[q];
+    const auto rowOf = [&](uint32_t slot) { return rows_[slot]; };
+    sweep(fingerprints_, rowOf, queries, context, [&](ForeignQuery& query, uint32_t slot, double distance) {
       if (components_[slot] == query.component) return;
-      const double distance = kTanimoto.distance(common, sweep.popcount(q), segment_.popcount(slot));
-      if (distance > query.reach) return;
-      query.offer({distance, slot});
-      sweep.raise(q, floorOf(query));
+      query.offer(Link::of(distance, cores_.empty() ? 0 : std::max(cores_[query.row], cores_[slot]), slot));
     });
+  }
+
+  void searchFor(const NewRows& rows, std::span<ForeignQuery> queries, Context& context) const override {
+    sweep(std::get<FingerprintView>(rows), std::identity(), queries, context,
+          [&](ForeignQuery& query, uint32_t slot, double distance) { query.offer({distance, 1, rows_[slot]}); });
   }
 
  private:
   static double floorOf(const ForeignQuery& query) { return tanimoto::Cutoff::distance(query.reach).floor(); }
 
-  const tanimoto::Segment& segment_;
+  /// Calls `offer(query, slot, distance)` for the pairs within reach. A query is the row `rowOf(query.row)` of `from`.
+  template <class RowOf, class Offer>
+  void sweep(FingerprintView from, RowOf rowOf, std::span<ForeignQuery> queries, Context& context, Offer offer) const {
+    tanimoto::Sweep batch(*segment_);
+    std::vector<uint64_t> words(segment_->words());
+    for (const ForeignQuery& query : queries) {
+      from.copyRow(rowOf(query.row), words.data());
+      batch.add(words.data(), floorOf(query));
+    }
+    batch.run({}, context, [&](size_t q, uint32_t slot, uint32_t common) {
+      ForeignQuery& query = queries[q];
+      const double distance = kTanimoto.distance(common, batch.popcount(q), segment_->popcount(slot));
+      const double reach = query.reach;
+      if (distance <= reach) offer(query, slot, distance);
+      if (query.reach < reach) batch.raise(q, floorOf(query));
+    });
+  }
+
   const FingerprintView fingerprints_;
+  std::optional<tanimoto::Segment> segment_;
+  std::vector<uint32_t> rows_;
   std::span<const uint32_t> components_;
+  std::span<const double> cores_;
 };
 
 }  // namespace
@@ -97,30 +137,8 @@ std::unique_ptr<PairDistances> pairDistances(FingerprintView fingerprints, Conte
   return std::make_unique<FingerprintDistances>(fingerprints, context);
 }
 
-Edges spanningTree(FingerprintView fingerprints, std::span<const uint32_t> rows, Context& context) {
-  const size_t rowBytes = fingerprints.rowBytes();
-  Edges edges;
-  const std::vector<uint32_t> distinct = linkCopies(fingerprints.data, rowBytes, rows, edges, context);
-  // Two empty fingerprints are equal, yet as far apart as any can be.
-  for (Edge& edge : edges) {
-    context.checkpoint();
-    const uint8_t* row = fingerprints.row(edge.a);
-    if (popcountKernels().common(row, row, rowBytes) == 0) edge.length = 1;
-  }
-
-  Buffer<uint8_t> packed(distinct.size() * rowBytes);
-  for (size_t i = 0; i < distinct.size(); ++i) {
-    context.checkpoint();
-    std::memcpy(&packed[i * rowBytes], fingerprints.row(distinct[i]), rowBytes);
-  }
-  const FingerprintView view{packed.data(), distinct.size(), fingerprints.bits};
-  const tanimoto::Segment segment(view, context);
-  SegmentSearch graph(segment, view);
-  for (const Edge& edge : boruvka(view.rows, graph, context)) {
-    edges.push_back({edge.length, distinct[segment.row(edge.a)], distinct[segment.row(edge.b)]});
-  }
-  sortByLength(edges, context);
-  return edges;
+std::unique_ptr<RowGraph> graphOf(FingerprintView fingerprints, RowList rows, Context& context) {
+  return std::make_unique<FingerprintGraph>(fingerprints, rows, context);
 }
 
 }  // namespace coppice::linkage

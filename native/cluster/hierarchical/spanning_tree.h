@@ -1,19 +1,18 @@
-// The one minimum spanning tree, behind single linkage, separated clustering and their metrics. Linear memory.
+// The one minimum spanning tree, behind single linkage, HDBSCAN, separated clustering and its metrics. Linear memory.
 #pragma once
 
-#include "cluster/hierarchical/edges.h"
-#include "core/fingerprints.h"
+#include "cluster/hierarchical/row_graph.h"
 
 namespace coppice::linkage {
 
-/// The edges among `rows`, shortest first.
-Edges spanningTree(const Points& points, std::span<const uint32_t> rows, Context& context);
-/// The same under the Tanimoto distance.
-Edges spanningTree(FingerprintView fingerprints, std::span<const uint32_t> rows, Context& context);
+/// The tree under mutual reachability, shortest edge first. `density` and the result go by the rows of the data, and
+/// lengths are in its units. There are `cores` for as many rows as `density` has counts.
+SpanningTree spanningTree(RowGraph& graph, const Density& density, Context& context);
 
-/// Ties each repeat of a row to its first copy by an edge of length 0, and returns the first copies. Searches would
-/// otherwise compare all the copies with each other.
-std::vector<uint32_t> linkCopies(const uint8_t* data, size_t rowBytes, std::span<const uint32_t> rows, Edges& edges,
-                                 Context& context);
+/// The edges among `rows` of points or fingerprints under their plain distance, shortest first.
+template <class Data>
+Edges spanningTree(const Data& data, RowList rows, Context& context) {
+  return spanningTree(*graphOf(data, rows, context), Density{}, context).edges;
+}
 
 }  // namespace coppice::linkage
