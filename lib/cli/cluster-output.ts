@@ -4,10 +4,11 @@ import { mkdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { ClusterModel } from '../core/model.js';
 import { fileError } from '../core/replacement.js';
-import { methodNamed } from '../methods.js';
+import type { BitNames } from '../io/molecules/chem/bit-names.js';
+import { methodNamed, viewsOf } from '../methods.js';
 import type { Labels } from '../metrics/index.js';
 import type { Census } from '../report/census.js';
-import { factsOf } from '../report/facts.js';
+import { factsOf, inChemistry } from '../report/facts.js';
 import type { MapKind } from '../report/index.js';
 import { agreement } from '../report/quality.js';
 import type { Scaling } from '../report/units.js';
@@ -16,7 +17,7 @@ import { describeFacts, describeFigures, describeSizes } from './describe.js';
 import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';
 import type { MethodSettings } from './method-flags.js';
-import { openOutput } from './output.js';
+import { writeText } from './output.js';
 import type { OutputFlags } from './records.js';
 import type { Session } from './session.js';
 
@@ -28,6 +29,7 @@ export interface ClusterFlags extends InputFlags, OutputFlags {
   save?: string;
   report?: string;
   plots?: string;
+  substructures?: string;
   map?: MapKind;
 }
 
@@ -40,6 +42,8 @@ export interface ClusterJob {
   session: Session;
   /** Set once `--standardize` has been applied. */
   scaling?: Scaling;
+  /** Set once the model's bits have been explained. */
+  bitNames?: BitNames;
 }
 
 export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => report !== undefined || plots !== undefined;
@@ -58,13 +62,13 @@ function advice(flags: ClusterFlags, { ranked, rows, noise }: Census): string[] 
 
 /** With known classes it also says how well the labels agree with them. */
 export function summarizeClusters(
-  { flags, session, scaling }: Pick<ClusterJob, 'flags' | 'session' | 'scaling'>,
+  { flags, session, scaling, bitNames }: Pick<ClusterJob, 'flags' | 'session' | 'scaling' | 'bitNames'>,
   census: Census,
   model?: ClusterModel,
   compared?: { classes: Labels; labels: Labels },
 ): void {
   const { method } = flags;
-  const facts = model && factsOf(model, scaling);
+  const facts = model && inChemistry(factsOf(model, scaling), bitNames ? viewsOf(model) : {}, bitNames);
   const figures = compared && agreement(compared.classes, compared.labels);
   const lines = [
     `${method}: ${counted(census.rows, 'row')} in ${describeSizes(census)}`,
@@ -74,12 +78,6 @@ export function summarizeClusters(
   ];
   const counts = { rows: census.rows, clusters: census.ranked.length, noise: census.noise };
   session.summarize(lines.join('\n'), { method, ...counts, ...facts?.figures, ...facts?.findings, ...figures });
-}
-
-async function writeFile(path: string, text: string, session: Session): Promise<void> {
-  const output = await openOutput(path, session);
-  await output.write(text);
-  await output.finish();
 }
 
 /** `census` is given when the dataset is only a sample of a stream. */
@@ -98,11 +96,11 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
     ...{ ids, structures, classes, census, scaling, map: flags.map, timeLimit: flags.timeLimit },
     ...session.run,
   });
-  if (flags.report !== undefined) await writeFile(flags.report, html, session);
+  if (flags.report !== undefined) await writeText(flags.report, html, session);
   const folder = flags.plots;
   if (folder === undefined) return;
   await mkdir(folder, { recursive: true }).catch((error) =>
     Promise.reject(fileError('make the folder', folder, error)),
   );
-  for (const [name, svg] of Object.entries(plots)) await writeFile(join(folder, `${name}.svg`), svg, session);
+  for (const [name, svg] of Object.entries(plots)) await writeText(join(folder, `${name}.svg`), svg, session);
 }

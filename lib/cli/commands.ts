@@ -28,13 +28,14 @@ const modelFlags = () => [
   flag('--save <model>', 'save the model, for predict, explain, evaluate and info'),
   flag('--report <page.html>', 'write a page of figures and pictures that works offline'),
   flag('--plots <folder>', "write each of that page's plots as an SVG file"),
+  flag('--substructures <file>', 'write the substructures that are common in each cluster and rare outside it'),
   flag('--map <kind>', "the page's map (default: auto)", ['auto', 'pca', 'neighbors']),
 ];
 
 const fingerprint: CommandSpec = {
   name: 'fingerprint',
   summary: 'turn molecules into an FPS file',
-  details: 'This is far slower than any search, so do it once and keep the result.',
+  details: 'Every command reads molecules itself, so this is needed only to hand fingerprints to another tool.',
   args: { '<files...>': MOLECULES },
   flags: { 'Output:': [outFlag('the FPS')], 'Molecules:': moleculeFlags(), 'Reading:': fileFlags() },
   examples: ['library.smi.gz --out library.fps.gz', 'catalog.sdf --type maccs --id-column CATALOG_NO > catalog.fps'],
@@ -74,7 +75,16 @@ const search: CommandSpec = {
       flag('--beta <weight>', "Tversky's weight on bits that only the target has", decimal),
       memoryFlag('the hits that are held at once'),
     ],
-    'Output:': [outFlag('the hits'), guardFlag()],
+    'Output:': [
+      outFlag('the hits'),
+      flag('--report <page.html>', 'draw the hits, with what each shares with its query highlighted'),
+      flag(
+        '--library <file>',
+        'the molecules that a saved index or FPS file was made from, for their structures',
+        repeated,
+      ),
+      guardFlag(),
+    ],
     'Molecules (queries follow the type of the targets):': moleculeFlags(),
     'Reading (of the targets, or of the queries if the targets are an index or .fps):': [
       ...fileFlags(),
@@ -165,6 +175,28 @@ const evaluate: CommandSpec = {
   load: () => require('./commands/evaluate.js'),
 };
 
+const substructures: CommandSpec = {
+  name: 'substructures',
+  summary: 'say which substructures mark out each cluster, or set a bit',
+  details: 'Writes a row for each substructure, with its SMILES, an example molecule, and a SMARTS that finds it.',
+  args: { '<files...>': 'molecules with their structures; - is standard input' },
+  flags: {
+    'Subject (give one):': [
+      flag('--clusters <clusters>', 'an id,cluster file or a saved model, of these molecules'),
+      flag('--bit <n,...>', 'bits of the Morgan fingerprint', (text) => text.split(',').map(wholeFrom(0))),
+    ],
+    'Output:': [
+      flag('--count <n>', 'the most for each cluster (default: 3)', wholeFrom(1)),
+      outFlag('the substructures'),
+      guardFlag(),
+    ],
+    'Molecules:': moleculeFlags(),
+    'Reading:': fileFlags(),
+  },
+  examples: ['library.smi --clusters clusters.csv', 'library.smi --bit 80,1380'],
+  load: () => require('./commands/substructures.js'),
+};
+
 const info: CommandSpec = {
   name: 'info',
   summary: 'describe an index, a model, a data file, or this installation',
@@ -212,6 +244,18 @@ const merge: CommandSpec = {
 };
 
 export function declareCommands(program: Command, args: readonly string[]): void {
-  for (const spec of [fingerprint, index, search, cluster, predict, explain, evaluate, info, worker, merge])
+  for (const spec of [
+    fingerprint,
+    index,
+    search,
+    cluster,
+    predict,
+    explain,
+    substructures,
+    evaluate,
+    info,
+    worker,
+    merge,
+  ])
     declareCommand(program, spec, args);
 }

@@ -1,6 +1,7 @@
 // Models and figures as lines of text.
+import { viewsOf } from '../methods.js';
 import { Census } from '../report/census.js';
-import { type Facts, factsOf, listFacts } from '../report/facts.js';
+import { type Facts, factsOf, inChemistry, listFacts } from '../report/facts.js';
 import { type Figures, listFigures } from '../report/quality.js';
 import { count, counted, type Fact } from '../report/words.js';
 import type { SavedModel } from './saved.js';
@@ -26,20 +27,30 @@ export function describeSizes({ ranked, sizes, noise }: Census): string {
   return `${counted(ranked.length, 'cluster')}${listed}${noise > 0 ? `, and ${count(noise)} noise` : ''}`;
 }
 
-export function describeFacts({ figures, findings: { rules, selectedColumns } = {} }: Facts): string[] {
+export function describeFacts({
+  figures,
+  findings: { rules, selectedColumns, selectedSubstructures } = {},
+}: Facts): string[] {
   return [
     ...alignFacts(listFacts(figures)),
     ...(rules
-      ? ['Rules:', ...rules.map(({ cluster, rows, rule }) => `  cluster ${cluster}: ${rule} (${counted(rows, 'row')})`)]
+      ? [
+          'Rules:',
+          ...rules.map(
+            ({ cluster, rows, rule, inChemistry: words = rule }) =>
+              `  cluster ${cluster}: ${words} (${counted(rows, 'row')})`,
+          ),
+        ]
       : []),
     ...(selectedColumns ? [`Selected columns: ${selectedColumns.join(', ')}`] : []),
+    ...(selectedSubstructures ?? []).map((name) => `  ${name}`),
   ];
 }
 
 /** The whole of a saved clustering, in words and as data. */
 export function describeModel({ model, notes }: SavedModel): { words: string; data: object } {
   const census = Census.of(model.labels, model.clusterCount);
-  const facts = factsOf(model, notes?.scaling);
+  const facts = inChemistry(factsOf(model, notes?.scaling), viewsOf(model), notes?.bitNames);
   const { bits, type, columns, scaling, streamed } = notes ?? {};
   const settings = { ...facts.settings, ...notes?.settings, standardize: scaling && true };
   const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');

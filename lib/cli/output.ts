@@ -104,3 +104,9 @@ export function checkOutputs(
 export async function printAnswer(session: Session, words: string, data: unknown): Promise<void> {
   await standardOutput(session).write(`${session.json ? JSON.stringify(data) : printable(words)}\n`);
 }
+
+export async function writeText(path: string, text: string, session: Session): Promise<void> {
+  const output = await openOutput(path, session);
+  await output.write(text);
+  await output.finish();
+}

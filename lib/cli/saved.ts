@@ -7,6 +7,7 @@ import { runJob, runSchema } from '../core/jobs.js';
 import { ClusterModel } from '../core/model.js';
 import { boolean, check, integer, optional, parseOptions, text, withDefault } from '../core/options.js';
 import { Persistent, type Snapshot } from '../core/persistence.js';
+import type { BitNames } from '../io/molecules/chem/bit-names.js';
 import { methodOf } from '../methods.js';
 import { type InputFlags, isSaved, likeKind } from './input.js';
 import { loadSaved } from './load.js';
@@ -23,6 +24,8 @@ export interface Notes {
   /** For fingerprints. */
   bits?: number;
   type?: string;
+  /** What the bits that the model tests or chose stand for. */
+  bitNames?: BitNames | undefined;
   /** Whether the model is of a CF-tree's leaves. */
   streamed: boolean;
   ids?: readonly string[];
@@ -75,6 +78,7 @@ const schema = {
   ),
   bits: optional(integer(1)),
   type: optional(text),
+  bitNames: optional(check<BitNames>('names', (value) => listOf('string')(Object.values(value as object)))),
   streamed: withDefault(boolean, false),
   ids: strings,
 };

@@ -25,6 +25,8 @@ export interface QueryFlags extends InputFlags {
   query?: string[];
   queries?: string[];
   self?: boolean;
+  report?: string;
+  library?: string[];
   queryIdColumn?: string;
   querySmilesColumn?: string;
 }
@@ -33,6 +35,9 @@ export interface SearchInput {
   index: TanimotoIndex;
   /** Undefined with `--self`. */
   queries: Fingerprints | undefined;
+  /** Kept only for `--report`. */
+  structures?: readonly string[] | undefined;
+  queryStructures?: readonly string[] | undefined;
 }
 
 const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit'] as const;
@@ -52,18 +57,33 @@ async function openIndex(path: string, session: Session): Promise<TanimotoIndex>
 }
 
 /** As on a line of a SMILES file, a name may follow. Without one the SMILES is the id. */
-async function typedQueries(lines: string[], flags: InputFlags, session: Session): Promise<Fingerprints> {
+async function typedQueries(lines: string[], flags: InputFlags, session: Session) {
   const { fingerprintSmiles } = require('../io/molecules/queries.js') as typeof import('../io/molecules/queries.js');
   const parts = lines.map((line) => /^\s*([^ \t]*(?: +\|.*\|(?!\S))?)\s*(.*?)\s*$/s.exec(line) as RegExpExecArray);
   const ids = parts.map(([, smiles, name]) => name || smiles);
+  const structures = parts.map(([, smiles]) => smiles);
   try {
-    return await fingerprintSmiles(
-      parts.map(([, smiles]) => smiles),
-      { ids, ...pick(flags, KIND_FLAGS), ...session.runSilently },
-    );
+    const options = { ids, ...pick(flags, KIND_FLAGS), ...session.runSilently };
+    return { fingerprints: await fingerprintSmiles(structures, options), structures };
   } catch (error) {
     throw (error as CoppiceError).code === 'PARSE_ERROR' ? new BadArgument(error as CoppiceError) : error;
   }
+}
+
+/** The molecules of `--library`, which must be the index's own, row for row. */
+async function readLibrary(index: TanimotoIndex, path: Paths, flags: QueryFlags, session: Session) {
+  const library = flags.library && asPaths(flags.library);
+  if (library === undefined) return undefined;
+  const readFlags = flags.queries === undefined ? flags : pick(flags, KIND_FLAGS);
+  const molecules = await readMolecules(library, likeKind(readFlags, index), session, { keep: true });
+  const { ids = [] } = molecules.fingerprints;
+  const stray = ids.findIndex((id, row) => row >= index.size || id !== index.idAt(row));
+  if (stray < 0 && ids.length === index.size) return molecules;
+  const difference =
+    ids.length === index.size
+      ? `row ${stray} is "${ids[stray]}" there, and not "${index.idAt(stray)}"`
+      : `it has ${ids.length} molecules, and not ${index.size}`;
+  throw new CoppiceError('INCOMPATIBLE', `${nameOf(path)} was not made from ${nameOf(library)}: ${difference}`);
 }
 
 export async function readSearchInput(path: Paths, flags: QueryFlags, session: Session): Promise<SearchInput> {
@@ -75,22 +95,25 @@ export async function readSearchInput(path: Paths, flags: QueryFlags, session: S
     flags.queries !== undefined && (saved || listOf(path).every((each) => /\.fps(\.(gz|bz2|zst|zip))?$/i.test(each)));
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
-  const index = saved
-    ? await openIndex(path as string, session)
-    : await TanimotoIndex.build((await readMolecules(path, targetFlags, session)).fingerprints, session.run);
-  if (flags.self) return { index, queries: undefined };
+  const keep = flags.report !== undefined;
+  const targets = saved ? undefined : await readMolecules(path, targetFlags, session, { keep });
+  const index = targets
+    ? await TanimotoIndex.build(targets.fingerprints, session.run)
+    : await openIndex(path as string, session);
+  const structures = keep ? ((await readLibrary(index, path, flags, session)) ?? targets)?.structures : undefined;
+  if (flags.self) return { index, queries: undefined, structures };
 
   const { queryIdColumn: idColumn = queryFlags.idColumn, querySmilesColumn: smilesColumn = queryFlags.smilesColumn } =
     flags;
   const wanted = likeKind({ ...queryFlags, idColumn, smilesColumn }, index);
-  const queries = flags.query
+  const { fingerprints: queries, structures: queryStructures } = flags.query
     ? await typedQueries(flags.query, wanted, session)
-    : (await readMolecules(asPaths(flags.queries as string[]), wanted, session, { role: 'queries' })).fingerprints;
+    : await readMolecules(asPaths(flags.queries as string[]), wanted, session, { keep, role: 'queries' });
   if (wanted.type === undefined && queries.type !== undefined) {
     session.warn(
       `${nameOf(path)} does not state its type of fingerprint. The queries are "${queries.type}": see --type.`,
     );
   }
   fingerprintsArg(queries, 'the queries', index);
-  return { index, queries };
+  return { index, queries, structures, queryStructures };
 }

@@ -1,5 +1,6 @@
 // One run of a command: its signal, its progress, and everything that it says on standard error.
-import type { Progress, RunOptions } from '../core/jobs.js';
+import { type Progress, type Run, type RunOptions, runSchema } from '../core/jobs.js';
+import { parseOptions } from '../core/options.js';
 import { type Failure, inFlags } from './failure.js';
 import type { ProgressBar } from './progress.js';
 
@@ -44,6 +45,11 @@ export class Session {
   get run(): RunOptions {
     const onProgress = this.#showsProgress ? (progress: Progress) => this.progress(progress) : undefined;
     return { signal: this.signal, threads: this.#flags.threads, onProgress };
+  }
+
+  /** The same with its defaults, for the library's inner functions. */
+  get job(): Run {
+    return parseOptions('coppice', this.run, runSchema);
   }
 
   /** The same for one of many calls, whose caller shows the progress of them all. */

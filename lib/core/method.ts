@@ -37,6 +37,8 @@ export interface Method<Model extends ClusterModel = ClusterModel, Data = unknow
   fit(data: Data, options: Options): Promise<Model>;
   /** How each kind of file that it saves is opened. */
   kinds: { [Kind in keyof SavedKinds]?: (saved: Saved, run: Run) => Persistent | Promise<Persistent> };
+  /** Set if its views name columns. For molecules those are bits, and structures are kept to say what they mean. */
+  namesColumns?: true;
   /** What a model has to show besides its labels. */
   views?(model: Model): ModelViews;
 }

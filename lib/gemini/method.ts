@@ -10,6 +10,7 @@ declareMethod({
   options: sparseSchema,
   fit: sparseGemini,
   kinds: { gemini: GeminiModel.restore },
+  namesColumns: true,
   views: ({ selectedFeatures: features, selectedColumns: names = features.map(String), path, step }) => ({
     selection: { features, names, path, step },
   }),

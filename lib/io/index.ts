@@ -1,5 +1,19 @@
 export type { LeftOutColumn } from '../core/records.js';
 export type { Source, Sources } from './bytes.js';
+export { explainBits } from './molecules/chem/bits.js';
+export {
+  type ChemistryExplanation,
+  type ChemistryOptions,
+  type ClusterChemistry,
+  type ClusterSubstructure,
+  explainClusters,
+} from './molecules/chem/clusters.js';
+export type {
+  BitExplanation,
+  BitSubstructure,
+  StructuredMolecules,
+  Substructure,
+} from './molecules/chem/substructure.js';
 export type {
   BitFormat,
   EngineOptions,

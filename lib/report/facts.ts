@@ -3,6 +3,7 @@
 import { shown } from '../core/column-names.js';
 import type { ClusterModel } from '../core/model.js';
 import type { ModelViews, TreeCondition } from '../core/views.js';
+import { type BitNames, ruleInChemistry } from '../io/molecules/chem/bit-names.js';
 import { viewsOf } from '../methods.js';
 import type { TableMetric } from './sample.js';
 import { type Scaling, thresholdInOwnUnits } from './units.js';
@@ -14,7 +15,12 @@ export interface Facts {
   name: string;
   settings: Values;
   figures: Values;
-  findings?: { rules?: { cluster: number; rows: number; rule: string }[]; selectedColumns?: readonly string[] };
+  findings?: {
+    rules?: { cluster: number; rows: number; rule: string; inChemistry?: string }[];
+    selectedColumns?: readonly string[];
+    /** For molecules whose structures are known: what each selected bit stands for. */
+    selectedSubstructures?: readonly string[];
+  };
 }
 
 function rulesInWords({ rules }: NonNullable<ModelViews['ruleTree']>, scaling: Scaling | undefined) {
@@ -35,6 +41,19 @@ export function factsOf(model: ClusterModel, scaling?: Scaling, { ruleTree, sele
     ...(selection && { selectedColumns: selection.names }),
   };
   return { name, settings, figures, findings };
+}
+
+/** Adds the substructures behind the bits that the findings speak of. */
+export function inChemistry(facts: Facts, { ruleTree, selection }: ModelViews, names: BitNames = {}): Facts {
+  if (Object.keys(names).length === 0) return facts;
+  const rules =
+    ruleTree &&
+    facts.findings?.rules?.map((rule, i) => ({ ...rule, inChemistry: ruleInChemistry(ruleTree.rules[i], names) }));
+  const selectedSubstructures = selection?.features.map((bit) => names[bit] ?? `bit ${bit}`);
+  return {
+    ...facts,
+    findings: { ...facts.findings, ...(rules && { rules }), ...(selection && { selectedSubstructures }) },
+  };
 }
 
 /** The distance that the clusters were made with, where the model names one that tables can use. */

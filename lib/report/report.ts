@@ -4,8 +4,10 @@ import type { MatrixLike } from '../core/matrix.js';
 import type { ClusterModel } from '../core/model.js';
 import { toPath } from '../core/persistence.js';
 import { Replacement } from '../core/replacement.js';
+import { namesOfBits } from '../io/molecules/chem/bit-names.js';
 import { Chains } from './chains.js';
-import { factsOf, metricOf } from './facts.js';
+import { bitsSection, highlightsOf } from './chemistry.js';
+import { factsOf, inChemistry, metricOf } from './facts.js';
 import { project } from './map/projection.js';
 import { type Markup, markup } from './markup.js';
 import { renderPage } from './page.js';
@@ -18,7 +20,7 @@ import { chainSection } from './sections/chain.js';
 import { clustersSection } from './sections/clusters.js';
 import { figureSections } from './sections/figures.js';
 import { plotSection } from './sections/section.js';
-import { DRAWING_DETAILS, embeddedDrawer } from './structures.js';
+import { embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
 import { inOwnUnits } from './units.js';
 import { drawViews, narrowing } from './views.js';
@@ -99,8 +101,8 @@ export async function createReport(
   options?: ReportOptions,
 ): Promise<Report> {
   const subject = await toSubject(model, data, options);
-  const { census, views, structures, run } = subject;
-  const facts = factsOf(model, subject.scaling, views);
+  const { census, views, structures, chemistry, labels, run } = subject;
+  const facts = inChemistry(factsOf(model, subject.scaling, views), views, namesOfBits(chemistry?.bits ?? []));
   const figures = await figureSections(subject, facts);
   const profiles = await profileClusters(subject);
   const chains = views.groups && (await Chains.of(views.groups, subject.data, run));
@@ -109,7 +111,10 @@ export async function createReport(
   const map = await drawMap(subject, onPage, metricOf(facts), narrowing(views)?.features);
   const sizes = sizesPlot(census);
 
-  const drawings = (await structures?.draw([...points.keys()])) ?? new Map<number, Markup>();
+  const marked = chemistry?.clusters.slice(0, profiles.length) ?? [];
+  const highlights = Object.fromEntries(marked.map((each) => [each.cluster, highlightsOf(each)]));
+  const drawings =
+    (await structures?.draw([...points.keys()], (row) => highlights[labels[row]])) ?? new Map<number, Markup>();
   const needsDrawer = structures !== undefined && drawings.size < points.size;
   const pointOf = (row: number) => points.get(row) as number;
   // The gallery takes its drawings, and the rest wait out of sight for the map and the chains.
@@ -126,6 +131,7 @@ export async function createReport(
       ${hasRoomBesideMap && figures.quality}</div></div>`,
     chains && chainSection(subject),
     pictures.map(({ name, title, about, plot, below }) => plotSection(name, title, about, plot, below)),
+    structures && chemistry && (await bitsSection(chemistry, structures)),
     markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}</div>`,
     clustersSection(profiles, subject, { pointOf, drawingOf: takeDrawing }),
     markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
@@ -137,11 +143,12 @@ export async function createReport(
     headline: figures.headline,
     warnings: model.warnings,
     sections,
+    hasMolecules: structures !== undefined,
     data: {
       points: { ...columns, x: map.x, y: map.y },
       rows: census.rows,
       dotSize: map.dotSize,
-      drawingDetails: DRAWING_DETAILS,
+      highlights,
       colors: Object.fromEntries(columns.labels.map((cluster) => [cluster, census.color(cluster)])),
       chains: await chains?.graph(onPage.groups, points, profiles[0]?.representative, run),
     },

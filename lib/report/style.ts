@@ -57,6 +57,13 @@ tbody tr:first-child > * { border-top: 0; }
 .card svg { display: block; width: 100%; height: auto; }
 .card b, .card span { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .card span { color: var(--muted); }
+.members.plain .card { cursor: auto; box-shadow: none; }
+.substructures { display: flex; flex-wrap: wrap; gap: 2px 24px; margin: 4px 0 0; padding: 0; list-style: none; font-size: 12px; }
+code { overflow-wrap: anywhere; }
+.bits { display: flex; flex-wrap: wrap; gap: 14px 24px; }
+.bit p { margin: 0; min-height: 1.45em; font-size: 12px; }
+.examples { display: flex; flex-wrap: wrap; gap: 8px; }
+.examples .card { width: 210px; }
 .undrawn { aspect-ratio: 3 / 2; }
 .card.lead { border-color: var(--accent); }
 .members .card { cursor: pointer; }

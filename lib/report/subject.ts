@@ -8,6 +8,11 @@ import { ClusterModel } from '../core/model.js';
 import { check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
 import { pacedRows } from '../core/pace.js';
 import type { ModelViews } from '../core/views.js';
+import {
+  type ChemistryExplanation,
+  describeChemistry,
+  SUBSTRUCTURES_PER_CLUSTER,
+} from '../io/molecules/chem/clusters.js';
 import { timeLimit } from '../io/molecules/options.js';
 import { methodOf, viewsOf } from '../methods.js';
 import { Census } from './census.js';
@@ -90,6 +95,8 @@ export interface Subject {
   noun: string;
   idOf(row: number): string;
   structures: Structures | undefined;
+  /** For molecules whose structures are given. */
+  chemistry: ChemistryExplanation | undefined;
   classes: ArrayLike<number | string> | undefined;
   title: string | undefined;
   settings: NonNullable<ReportOptions['settings']>;
@@ -137,10 +144,14 @@ export async function toSubject(
   }
   const labels = await labelRows(model, data, given.census !== undefined, run);
   const ofLeaves = labels !== model.labels;
+  const views = { ...viewsOf(model), ...(ofLeaves && { representatives: undefined, groups: undefined }) };
+  const molecules = structures && data instanceof Fingerprints ? { fingerprints: data, structures } : undefined;
   return {
     ...given,
     model,
-    views: { ...viewsOf(model), ...(ofLeaves && { representatives: undefined, groups: undefined }) },
+    views,
+    chemistry:
+      molecules && (await describeChemistry(molecules, { labels, views, most: SUBSTRUCTURES_PER_CLUSTER }, run)),
     data,
     labels,
     ofLeaves,

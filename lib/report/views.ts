@@ -32,14 +32,15 @@ function dendrogram(merges: Float64Array, { model, census, ofLeaves, idOf, noun 
   };
 }
 
-function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, scaling }: Subject): Picture {
+function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, scaling, chemistry }: Subject): Picture {
   const rules = findings?.rules ?? [];
   const lines = rules.slice(0, MAX_LISTED).map(
     ({
       cluster,
       rows,
       rule,
-    }) => markup`<li>${swatch(census.color(cluster))}<b>Cluster ${cluster}</b> if ${shorten(rule, 1000)}
+      inChemistry = rule,
+    }) => markup`<li>${swatch(census.color(cluster))}<b>Cluster ${cluster}</b> if ${shorten(inChemistry, 1000)}
       <span class="muted">(${counted(rows, noun)})</span></li>`,
   );
   const more =
@@ -48,7 +49,7 @@ function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, scaling }
     name: 'tree',
     title: 'Rules',
     about: 'Start at the left. Go up for yes and down for no.',
-    plot: ruleTreePlot(tree, census, scaling),
+    plot: ruleTreePlot(tree, census, scaling, chemistry?.bits),
     below: markup`<ul class="rules">${lines}${more}</ul>`,
   };
 }
@@ -58,18 +59,18 @@ function listed(names: readonly string[]): string {
   return (
     names
       .slice(0, MAX_LISTED)
-      .map((name) => shorten(name, 60))
+      .map((name) => shorten(name, 120))
       .join(', ') + more
   );
 }
 
-function sparsityPath({ path, step, names }: SelectionView): Picture {
+function sparsityPath({ path, step, names }: SelectionView, { findings }: Facts): Picture {
   return {
     name: 'path',
     title: 'Sparsity path',
     about: 'As the penalty rises, columns fall. Those that go while the score holds did not matter.',
     plot: sparsityPathPlot(path, step),
-    below: markup`<p><b>Selected:</b> ${listed(names)}</p>`,
+    below: markup`<p><b>Selected:</b> ${listed(findings?.selectedSubstructures ?? names)}</p>`,
   };
 }
 
@@ -83,6 +84,6 @@ export function drawViews(subject: Subject, facts: Facts): Picture[] {
   return [
     views.merges && dendrogram(views.merges, subject),
     views.ruleTree && ruleTree(views.ruleTree.tree, facts, subject),
-    selection && sparsityPath(selection),
+    selection && sparsityPath(selection, facts),
   ].filter((picture) => picture !== undefined);
 }

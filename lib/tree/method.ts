@@ -22,6 +22,7 @@ declareMethod({
   needs: [['k']],
   fit: kauri,
   kinds: { kauri: restoreKauri },
+  namesColumns: true,
   views,
 });
 

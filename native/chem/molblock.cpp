@@ -74,8 +74,10 @@ bool MolblockReader::finish() {
   Molecule& molecule = *molecule_;
   if (molecule.atoms.empty()) return false;
   molecule.connect();
+  isFlat_ = std::ranges::all_of(sites_, [](const Site& site) { return site.place[2] == 0; });
   for (size_t b = 0; b < molecule.bonds.size(); ++b) {
-    if (molecule.isRepeated(b)) return false;
+    // RDKit fails where it must take a direction in space from a bond without length.
+    if (molecule.isRepeated(b) || (!isFlat_ && hasNoLength(molecule.bonds[b]))) return false;
   }
   for (Index a = 0; a < molecule.atoms.size(); ++a) {
     Atom& atom = molecule.atoms[a];
@@ -100,9 +102,7 @@ bool MolblockReader::settleHydrogenSide(Index hydrogen) {
   const Index host = toHost.atom;
   const auto around = molecule.links(host);
   // From phosphorus on, an atom can be the centre of a square, a bipyramid or an octahedron.
-  if (molecule.atoms[host].element >= element::P && around.size() > 2) {
-    return std::ranges::all_of(sites_, [](const Site& site) { return site.place[2] == 0; });
-  }
+  if (molecule.atoms[host].element >= element::P && around.size() > 2) return isFlat_;
   if (around.size() != 2) return true;
   const Link toFar = around[around[0].atom == hydrogen];
   const Index far = toFar.atom;
@@ -116,6 +116,11 @@ bool MolblockReader::settleHydrogenSide(Index hydrogen) {
   }
   molecule.bonds[toHost.bond].directed = true;
   return molecule.degree(far) <= 3;
+}
+
+bool MolblockReader::hasNoLength(const Bond& bond) const {
+  const auto isNear = [](float one, float other) { return std::abs(one - other) < 0.001f; };
+  return std::ranges::equal(sites_[bond.from].place, sites_[bond.to].place, isNear);
 }
 
 bool MolblockReader::isBent(Index end, Index middle, Index otherEnd) const {

@@ -49,13 +49,14 @@ class MolblockReader {
   static bool setIsotope(Atom& atom, int massNumber);
   bool finish();
   bool settleHydrogenSide(Index hydrogen);
+  bool hasNoLength(const Bond& bond) const;
   bool isBent(Index end, Index middle, Index otherEnd) const;
 
   Cursor text_;
   Molecule* molecule_ = nullptr;
   std::vector<Site> sites_;
   std::vector<Drawing> drawings_;
-  bool hasChargeLine_ = false;
+  bool hasChargeLine_ = false, isFlat_ = true;
 };
 
 }  // namespace coppice::chem

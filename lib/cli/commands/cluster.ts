@@ -29,6 +29,9 @@ async function checkSettings(job: ClusterJob): Promise<void> {
   });
 }
 
+const wantsChemistry = ({ method, substructures }: ClusterFlags) =>
+  substructures !== undefined || methodNamed(method).namesColumns === true;
+
 export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fitter): Promise<void> {
   const { path, flags, settings, session } = job;
   const { data, ids, classes } = dataset;
@@ -39,9 +42,15 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
   } else notes = { ...notes, columns: data.columns, scaling: flags.standardize ? standardize(data) : undefined };
 
   job.scaling = notes.scaling;
+  if (flags.substructures !== undefined && !dataset.structures)
+    throw usageError(`--substructures needs SMILES or molblocks, which ${nameOf(path)} does not have`);
   const model = await fit(data, job);
   const { labels } = model;
   for (const warning of model.warnings) session.warn(warning);
+  if (wantsChemistry(flags) && dataset.structures) {
+    const { explainInChemistry } = require('../cluster-chemistry.js') as typeof import('../cluster-chemistry.js');
+    job.bitNames = notes.bitNames = await explainInChemistry(job, model, dataset);
+  }
   if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
   const written = await writeLabels([{ labels, idOf: idsOrNumbers(ids) }], flags, session);
   if (written !== undefined)
@@ -50,13 +59,16 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
 }
 
 /** The flags that ask for more than the labels. */
-export const MODEL_OUTPUTS = ['save', 'report', 'plots', 'map'] as const;
+export const MODEL_OUTPUTS = ['save', 'report', 'plots', 'map', 'substructures'] as const;
 
 export function checkClusterOutputs(flags: Omit<ClusterFlags, 'method'>, inputs: readonly Paths[]): void {
   if (flags.map !== undefined && !wantsPictures(flags as ClusterFlags)) {
     throw usageError('--map needs --report or --plots');
   }
-  checkOutputs({ '--out': flags.out, '--save': flags.save, '--report': flags.report }, inputs);
+  checkOutputs(
+    { '--out': flags.out, '--save': flags.save, '--report': flags.report, '--substructures': flags.substructures },
+    inputs,
+  );
 }
 
 const isStreamed = ({ method, maxLeaves }: ClusterFlags) => methodNamed(method).streams && maxLeaves !== undefined;
@@ -103,7 +115,11 @@ export async function run(paths: string[], flags: ClusterFlags & DistributionFla
 
   const answer = async (fit: Fitter, grow: TreeGrower) => {
     if (!isStreamed(flags))
-      return clusterInMemory(job, await readDataset(input, flags, session, wantsPictures(flags)), fit);
+      return clusterInMemory(
+        job,
+        await readDataset(input, flags, session, wantsPictures(flags) || wantsChemistry(flags)),
+        fit,
+      );
     const stream = await openStream(job, input.source);
     await labelStream(job, stream, await growTree(job, stream, grow), fit);
   };

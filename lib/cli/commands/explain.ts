@@ -45,6 +45,8 @@ function explainRows({ model, notes }: SavedModel, typed: string[], byNumber: bo
   const explanation = rows.length > 1 ? model.explain(rows[0], rows[1]) : model.explain(rows[0]);
   const named = ids && idsIn(`rows ${rows.join(', ')} ${explanation}`, ids);
   const legend = Object.entries(named ?? {}).map(([row, id]) => `\n  row ${row} is ${id}`);
+  const bits = new Set(Array.from(String(explanation).matchAll(/\bbit (\d+)/g), ([, bit]) => Number(bit)));
+  for (const bit of bits) if (notes?.bitNames?.[bit]) legend.push(`\n  ${notes.bitNames[bit]}`);
   const units = notes?.scaling ? '\nValues and distances are of the standardized columns.' : '';
   return { words: `${explanation}${legend.join('')}${units}`, data: { ...explanation, ids: named } };
 }

@@ -13,6 +13,8 @@ import type { Session } from '../session.js';
 
 export type SearchFlags = QueryFlags & OutputFlags & SearchSettings & DistributionFlags;
 
+const searchReports = () => require('../search-report.js') as typeof import('../search-report.js');
+
 export async function run(paths: string[], flags: SearchFlags, session: Session): Promise<void> {
   const path = asPaths(paths);
   const settings = pick(flags, ['threshold', 'k', 'metric', 'alpha', 'beta', 'maxMemory']);
@@ -20,7 +22,10 @@ export async function run(paths: string[], flags: SearchFlags, session: Session)
   checkQueryFlags(path, flags);
   if (settings.threshold === undefined && settings.k === undefined) throw usageError('Give --threshold, --k or both');
   parseSearch('search', settings);
-  checkOutputs({ '--out': flags.out }, [path, flags.queries]);
+  checkOutputs({ '--out': flags.out, '--report': flags.report }, [path, flags.queries, flags.library]);
+  if (flags.shard && flags.report !== undefined)
+    throw usageError('A shard has only some of the hits, so it takes no --report');
+  if (flags.library !== undefined && flags.report === undefined) throw usageError('--library is for --report');
 
   const read = () => readSearchInput(path, flags, session);
   const answer = async (find: HitFinder) => {
@@ -29,7 +34,10 @@ export async function run(paths: string[], flags: SearchFlags, session: Session)
     const targetId: IdOf = (row) => index.idAt(row);
     const queryId = queries ? idsOrNumbers(queries.ids) : targetId;
     const counts = { queries: queries?.length ?? index.size, targets: index.size };
-    await reportHits(await find(input, settings, session), { queryId, targetId }, counts, flags, session);
+    const page = flags.report === undefined ? undefined : new (searchReports().SearchReport)(path, input);
+    const hits = await find(input, settings, session);
+    await reportHits(page?.watch(hits) ?? hits, { queryId, targetId }, counts, flags, session);
+    await page?.write(flags.report as string, { queryId, targetId }, flags, session);
   };
   if (flags.shard) await asShard().search(await read(), settings, flags, session);
   else if (flags.redis !== undefined) await onWorkers().search(flags, session, answer);

@@ -1,8 +1,10 @@
 // What passes between the pool and an RDKit worker.
+import type { Highlight } from './drawing.js';
 import type { Method } from './options.js';
 
-/** What to make of each structure: the bytes of a fingerprint, its SMILES, or an SVG drawing with these settings. */
-export type Work = { make: 'fingerprint'; method: Method } | { make: 'smiles' } | { make: 'svg'; details: string };
+/** What to make of each structure: the bytes of a fingerprint, its SMILES, or a drawing. */
+export type Work =
+  { make: 'fingerprint'; method: Method } | { make: 'smiles' } | { make: 'svg'; highlights: readonly Highlight[] };
 
 /** Why a structure has no result. `words` go on from its name, as in "does not parse: unclosed ring". */
 export class Fault {

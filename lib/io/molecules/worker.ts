@@ -2,6 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import type { Log, Mol } from '@rdkit/rdkit';
 import { dropFirstBit } from '../../core/fingerprint-rows.js';
+import { drawMolecule } from './drawing.js';
 import type { Method } from './options.js';
 import { loadRDKit, type RDKit } from './rdkit.js';
 import { IDLE, type Outcome, type ProcessMessage, type Task, type Work } from './rdkit-tasks.js';
@@ -49,7 +50,7 @@ function make(rdkit: RDKit, log: Log | null, work: Work, structure: string): Mad
     return made;
   };
   if (work.make === 'smiles') return withMol(structure, IN_FULL, (mol) => mol.get_smiles());
-  if (work.make === 'svg') return withMol(structure, IN_FULL, (mol) => mol.get_svg_with_highlights(work.details));
+  if (work.make === 'svg') return withMol(structure, IN_FULL, (mol) => drawMolecule(rdkit, mol, work.highlights));
   const { method } = work;
   const fingerprint = (text: string) =>
     withMol(text, parsingFor(text, method), (mol) => MAKERS[method.name](mol, JSON.stringify(method.details)));

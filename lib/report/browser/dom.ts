@@ -1,6 +1,6 @@
 // The little of the DOM that the page's script uses. TypeScript's own DOM library would change the types of the
 // globals for the whole package.
-import type { Drawer } from '../structures.js';
+import type { Drawer, Highlight } from '../../io/molecules/drawing.js';
 
 export interface PageEvent {
   clientX: number;
@@ -74,8 +74,8 @@ export interface PageData {
   /** How many rows the data has. */
   rows: number;
   dotSize: number;
-  /** The settings with which RDKit draws. */
-  drawingDetails: string;
+  /** By cluster: what to highlight in its molecules. */
+  highlights: Record<number, Highlight[]>;
   colors: Record<number, string>;
   chains?: ChainGraph;
 }

@@ -1,11 +1,11 @@
 // Runs in the page, where it is put as source text: a function here may use nothing outside itself but its arguments.
-import type { Drawer } from '../structures.js';
+import type { Drawer, drawMolecule } from '../../io/molecules/drawing.js';
 import type { Browser, PageData, PageElement } from './dom.js';
 
 export type View = ReturnType<typeof createView>;
 
 /** Helpers for making elements, cards of rows among them. */
-export function createView(browser: Browser, data: PageData, tidy: (drawing: string) => string) {
+export function createView(browser: Browser, data: PageData, draw: typeof drawMolecule) {
   const { document } = browser;
   const { ids, labels, smiles, classes, x, y } = data.points;
   const find = (selector: string) => document.querySelector(selector) as PageElement;
@@ -54,7 +54,7 @@ export function createView(browser: Browser, data: PageData, tidy: (drawing: str
     rdkit ??= loadRdkit(browser.initRDKitModule);
     const molecule = smiles[point] === '' ? null : (await rdkit).get_mol(smiles[point]);
     try {
-      return molecule ? tidy(molecule.get_svg_with_highlights(data.drawingDetails)) : '';
+      return molecule ? draw(await rdkit, molecule, data.highlights[labels[point]]) : '';
     } finally {
       molecule?.delete();
     }

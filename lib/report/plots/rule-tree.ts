@@ -1,5 +1,7 @@
 // A threshold tree, read from the left: each box asks a question, and each line on the right is a leaf.
 import type { TreeJSON } from '../../core/views.js';
+import { leading } from '../../io/molecules/chem/bit-names.js';
+import type { BitExplanation } from '../../io/molecules/chem/substructure.js';
 import type { Census } from '../census.js';
 import { type Markup, markup } from '../markup.js';
 import { type Scaling, thresholdInOwnUnits } from '../units.js';
@@ -9,6 +11,7 @@ import { MUTED, svg } from './frame.js';
 const MAX_LEAVES = 48;
 const LINE = 24;
 const GAP = 52;
+const MAX_INDENT = 48;
 const CHARACTER_WIDTH = 6.8;
 const LEAF_WIDTH = 200;
 
@@ -25,7 +28,18 @@ function openSplits(nodes: TreeJSON['nodes']): Set<number> {
   return open;
 }
 
-export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling: Scaling | undefined): Markup {
+function bitTest(bit: number, meanings: readonly BitExplanation[]): string {
+  const meaning = meanings.find((each) => each.bit === bit);
+  const named = meaning ? leading(meaning).map(({ smiles }) => smiles) : [];
+  return named.length > 0 ? `has ${shorten(named.join(' or '), 40)} (bit ${bit})` : `bit ${bit} is set`;
+}
+
+export function ruleTreePlot(
+  { nodes, input }: TreeJSON,
+  census: Census,
+  scaling: Scaling | undefined,
+  bits: readonly BitExplanation[] = [],
+): Markup {
   const open = openSplits(nodes);
   const parts: Markup[] = [];
   let [lines, width] = [0, 0];
@@ -45,10 +59,11 @@ export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling
     }
     const isBit = input === 'fingerprints';
     const test = isBit
-      ? `bit ${node.column} is set`
+      ? bitTest(node.column, bits)
       : `${shorten(node.name, 28)} ≤ ${thresholdInOwnUnits(node.threshold, node.column, scaling)}`;
     const boxWidth = CHARACTER_WIDTH * test.length + 18;
-    const [stem, next] = [x + boxWidth / 2, x + boxWidth / 2 + GAP];
+    const stem = x + Math.min(boxWidth / 2, MAX_INDENT);
+    const next = stem + GAP;
     width = Math.max(width, x + boxWidth + 8);
     // A question has a line to itself, between its two branches, so that nothing can overlap.
     const yes = draw(isBit ? node.right : node.left, next);
@@ -59,7 +74,7 @@ export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, scaling
       <text x="${stem + 8}" y="${no + 12}">no</text></g>
       <g><title>${shorten(node.name, 200)}</title>
       <rect x="${x}" y="${y - 11}" width="${boxWidth}" height="22" rx="6" fill="#f1f4f7" stroke="#c5ced6"/>
-      <text x="${stem}" y="${y + 4}" text-anchor="middle">${test}</text></g>`);
+      <text x="${x + boxWidth / 2}" y="${y + 4}" text-anchor="middle">${test}</text></g>`);
     return y;
   };
   draw(0, 8);

@@ -1,6 +1,8 @@
 // The clusters one by one: molecules as a gallery, and the rows of a table as their means.
 import { Fingerprints } from '../../core/fingerprints.js';
 import type { Matrix } from '../../core/matrix.js';
+import { uncountedInWords } from '../../io/molecules/chem/clusters.js';
+import { substructureKey } from '../chemistry.js';
 import { type Markup, markup } from '../markup.js';
 import type { ClusterProfile } from '../profiles.js';
 import type { Subject } from '../subject.js';
@@ -27,7 +29,8 @@ const breakable = (name: string) =>
   (name.match(/[^_.]{1,16}[_.]*|[_.]+/gu) ?? []).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`);
 
 function gallery(profiles: readonly ClusterProfile[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
-  const { census, idOf, structures, noun } = subject;
+  const { census, idOf, structures, chemistry, noun } = subject;
+  const marked = new Map(chemistry?.clusters.slice(0, profiles.length).map((each) => [each.cluster, each]));
   const card = (row: number, caption: string, className: string) =>
     markup`<figure class="${className}" data-point="${pointOf(row)}">
       ${structures && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
@@ -39,7 +42,7 @@ function gallery(profiles: readonly ClusterProfile[], subject: Subject, { pointO
       profile.commonestClass && `commonest class ${classWords(profile)}`,
     ].filter(Boolean);
     return markup`<div class="cluster"><h3>${swatch(census.color(cluster))}Cluster ${cluster}
-      <span class="muted">${notes.join(' · ')}</span></h3><div class="members">
+      <span class="muted">${notes.join(' · ')}</span></h3>${substructureKey(marked.get(cluster))}<div class="members">
       ${card(representative, 'representative', 'card lead')}
       ${members.map(({ row, similarity }) => card(row, `similarity ${similarity.toFixed(2)}`, 'card'))}</div></div>`;
   });
@@ -101,7 +104,10 @@ export function clustersSection(
   if (data instanceof Fingerprints) {
     const about =
       'Each representative, then a sample of members from the most like it to the least, by Tanimoto similarity.';
-    return section('clusters', 'Clusters', which + about, gallery(profiles, subject, drawings));
+    const { chemistry } = subject;
+    const key = chemistry ? ' Substructures that are common in a cluster and rare outside it are highlighted.' : '';
+    const gap = chemistry?.uncounted ? ` ${uncountedInWords(chemistry.uncounted)}` : '';
+    return section('clusters', 'Clusters', which + about + key + gap, gallery(profiles, subject, drawings));
   }
   const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
   const chosen = subject.views.representatives ? 'that the method chose' : 'nearest to the mean';

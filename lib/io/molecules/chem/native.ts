@@ -10,6 +10,29 @@ export interface TextRecords {
 }
 
 /** @internal */
+export interface SubstructureQuestions {
+  wantedBits?: Uint32Array;
+  /** With these, up to `most` for each of `clusters`. */
+  labels?: Int32Array;
+  clusters?: number;
+  most?: number;
+  /** Two rows for each pair. */
+  pairs?: Uint32Array;
+}
+
+/** @internal Substructure `i` has its SMILES, a space and its SMARTS in `text`, up to `ends[i]`. */
+export interface SubstructureColumns {
+  text: Uint8Array;
+  ends: Float64Array;
+  /** Its bit, cluster or pair, in order. */
+  subjects: Uint32Array;
+  radii: Uint32Array;
+  examples: Uint32Array;
+  counts: Uint32Array;
+  members: Uint32Array;
+}
+
+/** @internal */
 declare module '../../../core/addon.js' {
   interface NativeFunctions {
     /**
@@ -19,6 +42,21 @@ declare module '../../../core/addon.js' {
     morganBatch(args: TextRecords & { radius: number; bits: number; parent: boolean }): {
       data: Uint8Array;
       status: Uint8Array;
+    };
+    /** Each list is there if its question is: `wantedBits`, `labels` or `pairs`. */
+    findSubstructures(
+      args: {
+        batches: TextRecords[];
+        molblocks: false;
+        radius: number;
+        bits: number;
+        parent: boolean;
+      } & SubstructureQuestions,
+    ): {
+      readRows: Uint32Array;
+      ofBits?: SubstructureColumns;
+      ofClusters?: SubstructureColumns;
+      ofPairs?: SubstructureColumns;
     };
     /** The parent compound of a SMILES that RDKit wrote. */
     parentSmiles(args: { smiles: string }): { smiles: string };
