@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { readMolecules, readTable } from 'coppice/io';
 import { expect } from 'vitest';
 import { toRows } from '../support/data.mjs';
 import { projectPath } from '../support/files';
 
 export const fixture = (name) => projectPath('test', 'fixtures', 'io', name);
+/** A URL, since `table` and `molecules` take a string for content. */
+export const fixtureFile = (...path) => pathToFileURL(fixture(path.join('/')));
 export const rdkitAnswers = JSON.parse(readFileSync(fixture('rdkit.json'), 'utf8'));
 
 export const hexRows = (fps) => Array.from({ length: fps.length }, (_, i) => Buffer.from(fps.at(i)).toString('hex'));

@@ -57,3 +57,23 @@ describe.each([silhouette, daviesBouldinIndex, calinskiHarabaszIndex].map((metri
     });
   },
 );
+
+describeEachSimd('the metrics on data keep their digits beside a far outlier', () => {
+  it.each([1e20, -1e150, 1e250])('at %d, wherever it stands', async (far) => {
+    const near = [[0], [1], [10], [11]];
+    for (const [X, labels] of [
+      [
+        [[far], ...near],
+        [2, 0, 0, 1, 1],
+      ],
+      [
+        [...near, [far]],
+        [0, 0, 1, 1, 2],
+      ],
+    ] as [number[][], number[]][]) {
+      expect(await silhouette(X, labels)).toBeCloseTo((2 * (9.5 / 10.5) + 2 * (8.5 / 9.5)) / 5, 12);
+      expect(await daviesBouldinIndex(X, labels)).toBeCloseTo(0.2 / 3, 12);
+      if (far === 1e20) expect((await calinskiHarabaszIndex(X, labels)) / 0.8e40).toBeCloseTo(1, 12);
+    }
+  });
+});

@@ -46,12 +46,17 @@ export function moleculeIdRank(name: string): number {
 /** The columns that may hold the structures. One that is named for them may begin with many that are blank or bad. */
 export function structureCandidates({ names, rows }: Survey): number[] {
   const like = new Set(structureColumns(rows, names.length));
-  return [...names.keys()].filter((j) => {
+  const found = [...names.keys()].filter((j) => {
     const rank = smilesRank(names[j]);
     const values = like.has(j) || rank > 1 ? valuesOf(rows, j) : undefined;
     if (rank > 1) return values?.length === 0 || values?.some(looksLikeStructure);
     return values && (rank > 0 || values.some(isTelling));
   });
+  // A column of single letters, such as Y and N, is no rival to one of real structures.
+  const real = found.filter(
+    (j) => smilesRank(names[j]) > 1 || valuesOf(rows, j).some((value) => value.length > 1 && looksLikeStructure(value)),
+  );
+  return real.length > 0 ? real : found;
 }
 
 /** The column of structures, or nothing if none is likely. Doubt is an error, or a warning if a name is decisive. */

@@ -14,6 +14,7 @@ import { moleculeIdRank, spelledColumns } from './columns.js';
 import { namedHeader } from './format.js';
 import { isTelling, looksLikeStructure, smilesRank, structureColumns } from './looks.js';
 import type { MoleculeSettings } from './options.js';
+import { valuesOfWord } from './ready/spelling.js';
 
 /** The first row of the table, and whether it is a header. What stands above it is a title. */
 function findStart(sample: Sample, settings: MoleculeSettings): [number, boolean] {
@@ -28,12 +29,13 @@ function findStart(sample: Sample, settings: MoleculeSettings): [number, boolean
   const columns = structureColumns(rows, width);
   const firstMolecule = rows.findIndex(({ fields }) => columns.some((j) => looksLikeStructure(fields[j])));
   const unnamed = { names: new Array<string>(width).fill('fp'), rows: rows.slice(rows.length >> 1), header: false };
-  const spelled = columns.length > 0 ? [] : spelledColumns(unnamed, settings.bitFormat).map(([j]) => j);
+  const spelled = columns.length > 0 ? [] : spelledColumns(unnamed, settings.bitFormat);
   // A header holds words. Anything else above the first good SMILES is a bad one, which must be reported.
   const isWord = (cell = '') => /^\p{L}[\p{L}_ .-]{2,}\d*$/u.test(cell) && !looksLikeStructure(cell);
   const isHeader = (i: number) => {
     const { fields } = rows[i];
-    if (spelled.length > 0) return spelled.some((j) => fields[j]?.length !== unnamed.rows[0].fields[j]?.length);
+    if (spelled.length > 0)
+      return spelled.some(([j, { digits, width }]) => fields[j] && valuesOfWord(fields[j], digits)?.length !== width);
     if (i === firstMolecule && columns.some((j) => isTelling(fields[j]))) return false;
     const hasIdName = fields.some((cell) => /^\D+$/.test(cell) && moleculeIdRank(cell) > 0);
     return hasIdName || (i !== firstMolecule && columns.every((j) => isWord(fields[j])));

@@ -33,8 +33,8 @@ export function spellingOf(words: readonly string[], asked?: BitFormat): Spellin
   const tried = packed ? (['hex', 'base64'] as const) : (['binary', 'hex', 'base64'] as const);
   for (const digits of tried) {
     const fitting = words.filter((word) => FORMS[digits].test(word));
-    const typical = fitting[fitting.length >> 1];
-    if (2 * fitting.filter(({ length }) => length === typical.length).length <= words.length) continue;
+    const typical = fitting.sort((a, b) => a.length - b.length)[fitting.length >> 1];
+    if (!typical || 2 * fitting.filter(({ length }) => length === typical.length).length < words.length) continue;
     const { length: width } = valuesOfWord(typical, digits) as Uint8Array;
     const plain = digits === 'binary' ? 'unpacked' : 'fps';
     if (asked && packed === (digits === 'binary')) return undefined;
