@@ -17,6 +17,45 @@ def read_csv(path, threads):
     return {"seconds": seconds, "sample": np.ascontiguousarray(data[::1000])}
 
 
+def write_formats(folder, rows):
+    """One table, of an id and ten numbers, in each format whose growth is measured."""
+    import zipfile
+
+    import pandas as pd
+    import pyarrow as pa
+
+    folder = Path(folder)
+    (folder / "parts").mkdir(parents=True)
+    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(rows, 10)).round(6)).add_prefix("f")
+    frame.insert(0, "id", [f"row{i}" for i in range(rows)])
+    text = frame.to_csv(index=False).encode()
+    frame.to_json(folder / "t.jsonl", orient="records", lines=True)
+    frame.to_json(folder / "t.json", orient="records")
+    frame.to_json(folder / "split.json", orient="split", index=False)
+    frame.to_excel(folder / "t.xlsx", index=False)
+    vectors = [str(row).replace(" ", "") for row in frame.iloc[:, 1:].to_numpy().tolist()]
+    pd.DataFrame({"id": frame["id"], "embedding": vectors}).to_csv(folder / "pgvector.csv", index=False)
+    with zipfile.ZipFile(folder / "t.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("t.csv", text)
+    for codec, name in (("bz2", "t.csv.bz2"), ("zstd", "t.csv.zst")):
+        with pa.CompressedOutputStream(str(folder / name), codec) as out:
+            out.write(text)
+    for start in range(0, rows, 5000):
+        frame[start : start + 5000].to_csv(folder / "parts" / f"part-{start}.csv", index=False)
+    names = {
+        "JSON Lines": "t.jsonl",
+        "JSON array": "t.json",
+        "JSON object": "split.json",
+        "pgvector text": "pgvector.csv",
+        ".xlsx": "t.xlsx",
+        "zip": "t.zip",
+        "bzip2": "t.csv.bz2",
+        "Zstandard": "t.csv.zst",
+        "folder of parts": "parts",
+    }
+    return {"paths": {name: str(folder / file) for name, file in names.items()}}
+
+
 def morgan(path):
     from peer_host import timed
     from rdkit import Chem, DataStructs

@@ -1,4 +1,4 @@
-// Reading files: FPS against a plain Node loop, CSV against pandas, SMILES against RDKit in Python.
+// Reading files: FPS and JSON Lines against plain Node loops, CSV against pandas, SMILES against RDKit in Python.
 import assert from 'node:assert/strict';
 import { appendFileSync, createReadStream, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -61,6 +61,29 @@ async function plainLoop(path) {
   return { rows, ids };
 }
 
+/** Writes embeddings as a model gives them: float32, printed as JavaScript and Python print a number. */
+function writeJsonLines(path, rows, cols) {
+  const rng = random(2);
+  const vectors = Array.from({ length: 1000 }, () =>
+    JSON.stringify(Array.from({ length: cols }, () => Math.fround(rng.normal() / 20))),
+  );
+  for (let i = 0; i < rows; i += vectors.length)
+    appendFileSync(path, vectors.map((vector, k) => `{"id":"doc${i + k}","embedding":${vector}}\n`).join(''));
+  flush(path);
+  return path;
+}
+
+/** The loop that a careful user writes, which knows the shape beforehand. */
+async function parseLines(path, rows, cols) {
+  const [data, ids] = [new Float64Array(rows * cols), []];
+  for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Infinity })) {
+    const { id, embedding } = JSON.parse(line);
+    data.set(embedding, ids.length * cols);
+    ids.push(id);
+  }
+  return { data, ids };
+}
+
 const READERS = {
   table: readTable,
   fingerprints: readFingerprints,
@@ -75,6 +98,19 @@ export async function timeRead({ reader, path, repeats }) {
 }
 
 export const delayOf = ({ reader, path }) => loopDelay(() => READERS[reader](path));
+
+/** The best time of a read, and the delay of the event loop during the first. */
+export async function timeAndDelay({ path, rows }) {
+  let seconds = Infinity;
+  const read = async () => {
+    const timed = await time(() => readTable(path), { repeats: 1 });
+    assert.equal(timed.result.rows, rows);
+    seconds = Math.min(seconds, timed.seconds);
+  };
+  const delay = await loopDelay(read);
+  if (seconds < 1) await read();
+  return { seconds, ...delay };
+}
 
 export default {
   fps: inFolder(async (at) => {
@@ -96,7 +132,9 @@ export default {
     for (const [name, spell] of Object.entries(SPELLINGS)) {
       const path = writeCsv(at('table.csv'), spell);
       const peak = (reader) => inFreshProcess(import.meta.url, 'timeRead', { reader, path, repeats: 1 }).peakBytes;
-      const { seconds, result: table } = await time(() => readTable(path), { repeats: 4, budget: 3 });
+      const timed = (threads) => time(() => readTable(path, { threads }), { repeats: 4, budget: 3 });
+      const onOne = (await timed(1)).seconds;
+      const { seconds, result: table } = await timed(2);
       const [theirs, onTwo] = [1, 2].map((threads) => peer('files', 'read_csv', { path, threads }, { threads }));
       assert.equal(theirs.sample.length, table.data.length / 1000);
       // pandas' default parser is not correctly rounded.
@@ -106,14 +144,48 @@ export default {
       const whole = peak('table');
       const memory = `process peak ${megabytes(whole)}, ${ratio(whole, table.data.byteLength)} the matrix`;
       compare(
-        `1,000,000 × 20 CSV, ${name}`,
-        seconds,
+        `1,000,000 × 20 CSV, ${name}, 1 thread`,
+        onOne,
         'pandas',
         theirs.seconds,
         memory,
         `in batches ${megabytes(peak('batches'))}`,
       );
-      compare('the same, still on 1 thread', seconds, 'pandas on 2 threads', onTwo.seconds);
+      compare('the same, 2 threads', seconds, 'pandas on 2 threads', onTwo.seconds);
+    }
+  }),
+
+  jsonl: inFolder(async (at) => {
+    const [rows, cols] = [100_000, 384];
+    const path = writeJsonLines(at('embeddings.jsonl'), rows, cols);
+    const { peakBytes } = inFreshProcess(import.meta.url, 'timeRead', { reader: 'table', path, repeats: 1 });
+    const theirs = await time(() => parseLines(path, rows, cols), { repeats: 1 });
+    for (const threads of [1, 2]) {
+      const { seconds, result } = await time(() => readTable(path, { threads }), { repeats: 2, budget: 3 });
+      assert(Buffer.from(result.data.buffer, 0, result.data.byteLength).equals(Buffer.from(theirs.result.data.buffer)));
+      assert.deepEqual(result.ids, theirs.result.ids);
+      compare(`100,000 × 384 JSON Lines, threads: ${threads}`, seconds, 'readline and JSON.parse', theirs.seconds);
+    }
+    report('process peak', megabytes(peakBytes), `${ratio(peakBytes, 8 * rows * cols)} the matrix`);
+  }),
+
+  scaling: inFolder(async (at) => {
+    const sizes = [10_000, 100_000];
+    const [small, large] = sizes.map(
+      (rows) => peer('files', 'write_formats', { folder: at(String(rows)), rows }).paths,
+    );
+    for (const [name, path] of Object.entries(small)) {
+      const [few, many] = [path, large[name]].map(
+        (each, i) => inFreshProcess(import.meta.url, 'timeAndDelay', { path: each, rows: sizes[i] }).result,
+      );
+      const delay = `event-loop delay: 99th percentile ${duration(many.p99)}, worst ${duration(many.worst)}`;
+      report(
+        name,
+        `10,000 rows ${duration(few.seconds)}`,
+        `100,000 rows ${duration(many.seconds)}`,
+        ratio(many.seconds, few.seconds),
+        delay,
+      );
     }
   }),
 

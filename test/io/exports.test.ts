@@ -24,9 +24,10 @@ it.each([
   ['ragged-list.parquet', {}, { ignored: ['tags'] }],
 ])('%s', async (name, options, expected) => {
   const read = await table(fixtureFile('cases', 'tables', name), options);
-  expect({ ...read, values: Array.isArray(expected['values']) ? read.values : { ...read.values } }).toMatchObject(
-    expected,
-  );
+  expect({
+    ...read,
+    values: Array.isArray(Reflect.get(expected, 'values')) ? read.values : { ...read.values },
+  }).toMatchObject(expected);
   for (const column of read.ignored)
     expect(read.warnings.map(({ message }) => message).join()).toContain(`"${column}"`);
 });
