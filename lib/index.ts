@@ -1,3 +1,4 @@
+export * from './cluster/bitbirch/index.js';
 export * from './cluster/butina/index.js';
 export * from './cluster/classix/index.js';
 export * from './cluster/dbscan/index.js';

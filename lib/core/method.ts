@@ -2,6 +2,7 @@
 // and by the model contract alone. Each folder's index.ts imports its method.ts, so the one line that exports the
 // folder from lib/index.ts also registers it.
 
+import type { BatchFit } from './batch-fit.js';
 import type { Run } from './jobs.js';
 import type { ClusterModel } from './model.js';
 import type { NeighborFit } from './neighbor-fit.js';
@@ -33,6 +34,8 @@ export interface Method<Model extends ClusterModel = ClusterModel, Data = unknow
   leafShape?(options: Options): 'full' | undefined;
   /** For a method whose neighbours can be found on many machines. It checks the options. */
   fromNeighbors?(options: object): NeighborFit<Model>;
+  /** For a method that takes fingerprints in batches, without holding them. It checks the options. */
+  fromBatches?(options: object): BatchFit<Model>;
   /** It checks both arguments, the options first. The model is given the data's preparation when it returns. */
   fit(data: Data, options: Options): Promise<Model>;
   /** How each kind of file that it saves is opened. */

@@ -1,3 +1,6 @@
+import { bitbirchFromBatches, requireRereadable } from '../cluster/bitbirch/bitbirch.js';
+import type { BitBirchModel, BitBirchOptions, FingerprintSource } from '../cluster/bitbirch/index.js';
+import { bitbirchSchema } from '../cluster/bitbirch/options.js';
 import { butinaSchema } from '../cluster/butina/butina.js';
 import { butinaFromNeighbors } from '../cluster/butina/from-neighbors.js';
 import type { ButinaModel, ButinaOptions } from '../cluster/butina/index.js';
@@ -11,10 +14,16 @@ import { parseTreeOptions, settingsSchema } from '../index/cf-tree/options.js';
 import { withBullMQ } from './bullmq/coordinator.js';
 import { coordinationSchema, type DistributedOptions, type TiledOptions, tiledSchema } from './options.js';
 import { clusterOn } from './tasks/clusterings.js';
+import { summarizeOn } from './tasks/summaries.js';
 import { buildTreeOn } from './tasks/trees.js';
 
 export interface DistributedButinaOptions extends Omit<ButinaOptions, 'maxMemory'>, TiledOptions {}
 export interface DistributedDbscanOptions extends Omit<DbscanOptions, 'metric'>, TiledOptions {}
+
+export interface DistributedBitBirchOptions extends BitBirchOptions, DistributedOptions {
+  /** The rows of one shard. The clusters depend on it. Default 262,144. */
+  rowsPerTask?: number;
+}
 
 export interface DistributedCFTreeOptions extends CFTreeOptions, DistributedOptions {
   /** The rows of one shard. The tree depends on it. Default: 4 million values, or ten rows a leaf if that is more. */
@@ -37,6 +46,19 @@ export async function butina(fps: Fingerprints, options: DistributedButinaOption
 export async function dbscan(fps: Fingerprints, options: DistributedDbscanOptions): Promise<DbscanModel> {
   const parsed = parseOptions('dbscan', options, { ...dbscanNeighborSchema, ...tiledSchema });
   return withBullMQ(parsed, (engine) => clusterOn(engine, fps, dbscanFromNeighbors(parsed), parsed, parsed));
+}
+
+/**
+ * BitBIRCH from the trees of shards, which workers build and which are merged in order. The result does not depend on
+ * the workers. Its clusters keep the threshold as one machine's do, but they are not the same ones.
+ * @example const model = await bitbirch(readFingerprintBatches('library.fps'), { threshold: 0.3, redis, folder });
+ */
+export async function bitbirch(fps: FingerprintSource, options: DistributedBitBirchOptions): Promise<BitBirchModel> {
+  const schema = { ...bitbirchSchema, ...coordinationSchema, rowsPerTask: optional(integer(1, 1 << 20)) };
+  const parsed = parseOptions('bitbirch', options, schema);
+  requireRereadable(fps, parsed.refine);
+  const job = { method: 'bitbirch', fit: bitbirchFromBatches(parsed), rowsPerTask: parsed.rowsPerTask };
+  return withBullMQ(parsed, (engine) => summarizeOn(engine, fps, job, parsed));
 }
 
 const unchecked = (value: unknown) => value;

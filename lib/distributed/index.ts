@@ -1,7 +1,9 @@
 // coppice/distributed: search and clustering on many machines, through BullMQ and a shared folder.
 export {
+  bitbirch,
   buildCFTree,
   butina,
+  type DistributedBitBirchOptions,
   type DistributedButinaOptions,
   type DistributedCFTreeOptions,
   type DistributedDbscanOptions,

@@ -5,6 +5,8 @@ import * as local from 'coppice';
 import * as distributed from 'coppice/distributed';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { inBatches } from '../bitbirch/reference.mjs';
+import { expectTrueTo } from '../bitbirch/support.js';
 import { fpsText, labelsOf, tableCsv, workspace } from '../cli/support.js';
 import { blobs, fingerprintFamilies } from '../support/data.mjs';
 import { coppice, killAll, startRedis, startWorkerProcess } from './processes.mjs';
@@ -56,6 +58,15 @@ describeWithRedis('on workers', () => {
     same(await (await build()).serialize(), await tree.serialize());
     const labels = await (await local.kmeans(tree, { k: 4, restarts: 5 })).predict(X);
     expect(local.adjustedRandIndex(labels, X.labels)).toBeGreaterThan(0.99);
+  });
+
+  it('merges the BitBIRCH trees of shards, however the rows come', async () => {
+    const options = { threshold: 0.7, refine: 2, rowsPerTask: Math.ceil(fps.length / 3.5), ...place };
+    const before = done().length;
+    const model = await distributed.bitbirch(fps, options);
+    expectTrueTo(fps, model);
+    same(await (await distributed.bitbirch(() => inBatches(fps, 97), options)).serialize(), await model.serialize());
+    expect(done().length).toBeGreaterThan(before + 3);
   });
 
   it.each([

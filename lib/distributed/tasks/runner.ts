@@ -4,6 +4,7 @@ import { integer, oneOf } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { JobFolder, resultName } from '../folder.js';
 import { criteriaSchema } from './criteria.js';
+import { summarizer } from './summaries.js';
 import { type Fetch, Plan, stripeName, TileRunner } from './tiles.js';
 import { buildShardTree, treeSchema } from './trees.js';
 
@@ -21,8 +22,9 @@ interface OpenJob {
 }
 
 function openJob(folder: JobFolder, saved: Saved): OpenJob {
-  const { type, tasks } = saved.meta({ type: oneOf(['pairs', 'trees']), tasks: integer(0) });
+  const { type, tasks } = saved.meta({ type: oneOf(['pairs', 'trees', 'summaries']), tasks: integer(0) });
   const name = folder.job;
+  if (type === 'summaries') return { name, tasks, perform: summarizer(folder, saved) };
   if (type === 'trees') {
     const settings = saved.meta(treeSchema);
     return { name, tasks, perform: (task, run) => buildShardTree(folder, task, settings, run) };

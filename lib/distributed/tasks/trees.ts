@@ -1,7 +1,7 @@
 // A CF-tree from shards of the rows: a task builds the tree of one shard, and the trees are merged in the shards' order.
 
-import { mkdtemp, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { forEachBatch } from '../../core/batch-fit.js';
 import { expected, throwIfAborted } from '../../core/errors.js';
 import type { Run } from '../../core/jobs.js';
 import { toWeights } from '../../core/matrix.js';
@@ -9,21 +9,19 @@ import { number, type Parsed } from '../../core/options.js';
 import { nextTurn } from '../../core/pace.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { type Preparation, preparationOf } from '../../core/preparation/preparation.js';
-import { fileError } from '../../core/replacement.js';
-import { type Batches, type CFBatch, forEachBatch, likeEarlier, unpack } from '../../index/cf-tree/batches.js';
+import { type Batches, type CFBatch, likeEarlier, unpack } from '../../index/cf-tree/batches.js';
 import { CFTree } from '../../index/cf-tree/index.js';
 import { settingsSchema } from '../../index/cf-tree/options.js';
 import type { Engine } from '../engine.js';
 import { silently, withFile, writeFile } from '../files.js';
 import { hashOf, type JobFolder, jobName, resultName } from '../folder.js';
+import { completeOnShards, rowsName } from './shards.js';
 
 export const treeSchema = { ...settingsSchema, threshold: number(0) };
 export type TreeSettings = Parsed<typeof treeSchema>;
 
 const VALUES_PER_SHARD = 1 << 22;
 const VALUES_PER_TURN = 1 << 16;
-
-const rowsName = (task: number) => `rows-${task}`;
 
 /** A worker's task. */
 export async function buildShardTree(
@@ -116,25 +114,9 @@ export async function buildTreeOn(
   run: Run,
 ): Promise<CFTree> {
   const shardRows = rowsPerTask ?? Math.max(10 * settings.maxLeaves, Math.ceil(VALUES_PER_SHARD / settings.dimensions));
-  // The job has no name until its last row has been read.
-  const incoming = await mkdtemp(join(engine.folder, 'incoming-')).catch((error) =>
-    Promise.reject(fileError('write in', engine.folder, error)),
+  const { folder, tasks, preparation } = await completeOnShards(engine, { ...settings, type: 'trees' }, run, (into) =>
+    writeShards(batches, into, settings, shardRows, run),
   );
-  try {
-    const { name, tasks, preparation } = await writeShards(batches, incoming, settings, shardRows, run);
-    const stage = async (folder: JobFolder) => {
-      for (let task = 0; task < tasks; task++) {
-        const path = await folder.pathOf(rowsName(task));
-        await rename(join(incoming, rowsName(task)), path).catch((error) =>
-          Promise.reject(fileError('write', path, error)),
-        );
-      }
-      await folder.write('job', 'job', { meta: { ...settings, type: 'trees', tasks } }, run);
-    };
-    const folder = await engine.complete({ name, tasks, stage }, run);
-    const tree = await mergeTrees(tasks, (task, restore) => folder.read(resultName(task), 'result', run, restore), run);
-    return tree.adopt(preparation);
-  } finally {
-    await rm(incoming, { recursive: true, force: true });
-  }
+  const tree = await mergeTrees(tasks, (task, restore) => folder.read(resultName(task), 'result', run, restore), run);
+  return tree.adopt(preparation);
 }

@@ -1,7 +1,7 @@
 // What `CFTree.add` takes.
 
 import { areUnnamed } from '../../core/column-names.js';
-import { CoppiceError, throwIfAborted, unlessAborted } from '../../core/errors.js';
+import { CoppiceError } from '../../core/errors.js';
 import { type Matrix, type MatrixLike, toMatrix } from '../../core/matrix.js';
 import { Preparation, preparationOf } from '../../core/preparation/preparation.js';
 import { checkVariance } from '../../core/preparation/variance.js';
@@ -48,26 +48,4 @@ export async function likeEarlier(
   if (X.preparation || !X.columns || areUnnamed(X.columns)) return X;
   const warnings = X.rows >= FEWEST_TELLING_ROWS ? await checkVariance(X, X.columns, signal) : [];
   return { ...X, preparation: Preparation.ofNames(X.columns, { leftOut: X.leftOut }, warnings) };
-}
-
-/** @internal A `for await` loop that an abort ends even while the source is silent. */
-export async function forEachBatch(
-  source: Batches,
-  signal: AbortSignal | undefined,
-  take: (batch: CFBatch) => Promise<void>,
-): Promise<void> {
-  const iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-  try {
-    for (;;) {
-      throwIfAborted(signal);
-      const step = await unlessAborted(Promise.resolve(iterator.next()), signal);
-      if (step.done) return;
-      await take(step.value);
-    }
-  } catch (error) {
-    // A silent source would keep us waiting for its clean-up too, and the first error is the one to report.
-    const closed = (async () => iterator.return?.())();
-    await unlessAborted(closed, signal).catch(() => {});
-    throw error;
-  }
 }

@@ -1,5 +1,6 @@
 import { Writable } from 'node:stream';
 import { addon, callSync, type Handle } from '../../core/addon.js';
+import { forEachBatch } from '../../core/batch-fit.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import { matrixArg, toWeights } from '../../core/matrix.js';
@@ -7,7 +8,7 @@ import { integer, parseOptions } from '../../core/options.js';
 import { registerKind, type Saved, type Snapshot } from '../../core/persistence.js';
 import { Fitted } from '../../core/preparation/fitted.js';
 import { preparationOf } from '../../core/preparation/preparation.js';
-import { type CFBatch, forEachBatch, isStream, likeEarlier, unpack } from './batches.js';
+import { type CFBatch, isStream, likeEarlier, unpack } from './batches.js';
 import { type CFSettings, type CFTreeOptions, parseTreeOptions, type Spread, settingsSchema } from './options.js';
 import { type CFCounts, type CFLeaves, type CFSnapshot, outlineSections, savedOutline, toOutline } from './snapshot.js';
 import { toSummary } from './starts.js';
