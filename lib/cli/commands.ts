@@ -45,14 +45,14 @@ const fingerprint: CommandSpec = {
 const index: CommandSpec = {
   name: 'index',
   summary: 'build a search index and save it',
-  details: 'A saved index opens at once, and processes share one copy of it.',
-  args: { '<file>': MOLECULES },
+  details: 'A saved index opens at once, and processes share one copy of it. It may be larger than memory.',
+  args: { '<files...>': MOLECULES },
   flags: {
-    'Output:': [flag('-o, --out <file>', 'where to save the index').makeOptionMandatory()],
+    'Output:': [flag('-o, --out <file>', 'where to save the index').makeOptionMandatory(), memoryFlag('the build')],
     'Molecules:': moleculeFlags(),
     'Reading:': fileFlags(),
   },
-  examples: ['library.fps.gz --out library.coppice'],
+  examples: ['library.fps.gz --out library.coppice', 'catalog/*.smi.gz --max-memory 1G --out catalog.coppice'],
   load: () => require('./commands/index.js'),
 };
 

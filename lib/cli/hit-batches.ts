@@ -1,7 +1,7 @@
 // Searches a batch of queries at a time, so that the hits in memory are few however many there are in all.
 import { counted } from '../report/words.js';
 import type { OutputFlags } from './records.js';
-import { type HitBatch, type IdOf, writeHits } from './results.js';
+import { type HitBatch, type HitIds, writeHits } from './results.js';
 import type { Session } from './session.js';
 
 const HITS_PER_BATCH = 1 << 21;
@@ -10,7 +10,8 @@ const GROWTH = 4;
 
 /**
  * `search(first, end)` finds the hits of those queries, at most `mostHits` each. The first batch is safe whatever it
- * finds. Later ones are sized by the hits found so far, and each is searched while the one before is written.
+ * finds. Later ones are sized by the hits found so far, and each is searched while the one before is written. A search
+ * may answer for fewer queries than it was asked.
  */
 export async function* hitBatches(
   queries: number,
@@ -43,7 +44,7 @@ export async function* hitBatches(
 /** Writes the hits, and then says how many there were. */
 export async function reportHits(
   batches: AsyncIterable<HitBatch>,
-  ids: { queryId: IdOf; targetId: IdOf },
+  ids: HitIds,
   { queries, targets }: { queries: number; targets: number },
   flags: OutputFlags,
   session: Session,

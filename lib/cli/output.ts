@@ -1,5 +1,5 @@
 // Where a command's data goes: standard output, or a file that is replaced only by a whole one.
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { throwIfAborted } from '../core/errors.js';
 import { fileError, Replacement } from '../core/replacement.js';
@@ -98,6 +98,13 @@ export function checkOutputs(
       throw fileError('write', path, error);
     }
   }
+}
+
+/** Beside the output, where there must be room anyway, or else in the system's temporary folder. */
+export function scratchFolder(out: string | undefined): string {
+  const isFile = out !== undefined && out !== '-' && out !== '/dev/stdout' && identity(out) !== undefined;
+  if (!isFile) return (require('node:os') as typeof import('node:os')).tmpdir();
+  return dirname(existsSync(out) ? realpathSync(out) : out);
 }
 
 /** Writes a command's whole answer: as words, or with `--json` as data. */

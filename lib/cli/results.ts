@@ -13,9 +13,17 @@ export interface HitBatch {
   /** The row of the batch's first query. */
   first: number;
   offsets: ArrayLike<number>;
-  indices: ArrayLike<number>;
+  indices: Uint32Array;
   scores: ArrayLike<number>;
 }
+
+export interface HitIds {
+  queryId: IdOf;
+  /** The ids of many targets, by their places among `rows`. They may be on the disk, and are fetched together. */
+  targetIds: (rows: Uint32Array) => IdOf;
+}
+
+const IDS_PER_FETCH = 4096;
 
 /** The clusters of consecutive rows. `idOf` counts from the batch's start. */
 export interface LabelBatch {
@@ -28,16 +36,20 @@ type Batches<Batch> = AsyncIterable<Batch> | Iterable<Batch>;
 /** Writes `query_id,target_id,score`. Returns the number of hits, or undefined if the reader left before the end. */
 export async function writeHits(
   batches: Batches<HitBatch>,
-  { queryId, targetId }: { queryId: IdOf; targetId: IdOf },
+  { queryId, targetIds }: HitIds,
   flags: OutputFlags,
   session: Session,
 ): Promise<number | undefined> {
   const writer = await RecordWriter.open(['query_id', 'target_id', 'score'], flags, session);
   for await (const { first, offsets, indices, scores } of batches) {
+    let fetched: IdOf = String;
     for (let query = 0; query + 1 < offsets.length; query++) {
+      if (offsets[query] === offsets[query + 1]) continue;
       const queryField = writer.text(0, queryId(first + query));
       for (let hit = offsets[query]; hit < offsets[query + 1]; hit++) {
-        if (!writer.add(queryField + writer.text(1, targetId(indices[hit])) + writer.number(2, scores[hit]))) continue;
+        const place = hit % IDS_PER_FETCH;
+        if (place === 0) fetched = targetIds(indices.subarray(hit, hit + IDS_PER_FETCH));
+        if (!writer.add(queryField + writer.text(1, fetched(place)) + writer.number(2, scores[hit]))) continue;
         await writer.flush();
         if (writer.closed) return undefined;
       }

@@ -93,7 +93,7 @@ export async function readNotes(path: string, session: Session): Promise<Notes |
   addon.dispose(archive);
   if (!arrays[NOTES]) return undefined;
   try {
-    const parse = (name: string) => JSON.parse(new TextDecoder().decode(arrays[name]));
+    const parse = (name: string) => JSON.parse(new TextDecoder().decode(arrays[name] as NumberArray));
     const notes = parse(NOTES);
     for (let part = 0; arrays[idSection(part)]; part++) notes.ids = (notes.ids ?? []).concat(parse(idSection(part)));
     // A later version may know more than this one.

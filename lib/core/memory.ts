@@ -11,6 +11,11 @@ export function usableMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity, limit);
 }
 
+/** What a sort on the disk takes for its buffers. The rest of `maxMemory` is left to reading and writing. */
+export function sortingMemory(maxMemory: number, most: number): number {
+  return Math.floor(Math.max(64 << 10, Math.min(maxMemory / 4, most)));
+}
+
 /** A size for a message, such as "512 bytes" or "1.5 GiB". native/core/error.cpp writes sizes the same way. */
 export function formatBytes(bytes: number): string {
   let [amount, unit] = [bytes, 0];

@@ -13,6 +13,16 @@ interface Contents {
   object?: Handle;
 }
 
+interface Opening {
+  /** The path to read, or else what errors call `bytes`. */
+  source: string;
+  verify: boolean;
+  /** Verifies all of it, and keeps little of a mapped file resident meanwhile. */
+  passing?: boolean;
+  /** Sections that are not copied out of a mapped file of at least such a size. */
+  inPlace?: { prefix: string; leastFileBytes: number }[];
+}
+
 /** @internal */
 declare module './addon.js' {
   interface NativeFunctions {
@@ -24,8 +34,7 @@ declare module './addon.js' {
     simdSelect(args: { name: string }): void;
     archiveSave(args: Contents & { path: string }): void;
     archiveSerialize(args: Contents): { bytes: Uint8Array };
-    /** `source` is the path to read, or else what errors call `bytes`. */
-    archiveOpen(args: { source: string; verify: boolean } & ({ mmap: boolean } | { bytes: Uint8Array })): Opened;
+    archiveOpen(args: Opening & ({ mmap: boolean } | { bytes: Uint8Array })): Opened;
     /** The distance from each row `from[i]` of `X` to the row `to[i]` of `Y`, or of `X` if there is no `Y`. */
     rowDistances(args: {
       X: Matrix | FingerprintArg;

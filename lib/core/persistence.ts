@@ -83,7 +83,8 @@ export function toPath(path: string | URL): string {
 export interface Opened {
   kind: string;
   version: number;
-  arrays: Record<string, NumberArray | undefined>;
+  /** A section that was left in place is only marked. */
+  arrays: Record<string, NumberArray | true | undefined>;
   archive: Handle;
 }
 
@@ -116,8 +117,13 @@ export class Saved {
     return Object.hasOwn(this.#opened.arrays, name);
   }
 
+  /** Whether a section is still in the file, where only the addon can read it. */
+  leftInPlace(name: string): boolean {
+    return this.#opened.arrays[name] === true;
+  }
+
   array<A extends NumberArray>(name: string, type: new (length: number) => A, length?: number): A {
-    const array = this.#opened.arrays[name];
+    const array = this.#copied(name);
     this.require(array?.[Symbol.toStringTag] === type.name, `section ${name} is missing or has the wrong type`);
     this.require(length === undefined || array?.length === length, `section ${name} has the wrong length`);
     return array as A;
@@ -125,7 +131,7 @@ export class Saved {
 
   /** A section of either float type. */
   floats(name: string, length?: number): Float32Array | Float64Array {
-    const single = this.#opened.arrays[name]?.[Symbol.toStringTag] === 'Float32Array';
+    const single = this.#copied(name)?.[Symbol.toStringTag] === 'Float32Array';
     return single ? this.array(name, Float32Array, length) : this.array(name, Float64Array, length);
   }
 
@@ -135,6 +141,11 @@ export class Saved {
 
   damaged(problem: string, cause?: unknown): CoppiceError {
     return new CoppiceError('CORRUPT_FILE', `${this.#source} is damaged: ${problem}`, { cause });
+  }
+
+  #copied(name: string): NumberArray | undefined {
+    const section = this.#opened.arrays[name];
+    return section === true ? undefined : section;
   }
 }
 
@@ -161,8 +172,11 @@ export interface LoadOptions extends RunOptions {
 
 const PASSED_ON = new Set(['ABORTED', 'MEMORY_LIMIT', 'CORRUPT_FILE', 'UNSUPPORTED_VERSION', 'QUEUE_FULL']);
 
+/** The ids of a large index stay on the disk until they are asked for. */
+const inPlace = ['idText', 'idEnds'].map((prefix) => ({ prefix, leastFileBytes: 64 << 20 }));
+
 async function open(args: NativeArgs<'archiveOpen'>, run: Run): Promise<Loaded> {
-  const opened = await runJob('archiveOpen', args, run);
+  const opened = await runJob('archiveOpen', { ...args, inPlace }, run);
   const saved = new Saved(opened, args.source);
   try {
     const restore = restorers.get(opened.kind.replace(PREPARED, ''));

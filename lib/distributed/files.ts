@@ -1,6 +1,6 @@
 // The files of a job. They have the saved format, so each is whole or absent, and checksums cover it. `load` does not
 // know their kinds: they are read only by the version of the tasks that wrote them.
-import { addon, type Handle } from '../core/addon.js';
+import { addon, type Handle, type NativeArgs } from '../core/addon.js';
 import { CoppiceError } from '../core/errors.js';
 import { type Run, runJob } from '../core/jobs.js';
 import { Saved, type Snapshot } from '../core/persistence.js';
@@ -11,14 +11,17 @@ export const TASKS_VERSION = 1;
 export type FileKind = 'job' | 'stripe' | 'rows' | 'result' | 'part';
 
 /** A file that is not verified at once is checked as it is read. */
-export type Opening = { mmap?: boolean; verify?: boolean };
+export type Opening = Partial<Pick<NativeArgs<'archiveOpen'>, 'verify' | 'passing' | 'inPlace'>> & { mmap?: boolean };
 
 /** For one of many calls, whose caller reports the progress of them all. */
 export const silently = ({ signal, threads }: Run): Run => ({ signal, threads, onProgress: undefined });
 
-export async function writeFile(path: string, kind: FileKind, { meta, arrays, object }: Snapshot, run: Run) {
+export async function writeFile(path: string, kind: FileKind, snapshot: Snapshot, run: Run) {
+  const { meta, arrays, object, release } = snapshot;
   const sections = { ...arrays, meta: Buffer.from(JSON.stringify(meta)) };
-  await runJob('archiveSave', { path, kind: `distributed-${kind}`, arrays: sections, object }, silently(run));
+  await runJob('archiveSave', { path, kind: `distributed-${kind}`, arrays: sections, object }, silently(run)).finally(
+    release,
+  );
 }
 
 /** Opens a file, which the caller must `close`. By default all of it is checked now, and only a part is mapped. */

@@ -31,6 +31,7 @@ async function inspect(path: string): Promise<Stats | undefined> {
   return stats ?? undefined;
 }
 
+const MOST_BYTES_READ_WHOLE = 16 << 20;
 const UNSOUND = new Set(['CORRUPT_FILE', 'INCOMPATIBLE', 'UNSUPPORTED_VERSION']);
 
 /** The names of its files are made by this library from numbers, and never come from outside. */
@@ -95,6 +96,12 @@ export class JobFolder {
     return withFile(await this.pathOf(name), kind, run, (saved) => read(this.#checked(saved, name)), how);
   }
 
+  /** As `read`, for one pass over a file that may be large. It is then mapped, and little of it is resident. */
+  async readOnce<T>(name: string, kind: FileKind, run: Run, read: (saved: Saved) => T | Promise<T>): Promise<T> {
+    const isLarge = ((await this.sizeOf(name)) ?? 0) > MOST_BYTES_READ_WHOLE;
+    return this.read(name, kind, run, read, { mmap: isLarge, passing: true });
+  }
+
   /** The caller must `close` it. */
   async open(name: string, kind: FileKind, run: Run): Promise<Saved> {
     const saved = await openFile(await this.pathOf(name), kind, run);
@@ -110,7 +117,7 @@ export class JobFolder {
   async holds(name: string, kind: FileKind, run: Run): Promise<boolean> {
     if (!(await this.has(name))) return false;
     try {
-      close(await this.open(name, kind, run));
+      await this.readOnce(name, kind, run, () => {});
       return true;
     } catch (error) {
       if (!UNSOUND.has((error as CoppiceError).code)) throw error;

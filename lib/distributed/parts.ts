@@ -27,6 +27,9 @@ export interface Part extends PartLabel {
 
 const MOST_LISTED = 10;
 
+/** The hits and ids of a search may be far larger than memory, so they are read in place. */
+const OPENING = { passing: true, inPlace: ['ids.', 'queryIds.'].map((prefix) => ({ prefix, leastFileBytes: 0 })) };
+
 const labelSchema = {
   job: text,
   shard: integer(1),
@@ -43,14 +46,16 @@ function labelOf(saved: Saved, path: string): PartLabel {
   return label;
 }
 
-export function writePart(path: string, label: PartLabel, { meta, arrays }: Snapshot, run: Run): Promise<void> {
-  return writeFile(path, 'part', { meta: { ...meta, ...label, version: TASKS_VERSION }, arrays }, run);
+export function writePart(path: string, label: PartLabel, contents: Snapshot, run: Run): Promise<void> {
+  return writeFile(path, 'part', { ...contents, meta: { ...contents.meta, ...label, version: TASKS_VERSION } }, run);
 }
 
 /** Whether this very part is there already, and sound. */
 export function holdsPart(path: string, label: PartLabel, run: Run): Promise<boolean> {
   const wanted = JSON.parse(JSON.stringify(label));
-  return withFile(path, 'part', run, (saved) => isDeepStrictEqual(labelOf(saved, path), wanted)).catch(() => false);
+  return withFile(path, 'part', run, (saved) => isDeepStrictEqual(labelOf(saved, path), wanted), OPENING).catch(
+    () => false,
+  );
 }
 
 /** The job that most parts are of is taken for the one that was meant. */
@@ -95,7 +100,7 @@ function inOrder(parts: Part[]): Part[] {
 export async function openParts(paths: readonly string[], holder: Holder, run: Run): Promise<Part[]> {
   const parts: Part[] = [];
   for (const path of paths) {
-    const saved = await openFile(path, 'part', run);
+    const saved = await openFile(path, 'part', run, OPENING);
     holder.hold(saved.archive);
     parts.push({ ...(await reading(saved, () => labelOf(saved, path))), path, saved });
     run.onProgress?.({ phase: 'reading parts', done: parts.length, total: paths.length });

@@ -16,7 +16,7 @@ function searchOnWorkers(owner: string, sides: SearchSides, options: unknown): P
   const [parsed, search] = [parseOptions(owner, options, schema), parseSearch(owner, options, schema)];
   return withBullMQ(parsed, (engine) =>
     Holder.using(async (holder) => {
-      const job = await planSearch(sides, search, parsed, holder);
+      const job = await planSearch(sides, search, { ...parsed, scratch: engine.folder }, holder);
       const hitsOf = await completeSearch(job, engine, search, holder);
       return hitsOf(0, job.sides.queries.length);
     }),

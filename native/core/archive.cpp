@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/archive_stream.h"
 #include "core/file.h"
 #include "core/hash.h"
 
@@ -50,7 +51,7 @@ std::string readName(const char (&field)[N]) {
   return {field, std::find(field, field + N, '\0')};
 }
 
-size_t payloadSize(const Sections& sections) {
+size_t payloadSize(const StreamedSections& sections) {
   size_t size = 0;
   for (const auto& section : sections) size += aligned(section.second.bytes());
   return size;
@@ -58,7 +59,7 @@ size_t payloadSize(const Sections& sections) {
 
 using Sink = std::function<void(size_t offset, const uint8_t* data, size_t size)>;
 
-void writeArchive(const std::string& kind, const Sections& sections, Context& context, const Sink& sink) {
+void writeArchive(const std::string& kind, const StreamedSections& sections, Context& context, const Sink& sink) {
   Header header{};
   std::memcpy(header.magic, kMagic, sizeof kMagic);
   header.version = kFormatVersion;
@@ -80,19 +81,26 @@ void writeArchive(const std::string& kind, const Sections& sections, Context& co
     chunk.clear();
   };
 
-  size_t index = 0;
-  for (const auto& [name, array] : sections) {
-    Entry entry{{}, static_cast<uint32_t>(array.type), 0, flushed + chunk.size(), array.length};
-    writeName(entry.name, name);
-    std::memcpy(&front[checksumsOffset(index++)], &entry, sizeof entry);
-    const auto* data = static_cast<const uint8_t*>(array.data);
-    for (size_t done = 0; done < array.bytes();) {
-      const size_t step = std::min(array.bytes() - done, kChunk - chunk.size());
-      chunk.insert(chunk.end(), data + done, data + done + step);
-      chunk.resize(aligned(chunk.size()));
+  const ByteSink append = [&](const void* data, size_t size) {
+    const auto* bytes = static_cast<const uint8_t*>(data);
+    for (size_t done = 0; done < size;) {
+      const size_t step = std::min(size - done, kChunk - chunk.size());
+      chunk.insert(chunk.end(), bytes + done, bytes + done + step);
       done += step;
       if (chunk.size() == kChunk) flush();
     }
+  };
+
+  size_t index = 0;
+  for (const auto& [name, section] : sections) {
+    Entry entry{{}, static_cast<uint32_t>(section.type), 0, flushed + chunk.size(), section.length};
+    writeName(entry.name, name);
+    std::memcpy(&front[checksumsOffset(index++)], &entry, sizeof entry);
+    section.produce(append);
+    if (flushed + chunk.size() != entry.offset + section.bytes())
+      fail(code::internal, "The section ", name, " is not as long as was said");
+    constexpr uint8_t kZeros[kAlignment] = {};
+    append(kZeros, aligned(chunk.size()) - chunk.size());
   }
   if (!chunk.empty()) flush();
 
@@ -104,14 +112,37 @@ void writeArchive(const std::string& kind, const Sections& sections, Context& co
 
 }  // namespace
 
+StreamedSection StreamedSection::of(Array array) {
+  return {array.type, array.length, [array](const ByteSink& sink) { sink(array.data, array.bytes()); }};
+}
+
+StreamedSections streamed(const Sections& sections) {
+  StreamedSections all;
+  for (const auto& [name, array] : sections) all[name] = StreamedSection::of(array);
+  return all;
+}
+
 void saveArchive(const std::string& path, const std::string& kind, const Sections& sections, Context& context) {
+  saveArchive(path, kind, streamed(sections), context);
+}
+
+void saveArchive(const std::string& path, const std::string& kind, const StreamedSections& sections, Context& context) {
   AtomicFile file(path);
   writeArchive(kind, sections, context,
                [&](size_t at, const uint8_t* data, size_t size) { file.write(at, data, size); });
   file.commit();
 }
 
-Buffer<uint8_t> serializeArchive(const std::string& kind, const Sections& sections, Context& context) {
+std::shared_ptr<const Archive> scratchArchive(const std::string& folder, const StreamedSections& sections,
+                                              Context& context) {
+  ScratchFile file(folder);
+  writeArchive("scratch", sections, context,
+               [&](size_t at, const uint8_t* data, size_t size) { file.write(at, data, size); });
+  return std::make_shared<const Archive>(file.map(), "A scratch file in " + folder, true);
+}
+
+Buffer<uint8_t> serializeArchive(const std::string& kind, const Sections& arrays, Context& context) {
+  const StreamedSections sections = streamed(arrays);
   const size_t payload = payloadSize(sections);
   Buffer<uint8_t> bytes(payloadOffset(sections.size(), payload) + payload);
   writeArchive(kind, sections, context,
@@ -196,6 +227,28 @@ void Archive::verifyAll(Context& context) const {
 
 void Archive::require(bool condition, std::string_view problem) const {
   if (!condition) fail(code::corruptFile, source_, " is damaged: ", problem);
+}
+
+void releasePages(const Archive& archive, const void* data, size_t size) {
+  if (archive.mapped()) releaseMapped(data, size);
+}
+
+void verifyInPassing(const Archive& archive, Context& context) {
+  // A chunk reaches past the slice that has it verified, so each slice is released along with the one before.
+  constexpr size_t kSlice = 32 * kChunk;
+  const uint8_t* first = nullptr;
+  for (const std::string& name : archive.names()) {
+    const Array& section = archive.unverified(name);
+    const auto* data = static_cast<const uint8_t*>(section.data);
+    first = first ? std::min(first, data) : data;
+    for (size_t at = 0; at < section.bytes(); at += kSlice) {
+      context.checkpoint();
+      const size_t size = std::min(kSlice, section.bytes() - at);
+      const uint8_t* from = data + at - std::min(kSlice, static_cast<size_t>(data + at - first));
+      archive.verify(data + at, size);
+      releasePages(archive, from, static_cast<size_t>(data + at + size - from));
+    }
+  }
 }
 
 }  // namespace coppice

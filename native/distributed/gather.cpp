@@ -1,5 +1,9 @@
 #include "distributed/gather.h"
 
+#include <bit>
+
+#include "core/archive_stream.h"
+
 namespace coppice::distributed {
 namespace {
 
@@ -14,56 +18,79 @@ size_t pairCount(std::span<const Piece> pieces) {
 
 }  // namespace
 
-void readPieces(const Archive& archive, size_t queries, size_t targets, bool scored, std::vector<Piece>& pieces,
-                const Context& context) {
-  for (size_t tile = 0; archive.has(concat("native.pairs.", tile)); ++tile) {
-    const auto rows = archive.array<uint32_t>(concat("native.pairs.", tile));
-    const Piece piece{{reinterpret_cast<const Edge*>(rows.data()), rows.size() / 2},
-                      archive.array<double>(concat("native.scores.", tile))};
-    archive.require(piece.scores.size() == (scored ? piece.pairs.size() : 0), "its scores do not fit its pairs");
-    for (size_t i = 0; i < piece.pairs.size(); ++i) {
+void forEachPiece(const Archive& archive, size_t queries, size_t targets, bool scored, const Context& context,
+                  const std::function<void(const Piece&)>& use) {
+  constexpr size_t kPairsPerPiece = size_t{1} << 18;
+  for (size_t list = 0; archive.has(concat("native.pairs.", list)); ++list) {
+    const Array rows = archive.unverified(concat("native.pairs.", list));
+    const Array scores = archive.unverified(concat("native.scores.", list));
+    const std::span<const Edge> pairs(static_cast<const Edge*>(rows.data), rows.length / 2);
+    archive.require(rows.holds<uint32_t>() && scores.holds<double>() && scores.length == (scored ? pairs.size() : 0),
+                    "its scores do not fit its pairs");
+    for (size_t first = 0; first < pairs.size(); first += kPairsPerPiece) {
       context.checkpoint();
-      const bool scoreFits = !scored || (piece.scores[i] >= 0 && piece.scores[i] <= 1);
-      if (piece.pairs[i].from < queries && piece.pairs[i].to < targets && scoreFits) continue;
-      archive.require(false, "it holds a row or a score out of range");
+      const size_t count = std::min(kPairsPerPiece, pairs.size() - first);
+      const Piece piece{pairs.subspan(first, count),
+                        scores.as<double>().subspan(scored ? first : 0, scored ? count : 0)};
+      archive.verify(piece.pairs.data(), piece.pairs.size_bytes());
+      archive.verify(piece.scores.data(), piece.scores.size_bytes());
+      archive.require(
+          std::ranges::all_of(piece.pairs, [&](Edge pair) { return pair.from < queries && pair.to < targets; }) &&
+              std::ranges::all_of(piece.scores, [](double score) { return score >= 0 && score <= 1; }),
+          "it holds a row or a score out of range");
+      use(piece);
+      releasePages(archive, pairs.data(), (first + count) * sizeof(Edge));
+      releasePages(archive, scores.data, scored ? (first + count) * sizeof(double) : 0);
     }
-    pieces.push_back(piece);
   }
 }
 
-HitLists::HitLists(std::span<const Piece> pieces, size_t queries, bool mirrored, size_t k, double maxMemory,
-                   Context& context)
-    : k_(k), starts_(queries + 1, 0) {
-  const size_t pairs = pairCount(pieces), total = mirrored ? 2 * pairs : pairs;
-  requireMemory(static_cast<double>(pairs * 16 + total * sizeof(Hit)), maxMemory, concat("Gathering ", total, " hits"),
-                "Raise the threshold, or set k");
-  context.beginPhase("gathering", 2 * pairs);
-  const auto forEachHit = [&](auto use) {
-    for (const Piece& piece : pieces) {
-      for (size_t i = 0; i < piece.pairs.size(); ++i) {
-        context.checkpoint();
-        use(piece.pairs[i].from, Hit{piece.scores[i], piece.pairs[i].to});
-        if (mirrored) use(piece.pairs[i].to, Hit{piece.scores[i], piece.pairs[i].from});
-      }
-      context.advance(piece.pairs.size());
+HitGatherer::HitGatherer(const Criteria& criteria, size_t queries, size_t targets, size_t memory, std::string folder)
+    : queries_(queries),
+      targets_(targets),
+      k_(criteria.wanted.k),
+      mirrored_(criteria.once()),
+      sort_(1, memory, std::move(folder)) {}
+
+void HitGatherer::add(const Archive& result, const Context& context) {
+  forEachPiece(result, queries_, targets_, true, context, [&](const Piece& piece) {
+    for (size_t i = 0; i < piece.pairs.size(); ++i) {
+      const auto [from, to] = piece.pairs[i];
+      sort_.add(from, to, &piece.scores[i], context);
+      if (mirrored_) sort_.add(to, from, &piece.scores[i], context);
     }
-  };
-  forEachHit([&](uint32_t query, Hit) { ++starts_[query]; });
-  for (size_t query = 1; query <= queries; ++query) starts_[query] += starts_[query - 1];
-  hits_ = Buffer<Hit>(total);
-  forEachHit([&](uint32_t query, Hit hit) { hits_[--starts_[query]] = hit; });
+  });
 }
 
-tanimoto::HitTable HitLists::table(size_t first, size_t end, Context& context) const {
-  // The store sorts, cuts at k, and refuses a table that no typed array could hold.
-  tanimoto::HitStore store(end - first, 1, HUGE_VAL, context);
-  store.charge(starts_[end] - starts_[first]);
-  for (size_t query = first; query < end; ++query) {
+HitRows HitGatherer::take(size_t end, size_t enough, double maxMemory, const Context& context) {
+  if (!sort_.finished()) sort_.finish(context);
+  constexpr size_t kMostHits = UINT32_MAX / sizeof(double);
+  const double bound = static_cast<double>(k_) * static_cast<double>(end - nextQuery_);
+  const auto expected = static_cast<size_t>(std::min(bound, static_cast<double>(std::min(sort_.size(), enough))));
+  const char* advice = "Raise the threshold, set k, or run \"coppice search\", which writes hits as they come";
+  if (expected > kMostHits) fail(code::memoryLimit, "A search returns at most ", kMostHits, " hits. ", advice);
+  requireMemory(static_cast<double>(expected * sizeof(Hit)), maxMemory, concat("Gathering ", expected, " hits"),
+                advice);
+
+  HitRows table{{0}, {}, {}};
+  // The last query may pass `enough`, and growing then would double the table.
+  const size_t room = expected + (expected == enough ? expected / 8 : 0);
+  table.rows.reserve(room);
+  table.scores.reserve(room);
+  std::vector<Hit> hits;
+  tanimoto::HitSorter sorter;
+  for (; nextQuery_ < end && table.rows.size() < enough; ++nextQuery_) {
     context.checkpoint();
-    store.keep(query - first, 0, {hits_.data() + starts_[query], starts_[query + 1] - starts_[query]}, 0);
+    for (hits.clear(); sort_.size() > 0 && sort_.front().key == nextQuery_; sort_.pop())
+      hits.push_back({std::bit_cast<double>(*sort_.front().payload), sort_.front().row});
+    sorter.sort(hits);
+    for (const Hit hit : std::span(hits).first(std::min(hits.size(), k_))) {
+      table.rows.push_back(uint32_t{hit.row});
+      table.scores.push_back(double{hit.score});
+    }
+    table.offsets.push_back(static_cast<uint32_t>(table.rows.size()));
   }
-  const tanimoto::Wanted wanted{0, k_};
-  return store.tabulate({&wanted, 1});
+  return table;
 }
 
 std::unique_ptr<butina::Neighbors> neighborsOf(std::span<const Piece> pieces, size_t rows, double maxMemory,

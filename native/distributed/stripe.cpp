@@ -1,37 +1,34 @@
 #include "distributed/stripe.h"
 
 #include "core/hash.h"
+#include "index/tanimoto/index_writer.h"
 #include "index/tanimoto/pairs.h"
 
 namespace coppice::distributed {
 
 using tanimoto::Segment;
 
-std::shared_ptr<const Segment> sortedRows(const tanimoto::Index& index, Context& context) {
+std::shared_ptr<const Segment> sortedRows(const tanimoto::Index& index, const std::string& folder, Context& context) {
   const auto& parts = index.parts();
   if (parts.size() == 1 && parts[0].liveCount == parts[0].segment->size()) return parts[0].segment;
+  if (index.liveCount() == 0)
+    return std::make_shared<const Segment>(FingerprintView{nullptr, 0, index.bits()}, context);
 
-  // A changed index is read out by row number, and its gaps are closed.
-  const size_t rowBytes = (index.bits() + 7) / 8;
-  Buffer<uint8_t> packed(index.length() * rowBytes), present(index.length(), 0);
+  constexpr size_t kMemory = size_t{64} << 20, kBlocksPerStep = 64;
+  tanimoto::IndexWriter writer(index.bits(), kMemory, folder);
   for (const tanimoto::Index::Part& part : parts) {
-    context.parallelFor(part.segment->blocks().size(), 16, [&](size_t begin, size_t end, size_t) {
-      tanimoto::forEachSlot(*part.segment, begin, end, part.live.get(), [&](uint32_t slot, const uint64_t* words) {
-        const uint32_t row = part.segment->row(slot);
-        std::memcpy(&packed[row * rowBytes], words, rowBytes);
-        present[row] = 1;
+    const Segment& segment = *part.segment;
+    for (size_t first = 0; first < segment.blocks().size(); first += kBlocksPerStep) {
+      const size_t end = std::min(segment.blocks().size(), first + kBlocksPerStep);
+      tanimoto::forEachSlot(segment, first, end, part.live.get(), [&](uint32_t slot, const uint64_t* words) {
+        writer.add(segment.row(slot), words, context);
       });
-    });
+      segment.release(first, end);
+    }
   }
-  std::vector<uint32_t> rows;
-  for (uint32_t row = 0; row < index.length(); ++row) {
-    context.checkpoint();
-    if (!present[row]) continue;
-    std::memmove(&packed[rows.size() * rowBytes], &packed[row * rowBytes], rowBytes);
-    rows.push_back(row);
-  }
-  const FingerprintView view{packed.data(), rows.size(), index.bits()};
-  return std::make_shared<const Segment>(view, context, tanimoto::Layout::automatic, rows);
+  StreamedSections sections;
+  writer.stream(sections, context);
+  return tanimoto::Index(scratchArchive(folder, sections, context)).parts()[0].segment;
 }
 
 Buffer<uint8_t> checksums(const Segment& segment, Context& context) {
@@ -46,25 +43,37 @@ Buffer<uint8_t> checksums(const Segment& segment, Context& context) {
       const uint64_t both[] = {xxh64(block.lines, block.lineCount * sizeof(Line)), xxh64(rows, sizeof rows)};
       std::memcpy(&sums[b * kBytes], both, kBytes);
     }
+    // Reading a page brings back its neighbours, so the blocks before are released again.
+    segment.release(begin - std::min<size_t>(begin, 64), end);
   });
   return sums;
 }
 
-Stripe::Stripe(const Segment& sorted, size_t begin, size_t end, Context& context) {
+Stripe::Stripe(const Segment& sorted, size_t begin, size_t end, Context& context)
+    : shared_(begin % kBlockRows == 0 && (end % kBlockRows == 0 || end == sorted.size())) {
   const size_t rowBytes = (sorted.bits() + 7) / 8, firstBlock = begin / kBlockRows;
-  Buffer<uint8_t> packed((end - begin) * rowBytes);
   Buffer<uint32_t> rows(end - begin);
+  for (size_t slot = begin; slot < end; ++slot) rows[slot - begin] = sorted.row(slot);
+  rows_ = Array::own(std::move(rows));
+  if (shared_) {
+    segment_ = std::make_unique<const Segment>(sorted, firstBlock, chunkCount(end, kBlockRows));
+    return;
+  }
+
+  Buffer<uint8_t> packed((end - begin) * rowBytes);
   context.parallelFor(chunkCount(end, kBlockRows) - firstBlock, 16, [&](size_t from, size_t to, size_t) {
     const auto copy = [&](uint32_t slot, const uint64_t* words) {
       if (slot < begin || slot >= end) return;
       std::memcpy(&packed[(slot - begin) * rowBytes], words, rowBytes);
-      rows[slot - begin] = sorted.row(slot);
     };
     tanimoto::forEachSlot(sorted, firstBlock + from, firstBlock + to, nullptr, copy);
   });
   // A segment's sort is stable, so these rows keep their order.
-  segment_ = std::make_unique<const Segment>(FingerprintView{packed.data(), rows.size(), sorted.bits()}, context);
-  rows_ = Array::own(std::move(rows));
+  segment_ = std::make_unique<const Segment>(FingerprintView{packed.data(), end - begin, sorted.bits()}, context);
+}
+
+Stripe::~Stripe() {
+  if (segment_ && shared_) segment_->release(0, segment_->blocks().size());
 }
 
 Stripe::Stripe(const std::shared_ptr<const Archive>& archive) : rows_(archive->section("native.library")) {

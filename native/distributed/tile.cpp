@@ -15,11 +15,12 @@ class Budget {
   explicit Budget(double maxMemory) : maxMemory_(maxMemory) {}
 
   void charge(size_t hits) {
-    constexpr double kBytesPerHit = 48;  // The growing list, its copy, and the file's.
+    constexpr double kBytesPerHit = 48;  // Two lists that grow by doubling.
     if (static_cast<double>(hits_ += hits) * kBytesPerHit <= maxMemory_) return;
-    fail(code::memoryLimit, "The hits of one task need more than ", formatBytes(maxMemory_),
-         ". Ask for fewer hits, or divide the work into more tasks");
+    fail(code::memoryLimit, "The hits of one batch of queries need more than ", formatBytes(maxMemory_),
+         ". Raise the threshold, set k, or use fewer threads");
   }
+  void refund(size_t hits) { hits_ -= hits; }
 
  private:
   const double maxMemory_;
@@ -84,31 +85,45 @@ struct Listed {
   std::vector<double> scores;
 };
 
-Found joined(std::vector<Listed>& lists, bool scored, const Context& context) {
-  size_t total = 0;
-  for (const Listed& list : lists) total += list.pairs.size() / 2;
-  Found found{Buffer<uint32_t>(2 * total), Buffer<double>(scored ? total : 0)};
-  uint32_t* pairs = found.pairs.data();
-  double* scores = found.scores.data();
-  for (Listed& list : lists) {
-    context.checkpoint();
-    pairs = std::ranges::copy(list.pairs, pairs).out;
-    scores = std::ranges::copy(list.scores, scores).out;
-    list = {};
+/// Passes on the lists of the batches in their order, whichever ends first.
+class InOrder {
+ public:
+  InOrder(Found& found, Budget& budget) : found_(found), budget_(budget) {}
+
+  void put(size_t batch, Listed list) {
+    std::lock_guard lock(mutex_);
+    waiting_[batch] = std::move(list);
+    for (; !waiting_.empty() && waiting_.begin()->first == next_; ++next_) {
+      const Listed ready = std::move(waiting_.extract(waiting_.begin()).mapped());
+      found_.pairs.append(ready.pairs.data(), ready.pairs.size() * sizeof(uint32_t));
+      found_.scores.append(ready.scores.data(), ready.scores.size() * sizeof(double));
+      budget_.refund(ready.pairs.size() / 2);
+    }
   }
-  return found;
-}
+
+ private:
+  Found& found_;
+  Budget& budget_;
+  std::mutex mutex_;
+  std::map<size_t, Listed> waiting_;
+  size_t next_ = 0;
+};
 
 }  // namespace
 
-Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<const Stripe* const> targets,
-                 const Criteria& criteria, double maxMemory, Context& context) {
+void Found::stream(StreamedSections& sections) {
+  sections["native.pairs.0"] = pairs.section(ElementType::u32);
+  sections["native.scores.0"] = scores.section(ElementType::f64);
+}
+
+void searchTile(const Stripe& queries, size_t begin, size_t end, std::span<const Stripe* const> targets,
+                const Criteria& criteria, double maxMemory, Found& found, Context& context) {
   const Segment& segment = queries.segment();
   const size_t firstBlock = begin / kBlockRows, blocks = chunkCount(end, kBlockRows) - firstBlock;
   const size_t grain = blocks < 16 ? 1 : tanimoto::kQueriesPerSweep / kBlockRows;
   context.beginPhase("searching", end - begin);
   Budget budget(maxMemory);
-  std::vector<Listed> lists(chunkCount(blocks, grain));
+  InOrder lists(found, budget);
 
   context.parallelFor(blocks, grain, [&](size_t from, size_t to, size_t) {
     Batch batch;
@@ -122,7 +137,7 @@ Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<cons
     for (const Stripe* stripe : nearestFirst(targets, segment.popcount(batch.firstSlot)))
       searchStripe(queries, batch, *stripe, criteria, budget, context);
 
-    Listed& list = lists[from / grain];
+    Listed list;
     for (size_t i = 0; i < batch.collectors.size(); ++i) {
       context.checkpoint();
       for (const tanimoto::Hit hit : batch.collectors[i].hits()) {
@@ -131,9 +146,9 @@ Found searchTile(const Stripe& queries, size_t begin, size_t end, std::span<cons
         if (criteria.scored) list.scores.push_back(double{hit.score});
       }
     }
+    lists.put(from / grain, std::move(list));
     context.advance(batch.collectors.size());
   });
-  return joined(lists, criteria.scored, context);
 }
 
 }  // namespace coppice::distributed

@@ -47,6 +47,13 @@ describe('merged parts', () => {
     same(await run(`merge ${parts.join(' ')}`), expected);
   });
 
+  it('need no room for their hits', async () => {
+    const command = 'search all.fps --self --threshold 0.15';
+    const [expected, parts] = await Promise.all([run(command), partsOf(command, 2)]);
+    expect(expected.stdout.split('\n').length).toBeGreaterThan(100_000);
+    same(await run(`merge ${parts.join(' ')} --max-memory 200K`), expected);
+  });
+
   it('of an index with removed rows and no ids are its very output', async () => {
     const index = await TanimotoIndex.build(fps);
     await index.remove([0, 450]);

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { butina, CFTree, dbscan, Fingerprints, TanimotoIndex } from 'coppice';
+import { butina, CFTree, dbscan, Fingerprints, load, TanimotoIndex } from 'coppice';
 import { describe, expect, it } from 'vitest';
 import { butinaFromNeighbors } from '../../dist/cluster/butina/from-neighbors.js';
 import { dbscanFromNeighbors } from '../../dist/cluster/dbscan/from-neighbors.js';
@@ -112,6 +112,29 @@ describe('a search in tiles', () => {
     expect((await searched({ targets: none, queries: fps.slice(0, 2) }, options, {})).offsets).toEqual(
       new Uint32Array(3),
     );
+  });
+
+  it.each([{ threshold: 0.7 }, { k: 3 }])('takes stripes in place from a mapped index for %j', async (options) => {
+    await (await TanimotoIndex.build(library(1300, 64))).save(path('mapped'));
+    const index = await load<TanimotoIndex>(path('mapped'));
+    same(await searched({ targets: index }, options, { tasks: 3, stripeRows: 512 }), await index.searchSelf(options));
+  });
+
+  it.each([{ threshold: 0 }, { k: 150 }])('streams hits past maxMemory for %j', async (options) => {
+    const targets = library(300, 64);
+    const { offsets, indices, scores } = await (await TanimotoIndex.build(targets)).searchSelf(options);
+    const division = { tasks: 5, stripeRows: 100 };
+    await planned({ targets }, { ...options, maxMemory: 1e5 }, division, async (job, search, holder) => {
+      const hitsOf = await completeSearch(job, engineHere(), search, holder, { streamed: true });
+      for (let first = 0, end = 0; first < 300; first = end) {
+        const batch = await hitsOf(first, 300);
+        end = first + batch.offsets.length - 1;
+        const [from, to] = [offsets[first], offsets[end]];
+        expect(to - from).toBeLessThan(2000);
+        const own = offsets.slice(first, end + 1).map((offset) => offset - from);
+        same({ ...batch }, { offsets: own, indices: indices.slice(from, to), scores: scores.slice(from, to) });
+      }
+    });
   });
 
   it('refuses hits past maxMemory', async () => {

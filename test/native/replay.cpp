@@ -24,7 +24,7 @@ using Objects = std::map<size_t, std::shared_ptr<Object>>;
 
 class Reader {
  public:
-  explicit Reader(const std::string& path) : file_(readFile(path, false)) {}
+  explicit Reader(const std::string& path) : file_(readFile(path, false).bytes) {}
 
   double number() {
     double value;

@@ -1,5 +1,13 @@
 // What the native tests replay: every workload, and the options that reach other kernels.
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import * as coppice from 'coppice';
+import { Holder, withFile, writeFile } from '../../dist/distributed/files.js';
+import { HitGatherer, planSearch } from '../../dist/distributed/tasks/hits.js';
+import { StoredIds } from '../../dist/index/live/stored-ids.js';
+import { parseSearch } from '../../dist/index/tanimoto/options.js';
+import { writeIndex } from '../../dist/index/tanimoto/write-index.js';
 import { blobs, fingerprintFamilies } from '../support/data.mjs';
 import { workloads } from '../support/workloads.mjs';
 
@@ -120,3 +128,23 @@ scenarios['cf-tree in blocks'] = async () => {
   await tree.add(blobs({ rows: 60_000, cols: 4, clusters: 20 }));
   await tree.leaves();
 };
+
+scenarios['sorting on the disk'] = () =>
+  Holder.using(async (holder) => {
+    const [indexFile, part] = ['index', 'part'].map((name) => join(tmpdir(), `coppice-scenario.${name}`));
+    const { data, length, bits } = fingerprintFamilies({ rows: 1700, bits: 1021, density: 0.05 });
+    const fps = coppice.Fingerprints.from(data, { bits, ids: Array.from({ length }, (_, row) => `m${row}`) });
+    const search = parseSearch('search', { k: 20, maxMemory: 1 << 20 });
+    await writeIndex(indexFile, Readable.from([fps.slice(0, 900), fps.slice(900)]), () => fps, search);
+    const targets = await coppice.load(indexFile);
+    await targets.remove([3, 900]);
+    const job = await planSearch({ targets }, search, { tasks: 1, stripeRows: 1024 }, holder);
+    const arrays = { text: Buffer.from('abc'), ends: Uint32Array.of(1, 3) };
+    await writeFile(part, 'part', { ...(await job.perform(0, tmpdir(), search)), arrays }, search);
+    const shape = { criteria: job.criteria, queries: length, targets: length, maxMemory: search.maxMemory };
+    const gatherer = new HitGatherer(shape, tmpdir(), holder, search);
+    const read = (saved) =>
+      gatherer.add(saved).then(() => new StoredIds([{ saved, text: 'text', ends: 'ends' }]).at(1));
+    await withFile(part, 'part', search, read, { passing: true });
+    await gatherer.whole(0, length);
+  });

@@ -1,20 +1,35 @@
-// The `index` command.
-import { TanimotoIndex } from '../../index/tanimoto/index.js';
+// The `index` command. It streams, so its memory does not grow with the library.
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
+import { runSchema } from '../../core/jobs.js';
+import { maxMemory, parseOptions } from '../../core/options.js';
+import { writeIndex } from '../../index/tanimoto/write-index.js';
+import { inBatches } from '../../io/molecules/read.js';
+import { Reading } from '../../io/molecules/reading.js';
 import { counted } from '../../report/words.js';
 import { usageError } from '../failure.js';
-import { type InputFlags, readMolecules } from '../input.js';
+import { asPaths, type InputFlags, pick, requireData } from '../input.js';
+import { mentionReading, moleculeSettings } from '../molecule-input.js';
 import { checkOutputs } from '../output.js';
 import type { Session } from '../session.js';
 
-export async function run([path]: string[], flags: InputFlags & { out: string }, session: Session): Promise<void> {
+type IndexFlags = InputFlags & { out: string; maxMemory?: number };
+
+const BATCH_ROWS = 2048;
+
+export async function run(paths: string[], flags: IndexFlags, session: Session): Promise<void> {
   const { out } = flags;
   if (out === '-') throw usageError('--out needs the name of a file, since an index is opened by mapping it');
+  const path = asPaths(paths);
   checkOutputs({ '--out': out }, [path]);
-  const { fingerprints, skipped } = await readMolecules(path, flags, session);
-  const index = await TanimotoIndex.build(fingerprints, session.run);
-  await index.save(out, session.run);
-  const { length: rows, bits, type } = fingerprints;
+  requireData(path);
+  const options = parseOptions('index', { ...pick(flags, ['maxMemory']), ...session.run }, { ...runSchema, maxMemory });
+  const [reading, settings] = [new Reading(), { ...moleculeSettings(flags, session), batchRows: BATCH_ROWS }];
+  const kindOf = () => reading.kind as FingerprintKind;
+  await writeIndex(out, inBatches(path, settings, reading), kindOf, options);
+
+  const [{ rows, skipped }, { bits, type }] = [reading, kindOf()];
   const lost = skipped > 0 ? `, and skipped ${counted(skipped, 'molecule')}` : '';
+  mentionReading(reading, session);
   session.summarize(`Indexed ${counted(rows, 'fingerprint')} of ${bits} bits in ${out}${lost}`, {
     rows,
     bits,

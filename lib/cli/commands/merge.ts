@@ -5,8 +5,9 @@ import { Holder, reading } from '../../distributed/files.js';
 import { openParts, type Part } from '../../distributed/parts.js';
 import { clusterResults } from '../../distributed/tasks/clusterings.js';
 import { hitCriteria } from '../../distributed/tasks/criteria.js';
-import { gatherHits } from '../../distributed/tasks/hits.js';
+import { HitGatherer } from '../../distributed/tasks/hits.js';
 import { mergeTrees } from '../../distributed/tasks/trees.js';
+import { IdTable } from '../../index/live/ids.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
 import { type ClusterFlags, type ClusterJob, wantsPictures } from '../cluster-output.js';
 import { labelStream, passesOver } from '../cluster-stream.js';
@@ -18,7 +19,8 @@ import { flagOf, usageError } from '../failure.js';
 import { fitLocally } from '../fitter.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
 import { nameOf, pick } from '../input.js';
-import { idsOrNumbers } from '../results.js';
+import { scratchFolder } from '../output.js';
+import type { HitIds } from '../results.js';
 import type { CommonFlags, Session } from '../session.js';
 import { checkClusterOutputs, clusterInMemory, MODEL_OUTPUTS } from './cluster.js';
 
@@ -45,13 +47,18 @@ async function mergeHits({ parts, flags, session, holder, run }: Merge, notes: P
   const self = notes.queries === undefined;
   const search = parseSearch('search', { ...notes.settings, ...pick(flags, ['maxMemory']) });
   const shape = { criteria: hitCriteria(search, self), queries, targets, maxMemory: search.maxMemory };
-  const hitsOf = await gatherHits(resultsOf(parts), shape, holder, run);
+  const gatherer = new HitGatherer(shape, scratchFolder(flags.out), holder, run);
+  for (const [i, { saved }] of parts.entries()) {
+    await gatherer.add(saved);
+    run.onProgress?.({ phase: 'gathering', done: i + 1, total: parts.length });
+  }
 
-  const targetId = collectText(parts, 'ids', targets) ?? idsOrNumbers(undefined);
-  const queryId = self ? targetId : (collectText(parts, 'queryIds', queries) ?? idsOrNumbers(undefined));
-  const batches = hitBatches(queries, Math.min(search.k || Infinity, liveTargets), hitsOf, session);
+  const ofTargets = new IdTable(collectText(parts, 'ids', targets));
+  const ofQueries = self ? ofTargets : new IdTable(collectText(parts, 'queryIds', queries));
+  const ids: HitIds = { queryId: (row) => ofQueries.at(row), targetIds: (rows) => ofTargets.among(rows) };
+  const batches = hitBatches(queries, Math.min(search.k || Infinity, liveTargets), gatherer.some, session);
   const counts = { queries: self ? liveTargets : queries, targets: liveTargets };
-  await reportHits(batches, { queryId, targetId }, counts, flags, session);
+  await reportHits(batches, ids, counts, flags, session);
 }
 
 function clusterJob({ flags, session }: Merge, notes: PartNotes<'neighbours' | 'tree'>, input: object): ClusterJob {
@@ -63,8 +70,8 @@ async function mergeNeighbors(merge: Merge, notes: PartNotes<'neighbours'>): Pro
   const { parts, flags, run } = merge;
   const job = clusterJob(merge, notes, { label: notes.label });
   const listOf = (column: TextColumn) => {
-    const textOf = collectText(parts, column, notes.rows);
-    return textOf && Array.from({ length: notes.rows }, (_, row) => textOf(row));
+    const texts = collectText(parts, column, notes.rows);
+    return texts && Array.from({ length: notes.rows }, (_, row) => texts.at(row));
   };
   const fps = collectFingerprints(parts, notes);
   const structures = wantsPictures(job.flags) ? listOf('structures') : undefined;

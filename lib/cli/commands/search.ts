@@ -33,10 +33,11 @@ export async function run(paths: string[], flags: SearchFlags, session: Session)
     const { index, queries } = input;
     const targetId: IdOf = (row) => index.idAt(row);
     const queryId = queries ? idsOrNumbers(queries.ids) : targetId;
+    const targetIds = (rows: Uint32Array) => index.idsAt(rows);
     const counts = { queries: queries?.length ?? index.size, targets: index.size };
     const page = flags.report === undefined ? undefined : new (searchReports().SearchReport)(path, input);
     const hits = await find(input, settings, session);
-    await reportHits(page?.watch(hits) ?? hits, { queryId, targetId }, counts, flags, session);
+    await reportHits(page?.watch(hits) ?? hits, { queryId, targetIds }, counts, flags, session);
     await page?.write(flags.report as string, { queryId, targetId }, flags, session);
   };
   if (flags.shard) await asShard().search(await read(), settings, flags, session);

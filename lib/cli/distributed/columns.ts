@@ -2,10 +2,11 @@
 // hold each once between them, and `merge` needs none of the input.
 import { createHash } from 'node:crypto';
 import type { NumberArray } from '../../core/addon.js';
-import { throwIfAborted } from '../../core/errors.js';
 import { Fingerprints } from '../../core/fingerprints.js';
+import { nextTurn } from '../../core/pace.js';
 import type { Part, Shard } from '../../distributed/parts.js';
-import { IdTable } from '../../index/live/ids.js';
+import { encodeIds } from '../../index/live/encoded-ids.js';
+import { StoredIds } from '../../index/live/stored-ids.js';
 import type { IdOf } from '../results.js';
 
 const RUN_ROWS = 1 << 14;
@@ -35,13 +36,8 @@ export class ColumnShare {
 
   async addText(column: TextColumn, rows: number, textOf: IdOf): Promise<void> {
     for (const { run, first, length } of runsOf(rows)) {
-      throwIfAborted(this.signal);
-      const table = new IdTable();
-      table.append(
-        0,
-        Array.from({ length }, (_, i) => textOf(first + i)),
-      );
-      const { idText = new Uint8Array(), idEnds = new Uint32Array() } = await table.encode();
+      await nextTurn(this.signal);
+      const { idText, idEnds } = encodeIds(Array.from({ length }, (_, i) => textOf(first + i)));
       this.#hash.update(column).update(idEnds).update(idText);
       this.#take(run, { [`${column}.${run}`]: idText, [`${column}.${run}.ends`]: idEnds });
     }
@@ -59,15 +55,18 @@ export class ColumnShare {
   }
 }
 
-/** Undefined if the input had no such column. The text stays encoded until it is asked for. */
-export function collectText(parts: Part[], column: TextColumn, rows: number): IdOf | undefined {
+/** Undefined if the input had no such column. The text stays in the parts until it is asked for. */
+export function collectText(parts: Part[], column: TextColumn, rows: number): StoredIds | undefined {
   if (!parts[0].saved.has(`${column}.0`)) return undefined;
-  const tables = Array.from(runsOf(rows), ({ run, length }) => {
-    const { saved } = parts[run % parts.length];
-    const idEnds = saved.array(`${column}.${run}.ends`, Uint32Array, length);
-    return new IdTable({ idText: saved.array(`${column}.${run}`, Uint8Array), idEnds });
-  });
-  return (row) => tables[Math.floor(row / RUN_ROWS)].at(row % RUN_ROWS);
+  const texts = new StoredIds(
+    Array.from(runsOf(rows), ({ run }) => ({
+      saved: parts[run % parts.length].saved,
+      text: `${column}.${run}`,
+      ends: `${column}.${run}.ends`,
+    })),
+  );
+  parts[0].saved.require(texts.length === rows, `its job has ${texts.length} ${column} for ${rows} rows`);
+  return texts;
 }
 
 export function collectFingerprints(parts: Part[], shape: { rows: number; bits: number; type: string | undefined }) {

@@ -1,5 +1,5 @@
 // `--shard i/n`: every shard reads all the input and makes the same plan of n tasks, does its own, and writes a part.
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, runSchema } from '../../core/jobs.js';
 import { parseOptions } from '../../core/options.js';
@@ -34,6 +34,7 @@ class ShardRun {
   readonly share: ColumnShare;
   /** How the command would have written its answer. */
   readonly style: { json: boolean; formulaGuard: boolean };
+  readonly scratch: string;
   readonly #path: string;
 
   constructor(
@@ -45,6 +46,7 @@ class ShardRun {
     this.share = new ColumnShare(this.shard, session.signal);
     this.style = { json: session.json, formulaGuard: flags.formulaGuard !== false };
     this.#path = flags.out as string;
+    this.scratch = dirname(this.#path);
   }
 
   /** `work` names the input's numbers. The style, and where the input lay, make no difference between jobs. */
@@ -57,8 +59,8 @@ class ShardRun {
   async performPairs(job: PairsJob, notes: PartNotes): Promise<void> {
     const label = this.label(job.name, notes);
     if (await holdsPart(this.#path, label, this.run)) return this.#say(true);
-    const found = await job.perform(this.shard.shard - 1, this.run);
-    await this.write(label, { meta: {}, arrays: { ...this.share.sections, ...found } });
+    const found = await job.perform(this.shard.shard - 1, this.scratch, this.run);
+    await this.write(label, { ...found, arrays: this.share.sections });
   }
 
   async write(label: PartLabel, contents: Snapshot): Promise<void> {
@@ -82,7 +84,12 @@ export function search(
   const [{ index, queries }, own] = [input, new ShardRun(flags, session)];
   return Holder.using(async (holder) => {
     const search = parseSearch('search', { ...settings, ...session.run });
-    const job = await planSearch({ targets: index, queries }, search, { tasks: own.shard.shards }, holder);
+    const job = await planSearch(
+      { targets: index, queries },
+      search,
+      { tasks: own.shard.shards, scratch: own.scratch },
+      holder,
+    );
     await own.share.addText('ids', index.length, (row) => index.idAt(row));
     const queryIds = queries?.ids;
     if (queryIds) await own.share.addText('queryIds', queryIds.length, (row) => queryIds[row]);

@@ -29,8 +29,13 @@ export function search(flags: DistributionFlags, session: Session, answer: (find
     Holder.using((holder) =>
       answer(async ({ index, queries }, settings) => {
         const search = parseSearch('search', { ...settings, ...session.run });
-        const job = await planSearch({ targets: index, queries }, search, options, holder);
-        const hitsOf = await completeSearch(job, engine, search, holder);
+        const job = await planSearch(
+          { targets: index, queries },
+          search,
+          { ...options, scratch: engine.folder },
+          holder,
+        );
+        const hitsOf = await completeSearch(job, engine, search, holder, { streamed: true });
         return hitBatches((queries ?? index).length, Math.min(settings.k ?? Infinity, index.size), hitsOf, session);
       }),
     ),

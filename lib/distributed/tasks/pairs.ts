@@ -1,9 +1,11 @@
 // A job that finds similar pairs: a search, or the neighbours that feed Butina and DBSCAN.
-import { addon, type Handle, type NumberArray } from '../../core/addon.js';
+import { tmpdir } from 'node:os';
+import { addon, type Handle } from '../../core/addon.js';
 import { expected } from '../../core/errors.js';
 import { fingerprintsArg } from '../../core/fingerprint-args.js';
 import { Fingerprints } from '../../core/fingerprints.js';
 import { type Run, runJob } from '../../core/jobs.js';
+import type { Snapshot } from '../../core/persistence.js';
 import { TanimotoIndex } from '../../index/tanimoto/tanimoto-index.js';
 import type { Engine, Job } from '../engine.js';
 import { Holder, silently } from '../files.js';
@@ -21,7 +23,13 @@ export interface Sorted {
   length: number;
 }
 
-export async function sortRows(rows: Fingerprints | TanimotoIndex, holder: Holder, run: Run): Promise<Sorted> {
+/** An index that rows have joined or left is written anew, to a scratch file in `folder`. */
+export async function sortRows(
+  rows: Fingerprints | TanimotoIndex,
+  holder: Holder,
+  run: Run,
+  folder = tmpdir(),
+): Promise<Sorted> {
   const sorted = await Holder.using(async (passing) => {
     let index: Handle;
     if (rows instanceof TanimotoIndex) index = await rows.pin();
@@ -29,7 +37,7 @@ export async function sortRows(rows: Fingerprints | TanimotoIndex, holder: Holde
       const args = { fingerprints: fingerprintsArg(rows, 'fps'), layout: 'auto' } as const;
       ({ index } = await runJob('tanimotoBuild', args, run));
     } else throw expected('Fingerprints or a TanimotoIndex', 'targets', rows);
-    return runJob('tilesSort', { index: passing.hold(index) }, silently(run));
+    return runJob('tilesSort', { index: passing.hold(index), folder }, silently(run));
   });
   holder.hold(sorted.sorted);
   return sorted;
@@ -40,12 +48,16 @@ export interface Division {
   tasks?: number | undefined;
   /** Lets tests cut a small library into many stripes. */
   stripeRows?: number | undefined;
+  /** The folder for scratch files. */
+  scratch?: string | undefined;
 }
 
 // A query is prepared anew for each stripe of targets, which must be long for that to cost little. Past 134 million
 // rows the stripes grow instead of multiplying, and so the plan stays small.
 const LEAST_STRIPE_ROWS = 1 << 19;
 const MOST_STRIPES = 256;
+/** A stripe of whole blocks shares the memory of its index. */
+const BLOCK_ROWS = 512;
 
 export class PairsJob implements Job {
   readonly name: string;
@@ -74,7 +86,8 @@ export class PairsJob implements Job {
   ): Promise<PairsJob> {
     const { queries, targets } = sides;
     const longest = Math.max(queries.size, targets.size);
-    const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, Math.ceil(longest / MOST_STRIPES)) } = division;
+    const blocks = Math.ceil(longest / MOST_STRIPES / BLOCK_ROWS);
+    const { tasks = 0, stripeRows = Math.max(LEAST_STRIPE_ROWS, blocks * BLOCK_ROWS) } = division;
     const args = { queries: queries.sorted, targets: targets.sorted, criteria, stripeRows, tasks };
     const { tiles } = await runJob('tilesPlan', args, silently(run));
     return new PairsJob(sides, criteria, stripeRows, new Plan(tiles));
@@ -85,31 +98,22 @@ export class PairsJob implements Job {
     for (const tile of this.plan.tiles()) {
       for (const stripe of stripesOf(tile, this.criteria)) needed.set(stripeName(...stripe), stripe);
     }
-    // Writing waits on the disk, so each stripe is cut while the one before is written.
-    let [done, writing] = [0, Promise.resolve()];
-    try {
-      for (const [name, [side, stripe]] of needed) {
-        run.onProgress?.({ phase: 'sharing the input', done: done++, total: needed.size });
-        if (await folder.holds(name, 'stripe', run)) continue;
-        const [object, before] = [await this.#cut(side, stripe, run), writing];
-        writing = before
-          .then(() => folder.write(name, 'stripe', { meta: {}, object }, run))
-          .finally(() => addon.dispose(object));
-        writing.catch(() => {});
-        await before;
-      }
-    } finally {
-      await writing;
+    let done = 0;
+    for (const [name, [side, stripe]] of needed) {
+      run.onProgress?.({ phase: 'sharing the input', done: done++, total: needed.size });
+      if (await folder.holds(name, 'stripe', run)) continue;
+      const object = await this.#cut(side, stripe, run);
+      await folder.write(name, 'stripe', { meta: {}, object, release: () => addon.dispose(object) }, run);
     }
     if (await folder.holds('job', 'job', run)) return;
     const meta = { ...this.criteria, type: 'pairs', tasks: this.tasks };
     await folder.write('job', 'job', { meta, arrays: { tiles: this.plan.fields } }, run);
   }
 
-  /** Runs one task here, with no folder. A task past the last has no tiles. */
-  async perform(task: number, run: Run): Promise<Record<string, NumberArray>> {
+  /** Runs one task here, with a folder only for scratch files. A task past the last has no tiles. */
+  async perform(task: number, scratch: string, run: Run): Promise<Snapshot> {
     const runner = new TileRunner(this.plan, this.criteria, (side, stripe) => this.#cut(side, stripe, run));
-    return runner.perform(task, run).finally(() => runner.dispose());
+    return runner.perform(task, scratch, run).finally(() => runner.dispose());
   }
 
   /** Runs all tasks on an engine, and hands their results to `gather`. */

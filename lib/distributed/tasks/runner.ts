@@ -34,7 +34,7 @@ function openJob(folder: JobFolder, saved: Saved): OpenJob {
   const fetch: Fetch = (side, stripe, run, swept) =>
     folder.read(stripeName(side, stripe), 'stripe', run, (file) => restore(file, run), { mmap: !swept, verify: swept });
   const runner = new TileRunner(new Plan(saved.array('tiles', Uint32Array)), saved.meta(criteriaSchema), fetch);
-  const perform = async (task: number, run: Run) => ({ meta: {}, arrays: await runner.perform(task, run) });
+  const perform = (task: number, run: Run) => runner.perform(task, folder.path, run);
   return { name, tasks, perform, dispose: () => runner.dispose() };
 }
 

@@ -1,7 +1,8 @@
 // Runs the tiles of one task, on stripes from a shared folder or from memory.
-import { addon, type Handle, type NumberArray } from '../../core/addon.js';
+import { addon, callSync, type Handle } from '../../core/addon.js';
 import { type Run, runJob } from '../../core/jobs.js';
 import { maxMemory } from '../../core/options.js';
+import type { Snapshot } from '../../core/persistence.js';
 import { silently } from '../files.js';
 import type { PairCriteria } from './criteria.js';
 
@@ -19,6 +20,7 @@ interface Tile {
 }
 
 const FIELDS = 6;
+const RESULT_MEMORY = 16 << 20;
 
 /** The tiles of a job, in the order of their tasks. */
 export class Plan {
@@ -56,33 +58,30 @@ export class TileRunner {
     private readonly fetch: Fetch,
   ) {}
 
-  /** Resolves to the sections of the task's result, which only the addon reads. */
-  async perform(task: number, run: Run): Promise<Record<string, NumberArray>> {
-    const sections: Record<string, NumberArray> = {};
+  /** Resolves to the task's result, to be written once. If it is large, it waits in scratch files in `folder`. */
+  async perform(task: number, folder: string, run: Run): Promise<Snapshot> {
+    const { found } = callSync('tilesBegin', { memory: RESULT_MEMORY, folder });
+    const release = () => addon.dispose(found);
     const tiles = [...this.plan.tiles(task)];
     const total = tiles.reduce((sum, { begin, end }) => sum + end - begin, 0);
-    let [before, room] = [0, maxMemory(undefined, 'maxMemory')];
-    for (const [i, tile] of tiles.entries()) {
-      const [queries, ...targets] = await this.#stripes(tile, silently(run));
-      const { begin, end } = tile;
-      const { pairs, scores } = await runJob(
-        'tileSearch',
-        {
-          queries,
-          begin,
-          end,
-          targets: targets.map((stripe) => ({ stripe })),
-          criteria: this.criteria,
-          maxMemory: room,
-        },
-        { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },
-      );
-      sections[`native.pairs.${i}`] = pairs;
-      sections[`native.scores.${i}`] = scores;
-      before += end - begin;
-      room -= 2 * (pairs.byteLength + scores.byteLength);
+    const asked = { found, criteria: this.criteria, maxMemory: maxMemory(undefined, 'maxMemory') };
+    let before = 0;
+    try {
+      for (const tile of tiles) {
+        const [queries, ...targets] = await this.#stripes(tile, silently(run));
+        const { begin, end } = tile;
+        await runJob(
+          'tileSearch',
+          { ...asked, queries, begin, end, targets: targets.map((stripe) => ({ stripe })) },
+          { ...run, onProgress: ({ done }) => run.onProgress?.({ phase: 'searching', done: before + done, total }) },
+        );
+        before += end - begin;
+      }
+    } catch (error) {
+      release();
+      throw error;
     }
-    return sections;
+    return { meta: {}, object: found, release };
   }
 
   dispose(): void {

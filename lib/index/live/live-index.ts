@@ -52,6 +52,11 @@ export abstract class LiveIndex extends Persistent {
     return this.#ids.at(this.checkRow(row));
   }
 
+  /** @internal The ids of many rows, by their places among them. */
+  idsAt(rows: Uint32Array): (place: number) => string {
+    return this.#ids.among(rows);
+  }
+
   /**
    * The row that has this id, or `undefined` if none remains. Of several, it is the one added last. The first call reads
    * all the ids, between turns of the event loop, and later ones take microseconds.

@@ -11,6 +11,8 @@ export interface Version {
 /** @internal */
 declare module '../../core/addon.js' {
   interface NativeFunctions {
+    idsOpen(args: { pieces: { archive: Handle; text: string; ends: string }[] }): { ids: Handle; length: number };
+    idsRead(args: { ids: Handle; rows: Uint32Array }): { idText: Uint8Array; idEnds: Uint32Array };
     indexRemove(args: { index: Handle; rows: Uint32Array }): Version;
     indexCommit(args: { index: Handle; next: Handle }): void;
     indexPin(args: { index: Handle }): Version;

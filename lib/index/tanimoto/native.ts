@@ -24,6 +24,14 @@ export interface SearchArgs {
 declare module '../../core/addon.js' {
   interface NativeFunctions {
     tanimotoBuild(args: { fingerprints: FingerprintArg; layout: 'auto' | 'sliced' | 'scan' }): NativeIndex;
+    /** `memory` is for its buffers, and `folder` for its scratch files. `archiveSave` ends it. */
+    tanimotoWriterBegin(args: { bits: number; memory: number; folder: string }): { writer: Handle };
+    tanimotoWriterAdd(args: {
+      writer: Handle;
+      fingerprints: FingerprintArg;
+      idText: Uint8Array;
+      idEnds: Uint32Array;
+    }): void;
     tanimotoRestore(args: { archive: Handle }): NativeIndex;
     tanimotoAdd(args: { index: Handle; fingerprints: FingerprintArg }): NativeIndex;
     tanimotoRead(args: { index: Handle; row: number }): { bytes?: Uint8Array };

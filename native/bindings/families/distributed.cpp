@@ -1,6 +1,7 @@
 #include "bindings/families/butina.h"
 #include "bindings/registry.h"
 #include "bindings/space_args.h"
+#include "bindings/streaming_object.h"
 #include "bindings/tanimoto_object.h"
 #include "distributed/density.h"
 #include "distributed/gather.h"
@@ -20,15 +21,23 @@ struct SortedObject : Object {
 
 struct StripeObject : Object {
   explicit StripeObject(Stripe made) : stripe(std::move(made)) {}
-  size_t bytes() const override { return stripe.segment().heapBytes(); }
+  size_t bytes() const override { return stripe.heapBytes(); }
   void store(Sections& sections, Context&) const override { stripe.store(sections); }
   Stripe stripe;
 };
 
-struct HitsObject : Object {
-  explicit HitsObject(HitLists made) : lists(std::move(made)) {}
-  size_t bytes() const override { return lists.bytes(); }
-  HitLists lists;
+struct FoundObject : StreamingObject {
+  FoundObject(size_t memory, const std::string& folder) : found(memory, folder) {}
+  void stream(StreamedSections& sections, Context&) override { found.stream(sections); }
+  Found found;
+};
+
+struct GathererObject : Object {
+  template <class... Args>
+  explicit GathererObject(Args&&... args) : gatherer(std::forward<Args>(args)...) {}
+  size_t bytes() const override { return 0; }  // Its buffers are bounded, and its owner disposes of it.
+  HitGatherer gatherer;
+  std::mutex mutex;
 };
 
 const tanimoto::Segment& sortedOf(const Record& args, std::string_view name) {
@@ -53,22 +62,20 @@ Criteria criteriaOf(const Record& args) {
           cutoff};
 }
 
-std::vector<Piece> piecesOf(const Record& args, size_t queries, size_t targets, bool scored, const Context& context) {
-  std::vector<Piece> pieces;
-  for (const Record& result : args.list("results"))
-    readPieces(*result.object<ArchiveObject>("archive")->archive, queries, targets, scored, pieces, context);
-  return pieces;
-}
-
 std::unique_ptr<butina::Neighbors> gatherNeighbors(const Record& args, size_t rows, Context& context) {
-  return neighborsOf(piecesOf(args, rows, rows, false, context), rows, args.number("maxMemory"), context);
+  std::vector<Piece> pieces;
+  for (const Record& result : args.list("results")) {
+    forEachPiece(*result.object<ArchiveObject>("archive")->archive, rows, rows, false, context,
+                 [&](const Piece& piece) { pieces.push_back(piece); });
+  }
+  return neighborsOf(pieces, rows, args.number("maxMemory"), context);
 }
 
 }  // namespace
 
 COPPICE_FUNCTION(tilesSort) {
   const auto index = tanimotoIndexOf(args);
-  const auto segment = sortedRows(*index, context);
+  const auto segment = sortedRows(*index, args.text("folder"), context);
   Record result;
   result.set("checksums", checksums(*segment, context)).set("size", segment->size()).set("length", index->length());
   result.set("bits", index->bits()).set("sorted", std::make_shared<SortedObject>(segment));
@@ -94,6 +101,10 @@ COPPICE_FUNCTION(stripeRestore) {
   return Record().set("stripe", std::make_shared<StripeObject>(Stripe(args.object<ArchiveObject>("archive")->archive)));
 }
 
+COPPICE_FUNCTION(tilesBegin) {
+  return Record().set("found", std::make_shared<FoundObject>(args.count("memory"), args.text("folder")));
+}
+
 COPPICE_FUNCTION(tileSearch) {
   const Stripe& queries = args.object<StripeObject>("queries")->stripe;
   std::vector<const Stripe*> targets;
@@ -103,25 +114,34 @@ COPPICE_FUNCTION(tileSearch) {
       fail(code::invalidInput, "Expected stripes of one width");
   }
   const size_t end = args.count("end", 1, queries.segment().size()), begin = args.count("begin", 0, end - 1);
-  Found found = searchTile(queries, begin, end, targets, criteriaOf(args), args.number("maxMemory"), context);
-  Record result;
-  result.set("pairs", std::move(found.pairs)).set("scores", std::move(found.scores));
-  return result;
+  const auto object = args.object<FoundObject>("found");
+  std::lock_guard lock(object->mutex);
+  searchTile(queries, begin, end, targets, criteriaOf(args), args.number("maxMemory"), object->found, context);
+  return {};
 }
 
-COPPICE_FUNCTION(gatherHits) {
+COPPICE_FUNCTION(gatherBegin) {
   const Criteria criteria = criteriaOf(args);
   const size_t targets = args.count("targets", 0, INT32_MAX);
   const size_t queries = criteria.self ? targets : args.count("queries", 0, INT32_MAX);
-  HitLists lists(piecesOf(args, queries, targets, true, context), queries, criteria.once(), criteria.wanted.k,
-                 args.number("maxMemory"), context);
-  return Record().set("hits", std::make_shared<HitsObject>(std::move(lists)));
+  return Record().set("gatherer", std::make_shared<GathererObject>(criteria, queries, targets, args.count("memory"),
+                                                                   args.text("folder")));
 }
 
-COPPICE_FUNCTION(gatheredTable) {
-  const HitLists& lists = args.object<HitsObject>("hits")->lists;
-  const size_t end = args.count("end", 0, lists.queries());
-  tanimoto::HitTable table = lists.table(args.count("first", 0, end), end, context);
+COPPICE_FUNCTION(gatherAdd) {
+  const auto object = args.object<GathererObject>("gatherer");
+  std::lock_guard lock(object->mutex);
+  object->gatherer.add(*args.object<ArchiveObject>("archive")->archive, context);
+  return {};
+}
+
+COPPICE_FUNCTION(gatherTake) {
+  const auto object = args.object<GathererObject>("gatherer");
+  std::lock_guard lock(object->mutex);
+  HitGatherer& gatherer = object->gatherer;
+  const size_t first = args.count("first", gatherer.nextQuery(), gatherer.nextQuery());
+  HitRows table = gatherer.take(args.count("end", first, gatherer.queries()), args.count("enough", 1),
+                                args.number("maxMemory"), context);
   Record result;
   result.set("indices", std::move(table.rows)).set("scores", std::move(table.scores));
   result.set("offsets", std::move(table.offsets));

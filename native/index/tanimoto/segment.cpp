@@ -1,36 +1,24 @@
 #include "index/tanimoto/segment.h"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
+
+#include "core/archive_stream.h"
+#include "index/tanimoto/block_layout.h"
 
 namespace coppice::tanimoto {
 namespace {
 
 constexpr size_t kRowsPerChunk = 8192;
 
-// The order only steers the search, so a sample will do.
 std::vector<uint16_t> rarestFirst(FingerprintView fingerprints) {
-  std::vector<uint32_t> frequency(fingerprints.bits);
+  BitCensus census(fingerprints.rows, fingerprints.bits);
   uint64_t row[kMaxBits / 64];
-  const size_t sample = (size_t{8} << 20) / std::max<size_t>(fingerprints.bits, 1024);
-  for (size_t i = 0; i < fingerprints.rows; i += fingerprints.rows / sample + 1) {
+  for (size_t i = 0; i < fingerprints.rows; i += census.stride()) {
     fingerprints.copyRow(i, row);
-    for (size_t w = 0; w < fingerprints.rowWords(); ++w) {
-      for (uint64_t rest = row[w]; rest; rest &= rest - 1) ++frequency[64 * w + std::countr_zero(rest)];
-    }
+    census.count(row);
   }
-  std::vector<uint16_t> bits(fingerprints.bits);
-  std::iota(bits.begin(), bits.end(), uint16_t{0});
-  std::stable_sort(bits.begin(), bits.end(), [&](uint16_t x, uint16_t y) { return frequency[x] < frequency[y]; });
-  return bits;
-}
-
-// Costs in cache lines. A query like the block's own rows reads at most a line for each on-bit of a sliced block,
-// however few rows it holds; the scan reads all of the rows, and does about twice the work on each line.
-bool slicingPays(size_t rows, size_t words, size_t popcount) {
-  constexpr size_t kSetUp = 16, kLeastRows = 128;  // Below that, most of a sliced block is wasted memory.
-  return rows >= kLeastRows && popcount + kSetUp < 2 * chunkCount(rows, 8) * words;
+  return census.rarestFirst();
 }
 
 template <class T>
@@ -43,10 +31,9 @@ bool areDistinctWithin(std::span<const T> values, size_t begin, size_t end) {
   return true;
 }
 
-void interleave(const uint64_t* rows, size_t count, size_t words, Line* lines) {
-  for (size_t i = 0; i < chunkCount(count, 8) * 8; ++i) {
-    for (size_t w = 0; w < words; ++w) lines[i / 8 * words + w].words[i % 8] = rows[i * words + w];
-  }
+Array partOf(const Array& whole, size_t first, size_t length) {
+  const size_t offset = first * kElementSizes[static_cast<size_t>(whole.type)];
+  return {whole.type, static_cast<const uint8_t*>(whole.data) + offset, length, whole.owner};
 }
 
 }  // namespace
@@ -93,7 +80,7 @@ Segment::Segment(FingerprintView fingerprints, Context& context, Layout layout, 
   std::vector<uint8_t> sliced;
   for (size_t first = 0; first < count; first += kBlockRows) {
     const size_t held = std::min(kBlockRows, count - first);
-    sliced.push_back(layout == Layout::automatic ? slicingPays(held, words(), popcounts[first + held / 2])
+    sliced.push_back(layout == Layout::automatic ? slicingPays(held, bits_, popcounts[first + held / 2])
                                                  : layout == Layout::sliced);
   }
   rows_ = Array::own(std::move(rows));
@@ -106,19 +93,12 @@ Segment::Segment(FingerprintView fingerprints, Context& context, Layout layout, 
   Line* const lines = reinterpret_cast<Line*>(memory.data());
   placeBlocks(lines);
   lines_ = Array::own(std::move(memory));
-  const SliceKernels& kernels = sliceKernels();
   context.parallelFor(blocks_.size(), 16, [&](size_t begin, size_t end, size_t) {
     Buffer<uint64_t> unpacked(kBlockRows * words());
     for (size_t b = begin; b < end; ++b) {
       const Block& block = blocks_[b];
       for (size_t i = 0; i < block.rows; ++i) fingerprints.copyRow(order[b * kBlockRows + i], &unpacked[i * words()]);
-      std::fill(unpacked.begin() + block.rows * words(), unpacked.end(), 0);
-      Line* const out = lines + (block.lines - lines);
-      if (block.sliced) {
-        kernels.slice(unpacked.data(), bits_, out);
-      } else {
-        interleave(unpacked.data(), block.rows, words(), out);
-      }
+      packBlock(unpacked.data(), block.rows, bits_, block.sliced, lines + (block.lines - lines));
       context.advance(block.rows);
     }
   });
@@ -145,6 +125,28 @@ Segment::Segment(std::shared_ptr<const Archive> archive, const std::string& pref
   placeBlocks(static_cast<const Line*>(lines_.data));
 }
 
+Segment::Segment(const Segment& whole, size_t firstBlock, size_t endBlock)
+    : bits_(whole.bits_),
+      bitsByRarity_(whole.bitsByRarity_),
+      rarityOfBits_(whole.rarityOfBits_),
+      archive_(whole.archive_) {
+  const size_t firstSlot = firstBlock * kBlockRows;
+  endRow_ = std::min(whole.size(), endBlock * kBlockRows) - firstSlot;
+  Buffer<uint32_t> rows(endRow_);
+  std::iota(rows.begin(), rows.end(), 0u);
+  rows_ = Array::own(std::move(rows));
+  popcounts_ = partOf(whole.popcounts_, firstSlot, endRow_);
+  sliced_ = partOf(whole.sliced_, firstBlock, endBlock - firstBlock);
+  const Line* lines = whole.blocks_[firstBlock].lines;
+  lines_ = Array::view(reinterpret_cast<const uint8_t*>(lines), placeBlocks(lines) * sizeof(Line), whole.lines_.owner);
+}
+
+void Segment::release(size_t firstBlock, size_t endBlock) const {
+  if (!archive_ || firstBlock == endBlock) return;
+  const Line *begin = blocks_[firstBlock].lines, *end = blocks_[endBlock - 1].lines + blocks_[endBlock - 1].lineCount;
+  releasePages(*archive_, begin, static_cast<size_t>(end - begin) * sizeof(Line));
+}
+
 void Segment::store(Sections& sections, const std::string& prefix) const {
   // Damage must not be saved under fresh checksums.
   for (const Block& block : blocks_) verify(block);
@@ -161,7 +163,7 @@ size_t Segment::placeBlocks(const Line* lines) {
   for (size_t first = 0; first < size(); first += kBlockRows) {
     const size_t rows = std::min(kBlockRows, size() - first);
     const bool sliced = sliced_.as<uint8_t>()[first / kBlockRows];
-    const size_t lineCount = sliced ? bits_ + 1 : chunkCount(rows, 8) * words();
+    const size_t lineCount = linesOfBlock(rows, bits_, sliced);
     blocks_.push_back({lines ? lines + used : nullptr, static_cast<uint32_t>(lineCount), static_cast<uint16_t>(rows),
                        static_cast<uint16_t>(popcount(first)), static_cast<uint16_t>(popcount(first + rows - 1)),
                        sliced});

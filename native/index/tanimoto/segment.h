@@ -40,6 +40,8 @@ class Segment {
   /// Uses the archive's memory in place. Row numbers must lie in [firstRow, endRow).
   Segment(std::shared_ptr<const Archive> archive, const std::string& prefix, size_t bits, size_t firstRow,
           size_t endRow);
+  /// Some blocks of another segment, in its memory. The rows are numbered 0, 1, 2 and so on.
+  Segment(const Segment& whole, size_t firstBlock, size_t endBlock);
   void store(Sections& sections, const std::string& prefix) const;
 
   size_t size() const { return rows_.length; }
@@ -59,6 +61,9 @@ class Segment {
   void verify(const Block& block) const {
     if (archive_) archive_->verify(block.lines, block.lineCount * sizeof(Line));
   }
+
+  /// Says that these blocks will not be read again soon. If they are mapped, they leave the resident set.
+  void release(size_t firstBlock, size_t endBlock) const;
 
   /// The bits from the rarest to the commonest, and each bit's place in that list.
   std::span<const uint16_t> bitsByRarity() const { return bitsByRarity_.as<uint16_t>(); }
