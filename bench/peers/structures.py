@@ -78,3 +78,17 @@ def chematic_morgan(path):
 
     seconds, rows = timed(lambda: [fingerprint(smiles) for smiles in _smiles(path)], repeats=3, budget=1)
     return {"seconds": seconds, "data": np.frombuffer(b"".join(rows), np.uint8)}
+
+
+def chembl_parents(path):
+    """The fingerprint of each structure's parent, by ChEMBL's own pipeline."""
+    from chembl_structure_pipeline import standardizer
+    from rdkit import Chem, DataStructs
+
+    generator = _generator()
+    rows = []
+    for smiles in _smiles(path):
+        parent, _ = standardizer.get_parent_mol(Chem.MolFromSmiles(smiles))
+        Chem.SanitizeMol(parent)
+        rows.append(DataStructs.BitVectToBinaryText(generator.GetFingerprint(parent)))
+    return {"data": np.frombuffer(b"".join(rows), np.uint8)}

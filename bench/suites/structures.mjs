@@ -22,6 +22,7 @@ const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !n
 const unzipped = (path) => gunzipSync(readFileSync(path));
 const linesOf = (path) => String(unzipped(path)).trimEnd().split('\n');
 const read = (path, options) => readFingerprints(path, { onWarning() {}, ...options });
+const rowOf = ({ data }, i) => Buffer.from(data.subarray(i * ROW_BYTES, (i + 1) * ROW_BYTES));
 const rate = (perSecond) => `${Number(perSecond.toPrecision(3)).toLocaleString('en-US')} a second`;
 const coppice = (...args) =>
   String(
@@ -96,7 +97,6 @@ export default {
         `RDKit in Python ${rate(theirs)}`,
         ratio(ours, theirs),
       );
-      const rowOf = ({ data }, i) => Buffer.from(data.subarray(i * ROW_BYTES, (i + 1) * ROW_BYTES));
       const differing = sampled.filter((_, i) => !rowOf(rdkit, i).equals(rowOf(chematic, i))).length;
       const other = sampled.length / chematic.seconds;
       report(
@@ -126,6 +126,17 @@ export default {
       const [ours, theirs] = [result.length / seconds, result.length / copies / rdkit.seconds];
       report(`${name} ${copies} times, 1 thread`, rate(ours), `RDKit in Python ${rate(theirs)}`, ratio(ours, theirs));
     }
+  }),
+
+  parents: inFolder(async (at) => {
+    const salts = linesOf(publicPath('structures', 'drugs-chembl.smi.gz')).filter((line) => /^\S*\./.test(line));
+    const path = written(at('salts.smi'), salts.join('\n'));
+    const [ours, theirs] = [
+      await read(path, { parent: true }),
+      peer('structures', 'chembl_parents', { path }, { threads: 1 }),
+    ];
+    const same = salts.filter((_, i) => rowOf(ours, i).equals(rowOf(theirs, i))).length;
+    report('parents of the drugs with several fragments', `${same} of ${salts.length} as in ChEMBL's pipeline`);
   }),
 
   job: inFolder(async (at) => {

@@ -31,14 +31,14 @@ async function drawBit(meaning: BitExplanation, structures: Structures): Promise
   for (const { smiles, smarts, count: molecules, example } of shown) {
     const drawing = await structures.drawOne(example.row, [{ color: HIGHLIGHT_COLORS[0], patterns: [smarts] }]);
     cards.push(markup`<figure class="card" title="${smarts}">${drawing}<b><code>${smiles}</code></b>
-      <span>${counted(molecules, 'molecule')}, such as ${example.id}</span></figure>`);
+      <span>${counted(molecules, 'molecule')}</span><span>here ${example.id}</span></figure>`);
   }
   const rest = substructures.length - shown.length;
   const note =
     substructures.length === 0
       ? 'No substructure of these molecules sets it.'
       : substructures.length > 1 &&
-        `${count(substructures.length)} substructures collide here${rest > 0 ? `, of which ${count(rest)} rarer not drawn` : ''}.`;
+        `${count(substructures.length)} substructures collide${rest > 0 ? `, ${count(rest)} not drawn` : ''}.`;
   return markup`<div class="bit"><h3>Bit ${bit}</h3><p class="muted">${note}</p><div class="examples">${cards}</div></div>`;
 }
 

@@ -33,11 +33,16 @@ bool rewriteNitrogen(Molecule& molecule, Index a) {
   const auto isAromatic = [&](Link link) { return molecule.bonds[link.bond].writtenAromatic; };
   const int aromaticBonds = static_cast<int>(std::ranges::count_if(links, isAromatic));
   if (molecule.atoms[a].valence + (aromaticBonds == 2) != 5) return true;
-  for (const auto& [wanted, order] : {std::pair(element::O, 2), std::pair(element::N, 3)}) {
-    for (const Link link : links) {
-      if (molecule.atoms[link.atom].element == wanted && molecule.bonds[link.bond].order == order)
-        return separateCharges(molecule, a, link);
-    }
+  // Of N#N=O, RDKit rewrites one bond or both.
+  const auto isDouble = [&](Link link) { return molecule.bonds[link.bond].order == 2; };
+  const auto isTriple = [&](Link link) { return molecule.bonds[link.bond].order == 3; };
+  for (const Link link : links) {
+    const uint8_t far = molecule.atoms[link.atom].element;
+    if (far == element::O && isDouble(link))
+      return std::ranges::none_of(links, isTriple) && separateCharges(molecule, a, link);
+  }
+  for (const Link link : links) {
+    if (molecule.atoms[link.atom].element == element::N && isTriple(link)) return separateCharges(molecule, a, link);
   }
   return false;
 }

@@ -5,6 +5,7 @@
 //   mutations   seeded mutations of a sample
 //   orders      a sample, in random atom orders and as molblocks
 //   rings       conjugated ring systems built at random
+//   groups      small groups with odd valences, built at random
 // The default is all, which takes about a quarter of an hour. Rows that RDKit has confirmed are noted in .deps/, so
 // a second run asks it only about what has changed. SAMPLE and SEED, in the environment, vary the samples.
 import { createHash } from 'node:crypto';
@@ -13,7 +14,7 @@ import { gunzipSync } from 'node:zlib';
 import { random } from '../support/data.mjs';
 import { NO_PUBLIC_DATA, publicPath } from '../support/public-data.mjs';
 import { compare, isRDKits, rdkit } from './engines.mjs';
-import { asMolblock, mutateMolblock, mutateSmiles, reorder, ringSystem } from './variations.mjs';
+import { asMolblock, mutateMolblock, mutateSmiles, reorder, ringSystem, smallGroup } from './variations.mjs';
 
 if (!existsSync(publicPath('structures'))) {
   console.log(`Skipped: the comparison ${NO_PUBLIC_DATA}`);
@@ -67,6 +68,10 @@ const PARTS = {
   *orders() {
     yield* samples(2 * SAMPLE, reorder);
     yield* samples(SAMPLE / 5, asMolblock);
+  },
+  *groups() {
+    const rng = random(SEED);
+    yield ['small groups', [...new Set(Array.from({ length: 400 * SAMPLE }, () => smallGroup(rng)))]];
   },
   *rings() {
     const rng = random(SEED);

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { random } from '../support/data.mjs';
 import { compare, native, withMolecule } from './engines.mjs';
 import { KINDS, MOLECULES } from './molecules.mjs';
-import { asMolblock, elements, mutateMolblock, mutateSmiles, reorder, ringSystem } from './variations.mjs';
+import { asMolblock, elements, mutateMolblock, mutateSmiles, reorder, ringSystem, smallGroup } from './variations.mjs';
 
 /** Nothing is wrong, and enough was taken for that to mean something. */
 function expectAgreement(records, leastShare, options = {}) {
@@ -81,6 +81,17 @@ describe('gives the bits of RDKit, or leaves the record to it, for', () => {
       ),
     );
     expectAgreement(records, 0.3, { radius: 1 });
+  });
+
+  test('small groups with odd valences', () => {
+    const rng = random(6);
+    expectAgreement(['N#N=O', ...repeat(6000, () => smallGroup(rng))], 0.05);
+  });
+
+  test('a molblock in space whose atoms coincide', () => {
+    const molblock = withMolecule('S[Hg](S)[OH2+]', (molecule) => molecule.get_molblock());
+    const piled = molblock.replace(/^( +-?\d+\.\d+){3}/gm, '    0.0000'.repeat(3)).replace('0.0000 S', '0.0500 S');
+    expect(compare([piled]).wrong).toEqual([]);
   });
 
   test('isotopes', () => {

@@ -155,6 +155,31 @@ export function ringSystem(rings, rng) {
   return atoms.join('.');
 }
 
+const LIGANDS = ['=O', '=N', '#N', '=C', '#C', '=S', 'O', '[O-]', 'C', 'F', '[H]', '=[N+]=[N-]', '[Na]'];
+
+/** A centre with one to five ligands, most of them impossible: hard cases for the groups that RDKit rewrites. */
+export function smallGroup(rng) {
+  const ligands = Array.from({ length: 1 + rng.below(5) }, () => `(${pickFrom(rng, LIGANDS)})`).join('');
+  const centre = pickFrom(rng, [
+    'N',
+    'N',
+    'N',
+    'P',
+    'S',
+    'Cl',
+    'Br',
+    'I',
+    '[N]',
+    '[NH]',
+    '[N+]',
+    '[P]',
+    '[S+]',
+    '[I+]',
+    '[Cl]',
+  ]);
+  return pickFrom(rng, [centre + ligands, centre + ligands, `c1cccc${centre.toLowerCase()}1${ligands}`]);
+}
+
 const SYMBOL_OF = (z) => withMolecule(`[#${z}]`, (molecule) => molecule.get_smiles().slice(1, -1));
 
 /** The symbols of the elements, as RDKit writes them. */
