@@ -11,9 +11,8 @@ import type { Census } from '../report/census.js';
 import { factsOf, inChemistry } from '../report/facts.js';
 import type { MapKind } from '../report/index.js';
 import { agreement } from '../report/quality.js';
-import type { Scaling } from '../report/units.js';
 import { counted } from '../report/words.js';
-import { describeFacts, describeFigures, describeSizes } from './describe.js';
+import { describeFacts, describeFigures, describePreparation, describeSizes } from './describe.js';
 import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';
 import type { MethodSettings } from './method-flags.js';
@@ -40,8 +39,6 @@ export interface ClusterJob {
   /** The method's own flags. */
   settings: MethodSettings;
   session: Session;
-  /** Set once `--standardize` has been applied. */
-  scaling?: Scaling;
   /** Set once the model's bits have been explained. */
   bitNames?: BitNames;
 }
@@ -62,38 +59,45 @@ function advice(flags: ClusterFlags, { ranked, rows, noise }: Census): string[] 
 
 /** With known classes it also says how well the labels agree with them. */
 export function summarizeClusters(
-  { flags, session, scaling, bitNames }: Pick<ClusterJob, 'flags' | 'session' | 'scaling' | 'bitNames'>,
+  { flags, session, bitNames }: Pick<ClusterJob, 'flags' | 'session' | 'bitNames'>,
   census: Census,
   model?: ClusterModel,
   compared?: { classes: Labels; labels: Labels },
 ): void {
   const { method } = flags;
-  const facts = model && inChemistry(factsOf(model, scaling), bitNames ? viewsOf(model) : {}, bitNames);
+  const facts = model && inChemistry(factsOf(model), bitNames ? viewsOf(model) : {}, bitNames);
+  const prepared = describePreparation(model?.preparation);
   const figures = compared && agreement(compared.classes, compared.labels);
   const lines = [
     `${method}: ${counted(census.rows, 'row')} in ${describeSizes(census)}`,
     ...(facts ? describeFacts(facts) : []),
+    ...prepared.lines,
     ...(figures ? [`Agreement with ${flags.label}:`, ...describeFigures(figures)] : []),
     ...advice(flags, census),
   ];
   const counts = { rows: census.rows, clusters: census.ranked.length, noise: census.noise };
-  session.summarize(lines.join('\n'), { method, ...counts, ...facts?.figures, ...facts?.findings, ...figures });
+  session.summarize(lines.join('\n'), {
+    method,
+    ...counts,
+    ...facts?.figures,
+    ...facts?.findings,
+    ...prepared.data,
+    ...figures,
+  });
 }
 
 /** `census` is given when the dataset is only a sample of a stream. */
 export async function writePictures(job: ClusterJob, model: ClusterModel, dataset: Dataset, census?: Census) {
-  const { path, flags, settings, session, scaling } = job;
+  const { path, flags, settings, session } = job;
   const { createReport } = require('../report/index.js') as typeof import('../report/index.js');
   const { data, ids, structures, classes } = dataset;
-  const shown = Object.entries<unknown>({ ...settings, standardize: flags.standardize }).filter(
-    ([, value]) => value !== undefined,
-  );
+  const shown = Object.entries<unknown>(settings).filter(([, value]) => value !== undefined);
   const { html, plots } = await createReport(model, data, {
     title: basename(nameOf(path)),
     settings: Object.fromEntries(
       shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
     ),
-    ...{ ids, structures, classes, census, scaling, map: flags.map, timeLimit: flags.timeLimit },
+    ...{ ids, structures, classes, census, map: flags.map, timeLimit: flags.timeLimit },
     ...session.run,
   });
   if (flags.report !== undefined) await writeText(flags.report, html, session);

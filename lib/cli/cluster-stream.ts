@@ -1,29 +1,30 @@
 // `cluster --max-leaves`: one pass over the file builds a CF-tree, the method clusters its leaves, and a second pass
-// labels the rows. With --standardize, a pass for the means and variances comes first. Memory does not grow with the
-// rows, but for eight bytes each with --label.
+// labels the rows. If the columns are to be prepared, a pass that measures them comes first. Memory does not grow with
+// the rows, but for eight bytes each with --label.
 
 import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import type { Preparation } from '../core/preparation/preparation.js';
 import { type CFBatch, CFTree, type CFTreeOptions } from '../index/cf-tree/index.js';
 import { type BatchOptions, readTableBatches, type Source, type Sources, type Table } from '../io/index.js';
 import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
-import { usageError } from './failure.js';
 import type { Fitter } from './fitter.js';
 import { listOf, mentionIds, tableOptions } from './input.js';
+import { changesValues, FlagLearner, prepared } from './preparing.js';
 import { Reservoir } from './reservoir.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
 import { predictorOf, saveModel } from './saved.js';
-import { applyScaling, Moments, type Scaling } from './scaling.js';
 import type { Session } from './session.js';
 
-/** A table that can be read again and again. Its rows come scaled. */
+/** A table that can be read again and again. Its rows come prepared. */
 export interface Stream {
   pass(phase: string): AsyncGenerator<Table>;
-  scaling: Scaling | undefined;
+  /** It is known once a pass has ended. */
+  preparation(): Preparation;
 }
 
 /** Summarises the rows of a stream. */
@@ -43,24 +44,14 @@ async function rereadable(source: Source, { session }: ClusterJob): Promise<stri
 /** Returns a function that reads the file once more. Only the first pass warns. */
 export function passesOver(path: Sources, { flags, session }: ClusterJob) {
   let passes = 0;
-  return async function* pass(phase: string, scaling?: Scaling): AsyncGenerator<Table> {
+  return async function* pass(phase: string, preparation?: Preparation): AsyncGenerator<Table> {
     const options = tableOptions(flags, session) as BatchOptions;
     options.onProgress &&= (progress) => session.progress({ ...progress, phase });
     if (passes++ > 0) options.onWarning = () => {};
     for await (const batch of readTableBatches(path, options)) {
-      if (scaling) applyScaling(batch, scaling);
-      yield batch;
+      yield preparation ? await prepared(batch, preparation, session) : batch;
     }
   };
-}
-
-async function measure(batches: AsyncIterable<Table>): Promise<Scaling | undefined> {
-  let moments: Moments | undefined;
-  for await (const batch of batches) {
-    moments ??= new Moments(batch.cols);
-    moments.add(batch);
-  }
-  return moments?.scaling;
 }
 
 function joined(parts: Int32Array[]): Int32Array {
@@ -102,11 +93,22 @@ class Tally {
 }
 
 export async function openStream(job: ClusterJob, sources: Sources): Promise<Stream> {
-  const { missing, standardize } = job.flags;
-  if (missing === 'mean') throw usageError('--max-leaves streams the file, so it takes --missing drop, but not mean');
   const pass = passesOver(await Promise.all(listOf(sources).map((source) => rereadable(source, job))), job);
-  const scaling = standardize ? await measure(pass('measuring columns')) : undefined;
-  return { pass: (phase) => pass(phase, scaling), scaling };
+  const learner = new FlagLearner(job.flags, job.session);
+  let learned: Preparation | undefined;
+  // Where no value changes, the pass that grows the tree is the one to learn from.
+  async function* learning(phase: string) {
+    for await (const batch of pass(phase)) {
+      await learner.add(batch);
+      yield batch;
+    }
+    learned = learner.finish();
+  }
+  if (changesValues(job.flags)) for await (const _ of learning('measuring columns'));
+  return {
+    pass: (phase) => (learned ? pass(phase, learned) : learning(phase)),
+    preparation: () => learned as Preparation,
+  };
 }
 
 export async function growLocally(batches: AsyncIterable<CFBatch>, options: CFTreeOptions, session: Session) {
@@ -127,8 +129,7 @@ export async function growTree({ flags, settings, session }: ClusterJob, stream:
   const { maxLeaves, maxMemory } = flags;
   const spread = methodNamed(flags.method).leafShape?.(settings);
   try {
-    const tree = await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
-    return { tree, columns: first.columns };
+    return await grow(batches(), { dimensions: first.cols, maxLeaves, maxMemory, spread }, session);
   } finally {
     // A tree that is refused has not read on, and an open reader could keep the process alive.
     await rest.return(undefined);
@@ -138,16 +139,15 @@ export async function growTree({ flags, settings, session }: ClusterJob, stream:
 /** Clusters the leaves of a stream's tree, and then labels its rows. */
 export async function labelStream(
   job: ClusterJob,
-  { pass, scaling }: Stream,
-  { tree, columns }: { tree: CFTree; columns: readonly string[] },
+  { pass, preparation }: Stream,
+  tree: CFTree,
   fit: Fitter,
 ): Promise<void> {
   const { flags, settings, session } = job;
-  job.scaling = scaling;
-  const model = await fit(tree, job);
+  const model = await fit(tree.adopt(preparation()), job);
   const predict = predictorOf(model);
   for (const warning of model.warnings) session.warn(warning);
-  const notes = { method: flags.method, settings, streamed: true, columns, scaling };
+  const notes = { method: flags.method, settings, streamed: true };
   if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
 
   const sample = wantsPictures(flags) ? new Reservoir() : undefined;

@@ -134,7 +134,7 @@ const cluster: CommandSpec = {
 const predict: CommandSpec = {
   name: 'predict',
   summary: 'assign new rows to the clusters of a saved model',
-  details: 'Writes id,cluster. Columns are matched by name, and scaled or fingerprinted as they were for the fit.',
+  details: 'Writes id,cluster. Columns are matched by name, and prepared or fingerprinted as they were for the fit.',
   args: { '<model>': 'a file from "cluster --save"', '<files...>': DATA },
   flags: {
     'Output:': [outFlag('the labels'), guardFlag()],
@@ -151,8 +151,14 @@ const explain: CommandSpec = {
   summary: 'say why a row is in its cluster, or why two are together or apart',
   details: 'With no row, it describes the whole clustering.',
   args: { '<model>': 'a file from "cluster --save"', '[id]': 'the id of a row', '[other]': 'the id of a second row' },
-  flags: { 'Rows:': [flag('--rows', 'take row numbers, counted from 0, in place of ids')] },
-  examples: ['library.coppice aspirin ibuprofen', 'iris.coppice 17'],
+  flags: {
+    'Rows:': [flag('--rows', 'take row numbers, counted from 0, in place of ids')],
+    'A tree of rules (kauri or tree):': [
+      flag('--as <language>', "write the whole tree, in the file's own units", ['sql', 'js', 'dot', 'json']),
+      flag('--dialect <name>', 'how SQL is quoted (default: standard)', ['standard', 'mysql', 'sqlserver']),
+    ],
+  },
+  examples: ['library.coppice aspirin ibuprofen', 'iris.coppice 17', 'rules.coppice --as sql'],
   load: () => require('./commands/explain.js'),
 };
 

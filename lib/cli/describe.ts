@@ -1,7 +1,9 @@
 // Models and figures as lines of text.
+
+import type { Preparation } from '../core/preparation/preparation.js';
 import { viewsOf } from '../methods.js';
 import { Census } from '../report/census.js';
-import { type Facts, factsOf, inChemistry, listFacts } from '../report/facts.js';
+import { type Facts, factsOf, inChemistry, listFacts, preparationFacts } from '../report/facts.js';
 import { type Figures, listFigures } from '../report/quality.js';
 import { count, counted, type Fact } from '../report/words.js';
 import type { SavedModel } from './saved.js';
@@ -47,12 +49,32 @@ export function describeFacts({
   ];
 }
 
+/** What was done to a table's columns. There are no lines and no keys for what was not. */
+export function describePreparation(preparation: Preparation | undefined): { lines: string[]; data: object } {
+  if (!preparation) return { lines: [], data: {} };
+  const { columns, leftOut } = preparation;
+  const byColumn = (field: 'categories' | 'filled') => {
+    const entries = columns.filter((column) => column[field]).map((column) => [column.name, column[field]]);
+    return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  };
+  return {
+    lines: preparationFacts(preparation).map(({ name, value }) => `${name}: ${value}`),
+    data: {
+      categories: byColumn('categories'),
+      filled: byColumn('filled'),
+      leftOut: leftOut.length > 0 ? leftOut : undefined,
+    },
+  };
+}
+
 /** The whole of a saved clustering, in words and as data. */
 export function describeModel({ model, notes }: SavedModel): { words: string; data: object } {
   const census = Census.of(model.labels, model.clusterCount);
-  const facts = inChemistry(factsOf(model, notes?.scaling), viewsOf(model), notes?.bitNames);
-  const { bits, type, columns, scaling, streamed } = notes ?? {};
-  const settings = { ...facts.settings, ...notes?.settings, standardize: scaling && true };
+  const facts = inChemistry(factsOf(model), viewsOf(model), notes?.bitNames);
+  const { bits, type, streamed } = notes ?? {};
+  const { names: columns, standardize } = model.preparation ?? {};
+  const prepared = describePreparation(model.preparation);
+  const settings = { ...facts.settings, ...notes?.settings, standardize: standardize || undefined };
   const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');
   const lines = [
     `${facts.name}: ${rows} in ${describeSizes(census)}`,
@@ -60,11 +82,21 @@ export function describeModel({ model, notes }: SavedModel): { words: string; da
       ...facts,
       figures: { ...settings, bits, type, columns: columns && listNames(columns), ...facts.figures },
     }),
+    ...prepared.lines,
     ...model.warnings.map((warning) => `Warning: ${warning}`),
   ];
   const counts = { [streamed ? 'leaves' : 'rows']: census.rows, clusters: model.clusterCount, noise: census.noise };
   const about = { kind: model.kind, method: notes?.method, ...counts, sizes: Array.from(model.sizes), settings };
-  const data = { ...about, bits, type, columns, ...facts.figures, ...facts.findings, warnings: model.warnings };
+  const data = {
+    ...about,
+    bits,
+    type,
+    columns,
+    ...prepared.data,
+    ...facts.figures,
+    ...facts.findings,
+    warnings: model.warnings,
+  };
   return { words: lines.join('\n'), data };
 }
 

@@ -94,7 +94,10 @@ export const moleculeFlags = (): Option[] => [
 export const tableFlags = (): Option[] => [
   flag('--columns <a,b,...>', 'the features (default: all columns of numbers but ids and the label)', commaList),
   flag('--exclude <a,b,...>', 'columns to leave out', commaList),
-  flag('--missing <what>', 'for a missing value: error (default), drop its row, or mean'),
+  flag('--missing <what>', 'for a missing value: error (default), drop its row, or mean (or the commonest category)'),
+  flag('--categorical <a,b,...|auto>', 'columns of categories; auto takes yes/no, and text of few kinds', (text) =>
+    text === 'auto' ? text : commaList(text),
+  ),
   flag('--decimal <mark>', '"." or "," (default: detected)'),
 ];
 

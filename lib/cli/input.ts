@@ -5,6 +5,7 @@ import { CoppiceError } from '../core/errors.js';
 import type { FingerprintKind } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { InputKind } from '../core/method.js';
+import type { Preparation } from '../core/preparation/preparation.js';
 import { fileError } from '../core/replacement.js';
 import type { MoleculeOptions, Molecules, ReadOptions, Sources, Table, TableOptions } from '../io/index.js';
 import type { Reading } from '../io/molecules/reading.js';
@@ -14,6 +15,8 @@ import type { Session } from './session.js';
 export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> & {
   format?: string;
   standardize?: boolean;
+  /** That of a saved model. */
+  fitted?: Preparation;
 };
 
 /** Rows, with whatever else their file says of them. */
@@ -52,7 +55,7 @@ const FOR_MOLECULES = [
   'engine',
   'timeLimit',
 ] as const;
-const FOR_TABLES = ['columns', 'exclude', 'missing', 'decimal'] as const;
+const FOR_TABLES = ['columns', 'exclude', 'missing', 'categorical', 'decimal'] as const;
 const MAGIC = Buffer.from('\x89COPP', 'latin1');
 
 export const tableReaders = () => require('../io/table/read.js') as typeof import('../io/table/read.js');
@@ -102,7 +105,9 @@ function readOptions(flags: InputFlags, session: Session): ReadOptions {
 }
 
 export function tableOptions(flags: InputFlags, session: Session): TableOptions {
-  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred']) };
+  // Gaps are filled in by the preparation, so that a model remembers with what.
+  const gaps = flags.missing === 'mean' && ({ missing: 'keep' } as const);
+  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred']), ...gaps };
 }
 
 /** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */
@@ -144,6 +149,7 @@ export function mentionIds({ idColumn }: Table, session: Session): void {
   if (idColumn !== undefined) session.mention([`Read ids from ${JSON.stringify(idColumn)}.`], { idColumn });
 }
 
+/** A table comes prepared as the flags say, or as they were for the fit if they name one. */
 export async function readDataset(
   { kind, source }: { kind: InputKind; source: Sources },
   flags: InputFlags,
@@ -153,7 +159,8 @@ export async function readDataset(
   if (kind === 'table') {
     const table = await tableReaders().readTable(source, tableOptions(flags, session));
     mentionIds(table, session);
-    return { data: table, ids: table.ids, classes: table.labels };
+    const { prepareTable } = require('./preparing.js') as typeof import('./preparing.js');
+    return { data: await prepareTable(table, flags, session), ids: table.ids, classes: table.labels };
   }
   const keep = keepStructures || flags.label !== undefined;
   const { fingerprints, structures, labels, reading } = await readMolecules(source, flags, session, { keep });

@@ -10,11 +10,13 @@ export class Reservoir {
   readonly #random = seededRandom(0);
   readonly #rows: { values: Table['data']; id: string; label: string | undefined }[] = [];
   #columns: readonly string[] = [];
+  #preparation: Table['preparation'];
   #seen = 0;
 
-  add({ data, rows, cols, columns, ids, labels }: Table): void {
+  add({ data, rows, cols, columns, ids, labels, preparation }: Table): void {
     const idOf = idsOrNumbers(ids, this.#seen);
     this.#columns = columns;
+    this.#preparation = preparation;
     for (let row = 0; row < rows; row++) {
       const slot = this.#seen++ < SIZE ? this.#rows.length : Math.floor(this.#random() * this.#seen);
       if (slot >= SIZE) continue;
@@ -27,7 +29,7 @@ export class Reservoir {
     const data = new Float64Array(rows.length * columns.length);
     for (const [i, { values }] of rows.entries()) data.set(values, i * columns.length);
     return {
-      data: { data, rows: rows.length, cols: columns.length, columns, ignored: [] },
+      data: { data, rows: rows.length, cols: columns.length, columns, ignored: [], preparation: this.#preparation },
       ids: rows.map(({ id }) => id),
       classes: rows[0].label === undefined ? undefined : rows.map(({ label }) => label as string),
     };

@@ -1,17 +1,17 @@
-// What `cluster --save` adds to a model's file, in sections that `load` passes over: what later commands need to read
-// new rows as the first ones were read, and to call rows by their ids.
+// What `cluster --save` adds to a model's file, in sections that `load` passes over: the command's own settings, and
+// the ids by which later commands call rows.
 
 import { addon, type NumberArray } from '../core/addon.js';
 import { CoppiceError } from '../core/errors.js';
 import { runJob, runSchema } from '../core/jobs.js';
 import { ClusterModel } from '../core/model.js';
 import { boolean, check, integer, optional, parseOptions, text, withDefault } from '../core/options.js';
-import { Persistent, type Snapshot } from '../core/persistence.js';
+import { Persistent, type Snapshot, type Stored } from '../core/persistence.js';
 import type { BitNames } from '../io/molecules/chem/bit-names.js';
 import { methodOf } from '../methods.js';
 import { type InputFlags, isSaved, likeKind } from './input.js';
 import { loadSaved } from './load.js';
-import type { Scaling } from './scaling.js';
+import { fromScaling, type Scaling } from './preparing.js';
 import type { Session } from './session.js';
 
 export interface Notes {
@@ -20,6 +20,7 @@ export interface Notes {
   settings: Record<string, unknown>;
   /** For a table. */
   columns?: readonly string[];
+  /** Only in files of version 0.1. Later models hold their own preparation. */
   scaling?: Scaling;
   /** For fingerprints. */
   bits?: number;
@@ -59,6 +60,11 @@ class Annotated extends Persistent {
     }
     return { ...snapshot, arrays };
   }
+
+  /** @internal */
+  override shared(): Stored {
+    return this.model.shared();
+  }
 }
 
 export function saveModel(model: ClusterModel, notes: Notes, path: string, session: Session): Promise<void> {
@@ -84,7 +90,7 @@ const schema = {
 };
 
 /** Undefined for a file that the library saved. */
-export async function readNotes(path: string, session: Session): Promise<Notes | undefined> {
+async function readNotes(path: string, session: Session): Promise<Notes | undefined> {
   const { arrays, archive } = await runJob(
     'archiveOpen',
     { source: path, mmap: true, verify: false },
@@ -108,6 +114,13 @@ export interface SavedModel {
   notes: Notes | undefined;
 }
 
+/** A model that was loaded from `path`, with what the command line added. */
+export async function withNotes(model: ClusterModel, path: string, session: Session): Promise<SavedModel> {
+  const notes = await readNotes(path, session);
+  if (notes?.columns && !model.preparation) model.adoptLate(fromScaling(notes.columns, notes.scaling));
+  return { model, notes };
+}
+
 export async function loadModel(path: string, session: Session): Promise<SavedModel> {
   if (!isSaved(path)) {
     throw new CoppiceError('INCOMPATIBLE', `${path} is not a saved model. Make one with "coppice cluster --save".`);
@@ -117,13 +130,18 @@ export async function loadModel(path: string, session: Session): Promise<SavedMo
     const advice = 'Make one with "coppice cluster --save".';
     throw new CoppiceError('INCOMPATIBLE', `${path} holds a ${model.kind}, not a clustering. ${advice}`);
   }
-  return { model, notes: await readNotes(path, session) };
+  return withNotes(model, path, session);
 }
 
 /** Flags under which a file gives the fingerprints or the columns that the model was fitted on. */
 export function flagsAsFitted(flags: InputFlags, { model, notes }: SavedModel): InputFlags {
   const { bits, type } = notes ?? (model.input?.kind === 'molecules' ? model.input : {});
-  return bits === undefined ? { ...flags, preferred: notes?.columns } : likeKind(flags, { bits, type });
+  if (bits !== undefined) return likeKind(flags, { bits, type });
+  const fitted = model.preparation;
+  if (!fitted) return flags;
+  const coded = fitted.columns.filter(({ categories }) => categories).map(({ name }) => name);
+  const missing = flags.missing ?? fitted.missing;
+  return { ...flags, fitted, missing, preferred: fitted.names, categorical: coded.length > 0 ? coded : undefined };
 }
 
 /** A model's `predict`, or the reason that it has none. */

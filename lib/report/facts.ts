@@ -1,13 +1,12 @@
 // What a model says of itself, in words, for reports and for the command line.
 
-import { shown } from '../core/column-names.js';
 import type { ClusterModel } from '../core/model.js';
-import type { ModelViews, TreeCondition } from '../core/views.js';
+import type { Preparation } from '../core/preparation/preparation.js';
+import type { ModelViews } from '../core/views.js';
 import { type BitNames, ruleInChemistry } from '../io/molecules/chem/bit-names.js';
 import { viewsOf } from '../methods.js';
 import type { TableMetric } from './sample.js';
-import { type Scaling, thresholdInOwnUnits } from './units.js';
-import { count, type Fact, figure } from './words.js';
+import { count, counted, type Fact, figure } from './words.js';
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -23,21 +22,12 @@ export interface Facts {
   };
 }
 
-function rulesInWords({ rules }: NonNullable<ModelViews['ruleTree']>, scaling: Scaling | undefined) {
-  const unscaled = ({ name, operator, threshold, column }: TreeCondition) =>
-    `${shown(name)} ${operator} ${thresholdInOwnUnits(threshold, column, scaling)}`;
-  return rules.map((rule) => ({
-    cluster: rule.cluster,
-    rows: rule.size,
-    rule: (scaling && rule.conditions.map(unscaled).join(' and ')) || String(rule),
-  }));
-}
-
-/** With `scaling`, rules are in the units that the columns had before it. */
-export function factsOf(model: ClusterModel, scaling?: Scaling, { ruleTree, selection } = viewsOf(model)): Facts {
+export function factsOf(model: ClusterModel, { ruleTree, selection } = viewsOf(model)): Facts {
   const { method: name, settings, figures } = model.summary();
   const findings = (ruleTree || selection) && {
-    ...(ruleTree && { rules: rulesInWords(ruleTree, scaling) }),
+    ...(ruleTree && {
+      rules: ruleTree.rules.map((rule) => ({ cluster: rule.cluster, rows: rule.size, rule: String(rule) })),
+    }),
     ...(selection && { selectedColumns: selection.names }),
   };
   return { name, settings, figures, findings };
@@ -54,6 +44,29 @@ export function inChemistry(facts: Facts, { ruleTree, selection }: ModelViews, n
     ...facts,
     findings: { ...facts.findings, ...(rules && { rules }), ...(selection && { selectedSubstructures }) },
   };
+}
+
+const MOST_LISTED = 12;
+
+/** What was done to the table's columns. Each fact is there only if there is something to say. */
+export function preparationFacts({ columns, leftOut }: Preparation): Fact[] {
+  const listed = (items: string[]) =>
+    items.slice(0, MOST_LISTED).join(', ') +
+    (items.length > MOST_LISTED ? `, and ${count(items.length - MOST_LISTED)} more` : '');
+  const categories = columns.flatMap(({ name, categories }) =>
+    categories ? `${name} (${count(categories.length)})` : [],
+  );
+  const gaps = columns.filter(({ filled }) => filled);
+  const total = gaps.reduce((sum, { filled = 0 }) => sum + filled, 0);
+  const fills = gaps.map(({ name, filled = 0, mean, commonest }) => {
+    const value = mean === undefined ? JSON.stringify(commonest) : figure(mean);
+    return `${count(filled)} in ${name}${value === undefined ? '' : ` with ${value}`}`;
+  });
+  return [
+    { name: 'Categories', value: listed(categories) },
+    { name: 'Filled in', value: total > 0 ? `${counted(total, 'value')}: ${listed(fills)}` : '' },
+    { name: 'Left out', value: listed(leftOut.map(({ column, reason }) => `${column} (${reason})`)) },
+  ].filter(({ value }) => value !== '');
 }
 
 /** The distance that the clusters were made with, where the model names one that tables can use. */

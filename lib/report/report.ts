@@ -22,7 +22,6 @@ import { figureSections } from './sections/figures.js';
 import { plotSection } from './sections/section.js';
 import { embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
-import { inOwnUnits } from './units.js';
 import { drawViews, narrowing } from './views.js';
 import { count, counted } from './words.js';
 
@@ -69,8 +68,8 @@ async function drawMap(
   const rows = [...points.keys()];
   const taken = takeRows(data, rows);
   const shown = only?.length && !(taken instanceof Fingerprints) ? takeColumns(taken, only) : taken;
-  const { scaling } = subject;
-  const unscale = (value: number, j: number) => inOwnUnits(value, only?.length ? only[j] : j, scaling);
+  const { preparation } = subject;
+  const unscale = (value: number, j: number) => preparation?.unscaled(value, only?.length ? only[j] : j) ?? value;
   const projection = await project(shown, metric, subject, unscale);
   const note =
     sample.size < census.rows
@@ -88,7 +87,7 @@ async function drawMap(
 }
 
 /**
- * Makes a page about a clustering, and its plots. `data` is what the model was fitted on. For a model of a `CFTree` it
+ * Makes a page about a clustering, and its plots. `data` is what the model was fitted on, prepared or as it was before. For a model of a `CFTree` it
  * is rows, which the model labels.
  * @example
  * const table = await readTable('iris.csv', { label: 'species' });
@@ -102,7 +101,7 @@ export async function createReport(
 ): Promise<Report> {
   const subject = await toSubject(model, data, options);
   const { census, views, structures, chemistry, labels, run } = subject;
-  const facts = inChemistry(factsOf(model, subject.scaling, views), views, namesOfBits(chemistry?.bits ?? []));
+  const facts = inChemistry(factsOf(model, views), views, namesOfBits(chemistry?.bits ?? []));
   const figures = await figureSections(subject, facts);
   const profiles = await profileClusters(subject);
   const chains = views.groups && (await Chains.of(views.groups, subject.data, run));
@@ -132,7 +131,7 @@ export async function createReport(
     chains && chainSection(subject),
     pictures.map(({ name, title, about, plot, below }) => plotSection(name, title, about, plot, below)),
     structures && chemistry && (await bitsSection(chemistry, structures)),
-    markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}</div>`,
+    markup`<div class="pair">${figures.settings}${!hasRoomBesideMap && figures.quality}${figures.agreement}${figures.columns}</div>`,
     clustersSection(profiles, subject, { pointOf, drawingOf: takeDrawing }),
     markup`<div hidden>${[...drawings.keys()].map(takeDrawing)}</div>`,
   ];

@@ -7,6 +7,7 @@ import { type MatrixLike, toMatrix } from '../core/matrix.js';
 import { ClusterModel } from '../core/model.js';
 import { check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
 import { pacedRows } from '../core/pace.js';
+import type { Preparation } from '../core/preparation/preparation.js';
 import type { ModelViews } from '../core/views.js';
 import {
   type ChemistryExplanation,
@@ -18,7 +19,6 @@ import { methodOf, viewsOf } from '../methods.js';
 import { Census } from './census.js';
 import { type Data, type Random, rowCount, seededRandom } from './sample.js';
 import { Structures } from './structures.js';
-import type { Scaling } from './units.js';
 import { shorten } from './words.js';
 
 /** How rows are placed on the map. */
@@ -48,8 +48,6 @@ export interface ReportOptions extends RunOptions {
   seed?: number;
   /** @internal The clusters of a whole stream, of which the data is a sample. */
   census?: Census;
-  /** @internal How the columns were standardized, so that the page can speak in their own units. */
-  scaling?: Scaling;
 }
 
 const isPlain = (value: unknown) => ['string', 'number', 'boolean'].includes(typeof value);
@@ -75,7 +73,6 @@ const schema = {
   maxPoints: withDefault(integer(10, 50_000), 10_000),
   seed,
   census: optional(check<Census>('nothing', (value) => value instanceof Census)),
-  scaling: optional(check<Scaling>('nothing', (value) => Array.isArray((value as Scaling | null)?.deviations))),
 };
 
 const MAX_ID_LENGTH = 200;
@@ -90,7 +87,8 @@ export interface Subject {
   /** True if the model was fitted on a CF-tree, so that its own labels are those of leaves. */
   ofLeaves: boolean;
   census: Census;
-  scaling: Scaling | undefined;
+  /** How `data` came from the table, so that the page can speak in the table's own units. */
+  preparation: Preparation | undefined;
   /** What a row is called. */
   noun: string;
   idOf(row: number): string;
@@ -106,9 +104,11 @@ export interface Subject {
   run: Run;
 }
 
-async function checkData(input: MatrixLike | Fingerprints, run: Run): Promise<Data> {
+async function checkData(input: MatrixLike | Fingerprints, { preparation }: ClusterModel, run: Run): Promise<Data> {
   if (input instanceof Fingerprints) return input;
-  const matrix = await toMatrix(input, { name: 'data', signal: run.signal });
+  const rules = { name: 'data', signal: run.signal };
+  // Where the fit changed no value, the page may be drawn from other columns than the fit's.
+  const matrix = await (preparation?.changesValues ? preparation.table(input, rules) : toMatrix(input, rules));
   const { data, rows, cols } = matrix;
   await pacedRows('checking', rows, run, (row) => {
     for (let j = 0; j < cols; j++) {
@@ -135,7 +135,7 @@ export async function toSubject(
   const { signal, onProgress, threads, ...given } = parseOptions('createReport', options, schema);
   const run = { signal, onProgress, threads };
   if (!(model instanceof ClusterModel)) throw expected('a clustering', 'model', model);
-  const data = await checkData(input, run);
+  const data = await checkData(input, model, run);
   const rows = rowCount(data);
   if (rows === 0) throw new CoppiceError('INVALID_INPUT', 'data has no rows');
   const { ids = optional(strings)((input as { ids?: unknown }).ids, 'data.ids'), structures, classes } = given;
@@ -155,6 +155,7 @@ export async function toSubject(
     data,
     labels,
     ofLeaves,
+    preparation: model.preparation?.changesValues ? model.preparation : undefined,
     census: given.census ?? Census.of(labels, model.clusterCount),
     noun: structures ? 'molecule' : data instanceof Fingerprints ? 'fingerprint' : 'row',
     idOf: (row) => shorten(ids?.[row] ?? String(row), MAX_ID_LENGTH),

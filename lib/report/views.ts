@@ -32,7 +32,7 @@ function dendrogram(merges: Float64Array, { model, census, ofLeaves, idOf, noun 
   };
 }
 
-function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, scaling, chemistry }: Subject): Picture {
+function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, chemistry }: Subject): Picture {
   const rules = findings?.rules ?? [];
   const lines = rules.slice(0, MAX_LISTED).map(
     ({
@@ -49,7 +49,7 @@ function ruleTree(tree: TreeJSON, { findings }: Facts, { census, noun, scaling, 
     name: 'tree',
     title: 'Rules',
     about: 'Start at the left. Go up for yes and down for no.',
-    plot: ruleTreePlot(tree, census, scaling, chemistry?.bits),
+    plot: ruleTreePlot(tree, census, chemistry?.bits),
     below: markup`<ul class="rules">${lines}${more}</ul>`,
   };
 }

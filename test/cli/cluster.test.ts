@@ -165,7 +165,7 @@ describe('a saved model', () => {
   it('explains rows by id or by number', async () => {
     const model = await coppice.load(path('wide.coppice'));
     expect((await run('explain wide.coppice r3 r7')).stdout).toBe(
-      `${model.explain(3, 7)}\n  row 3 is r3\n  row 7 is r7\nValues and distances are of the standardized columns.\n`,
+      `${model.explain(3, 7)}\n  row 3 is r3\n  row 7 is r7\nDistances are of the standardized columns.\n`,
     );
     expect(JSON.parse((await run('explain wide.coppice 3 --rows --json')).stdout)).toEqual({
       ...model.explain(3),

@@ -20,7 +20,6 @@ import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
 import { idsOrNumbers, writeLabels } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
-import { standardize } from '../scaling.js';
 
 /** A method checks its options before its data. So a fit of nothing finds a bad value before a long read does. */
 async function checkSettings(job: ClusterJob): Promise<void> {
@@ -39,9 +38,8 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
   if (data instanceof Fingerprints) {
     if (data.length === 0) throw new CoppiceError('INVALID_INPUT', `${nameOf(path)} has no molecules`);
     notes = { ...notes, bits: data.bits, type: data.type };
-  } else notes = { ...notes, columns: data.columns, scaling: flags.standardize ? standardize(data) : undefined };
+  }
 
-  job.scaling = notes.scaling;
   if (flags.substructures !== undefined && !dataset.structures)
     throw usageError(`--substructures needs SMILES or molblocks, which ${nameOf(path)} does not have`);
   const model = await fit(data, job);

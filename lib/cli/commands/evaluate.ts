@@ -1,17 +1,14 @@
-import { Fingerprints } from '../../core/fingerprints.js';
 import type { DistanceMetric } from '../../core/space.js';
 import { Census } from '../../report/census.js';
 import { cohesion, type Figures, fullAgreement } from '../../report/quality.js';
 import { rowCount, seededRandom } from '../../report/sample.js';
 import { counted } from '../../report/words.js';
-import { asFitted } from '../as-fitted.js';
 import { aligned, type Clusters, readClusters } from '../clusters-file.js';
 import { describeFigures, describeSizes } from '../describe.js';
 import { usageError } from '../failure.js';
 import { asPaths, type InputFlags, identify, nameOf, type Paths, readDataset } from '../input.js';
 import { printAnswer } from '../output.js';
 import { flagsAsFitted } from '../saved.js';
-import { standardize } from '../scaling.js';
 import type { Session } from '../session.js';
 
 interface EvaluateFlags extends InputFlags {
@@ -25,9 +22,7 @@ const DEFAULT_SAMPLE = 10_000;
 async function measureOnData(clusters: Clusters, path: Paths, flags: EvaluateFlags, session: Session) {
   const { saved } = clusters;
   const input = await identify(path, flags, session, saved?.model.input?.kind);
-  const { data: read, ids, classes } = await readDataset(input, saved ? flagsAsFitted(flags, saved) : flags, session);
-  const data = read instanceof Fingerprints ? read : asFitted(read, saved?.notes);
-  if (flags.standardize && !(data instanceof Fingerprints)) standardize(data);
+  const { data, ids, classes } = await readDataset(input, saved ? flagsAsFitted(flags, saved) : flags, session);
   const labels = aligned(clusters, { name: nameOf(path), rows: rowCount(data), ids });
   const { metric = saved?.notes?.settings.metric as DistanceMetric | undefined, sample = DEFAULT_SAMPLE } = flags;
   const { figures, sampled } = await cohesion(data, labels, { metric, sample, random: seededRandom(0) }, session.run);

@@ -1,8 +1,11 @@
 import { CoppiceError } from '../../core/errors.js';
+import { viewsOf } from '../../methods.js';
 import { count } from '../../report/words.js';
+import type { SqlDialect } from '../../tree/exports.js';
+import { TreeModel } from '../../tree/model.js';
 import { describeModel } from '../describe.js';
 import { usageError } from '../failure.js';
-import { printAnswer } from '../output.js';
+import { openOutput, printAnswer } from '../output.js';
 import { unguarded } from '../records.js';
 import { loadModel, type SavedModel } from '../saved.js';
 import type { Session } from '../session.js';
@@ -47,12 +50,39 @@ function explainRows({ model, notes }: SavedModel, typed: string[], byNumber: bo
   const legend = Object.entries(named ?? {}).map(([row, id]) => `\n  row ${row} is ${id}`);
   const bits = new Set(Array.from(String(explanation).matchAll(/\bbit (\d+)/g), ([, bit]) => Number(bit)));
   for (const bit of bits) if (notes?.bitNames?.[bit]) legend.push(`\n  ${notes.bitNames[bit]}`);
-  const units = notes?.scaling ? '\nValues and distances are of the standardized columns.' : '';
+  // Rules and GEMINI's effects name values, in the file's units. A distance is over all columns, and has no such unit.
+  const { ruleTree, selection } = viewsOf(model);
+  const isScaled = model.preparation?.standardize && !ruleTree && !selection;
+  const units = isScaled ? '\nDistances are of the standardized columns.' : '';
   return { words: `${explanation}${legend.join('')}${units}`, data: { ...explanation, ids: named } };
 }
 
-export async function run([path, ...typed]: string[], flags: { rows?: boolean }, session: Session): Promise<void> {
+interface ExplainFlags {
+  rows?: boolean;
+  as?: 'sql' | 'js' | 'dot' | 'json';
+  dialect?: SqlDialect;
+}
+
+function exported({ model }: SavedModel, { as, dialect }: ExplainFlags): string {
+  if (!(model instanceof TreeModel)) {
+    const advice = 'Fit one with --method tree or --method kauri.';
+    throw new CoppiceError('UNSUPPORTED', `--as writes a tree of rules, but this is a ${model.kind} model. ${advice}`);
+  }
+  if (as === 'sql') return model.toSQL({ dialect });
+  if (as === 'js') return model.toJavaScript();
+  return as === 'dot' ? model.toDot().trimEnd() : JSON.stringify(model);
+}
+
+export async function run([path, ...typed]: string[], flags: ExplainFlags, session: Session): Promise<void> {
+  if (flags.as && typed.length > 0) throw usageError('--as writes the whole tree, so it takes no rows');
+  if (flags.dialect && flags.as !== 'sql') throw usageError('--dialect needs --as sql');
   const saved = await loadModel(path, session);
+  if (flags.as) {
+    const text = exported(saved, flags);
+    const output = await openOutput(undefined, session);
+    await output.write(`${session.json && flags.as !== 'json' ? JSON.stringify({ [flags.as]: text }) : text}\n`);
+    return output.finish();
+  }
   const { words, data } = typed.length > 0 ? explainRows(saved, typed, flags.rows === true) : describeModel(saved);
   await printAnswer(session, words, data);
 }

@@ -1,8 +1,9 @@
 import { Fingerprints } from '../../core/fingerprints.js';
 import { ClusterModel } from '../../core/model.js';
+import { preparationOf } from '../../core/preparation/preparation.js';
 import { CFTree, runtimeInfo, TanimotoIndex } from '../../index.js';
 import { listFacts } from '../../report/facts.js';
-import { alignFacts, describeModel, listNames } from '../describe.js';
+import { alignFacts, describeModel, describePreparation, listNames } from '../describe.js';
 import {
   asPaths,
   type Dataset,
@@ -16,7 +17,7 @@ import {
 import { loadSaved } from '../load.js';
 import { readingFacts } from '../molecule-input.js';
 import { printAnswer } from '../output.js';
-import { readNotes } from '../saved.js';
+import { withNotes } from '../saved.js';
 import type { Session } from '../session.js';
 
 function answer(heading: string, data: Record<string, unknown>) {
@@ -36,7 +37,7 @@ function installation() {
 
 async function savedFile(path: string, session: Session) {
   const saved = await loadSaved(path, session, { verify: true });
-  if (saved instanceof ClusterModel) return describeModel({ model: saved, notes: await readNotes(path, session) });
+  if (saved instanceof ClusterModel) return describeModel(await withNotes(saved, path, session));
   const { kind } = saved;
   if (saved instanceof TanimotoIndex)
     return answer(path, { kind, rows: saved.size, bits: saved.bits, type: saved.type });
@@ -69,7 +70,8 @@ function dataFile(name: string, { data, ids, reading }: Dataset) {
   }
   const { rows, cols, columns, ignored, idColumn } = data;
   const precision = data.data instanceof Float32Array ? 'float32' : 'float64';
-  return answer(name, {
+  const preparation = preparationOf(data);
+  const { words, data: facts } = answer(name, {
     kind: 'table',
     rows,
     features: cols,
@@ -79,6 +81,8 @@ function dataFile(name: string, { data, ids, reading }: Dataset) {
     firstId: ids?.[0],
     idColumn,
   });
+  const prepared = describePreparation(preparation);
+  return { words: [words, ...prepared.lines].join('\n'), data: { ...facts, ...prepared.data } };
 }
 
 async function describe(path: Paths | undefined, flags: InputFlags, session: Session) {

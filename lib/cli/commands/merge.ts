@@ -1,6 +1,7 @@
 import { CoppiceError } from '../../core/errors.js';
 import { type Run, runSchema } from '../../core/jobs.js';
 import { parseOptions } from '../../core/options.js';
+import { Preparation } from '../../core/preparation/preparation.js';
 import { Holder, reading } from '../../distributed/files.js';
 import { openParts, type Part } from '../../distributed/parts.js';
 import { clusterResults } from '../../distributed/tasks/clusterings.js';
@@ -20,6 +21,7 @@ import { fitLocally } from '../fitter.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
 import { nameOf, pick } from '../input.js';
 import { scratchFolder } from '../output.js';
+import { fromScaling } from '../preparing.js';
 import type { HitIds } from '../results.js';
 import type { CommonFlags, Session } from '../session.js';
 import { checkClusterOutputs, clusterInMemory, MODEL_OUTPUTS } from './cluster.js';
@@ -84,11 +86,14 @@ async function mergeNeighbors(merge: Merge, notes: PartNotes<'neighbours'>): Pro
 /** The parts hold summaries only, so the table is read again to label its rows. */
 async function mergeTree(merge: Merge, notes: PartNotes<'tree'>): Promise<void> {
   const { parts, flags, run } = merge;
-  const { scaling, rowsHash } = notes;
+  const { rowsHash } = notes;
+  const preparation = notes.preparation
+    ? new Preparation(notes.preparation)
+    : fromScaling(notes.columns, notes.scaling);
   if ([notes.path].flat().includes('-') && flags.input === undefined) {
     throw usageError('The shards read standard input, so name their table with --input');
   }
-  const job = clusterJob(merge, notes, { ...notes.reading, standardize: scaling && true });
+  const job = clusterJob(merge, notes, notes.reading);
   checkClusterOutputs(job.flags, [job.path]);
   const tree = await mergeTrees(
     parts.length,
@@ -100,13 +105,14 @@ async function mergeTree(merge: Merge, notes: PartNotes<'tree'>): Promise<void> 
   const pass = passesOver(job.path, job);
   async function* checked(phase: string) {
     const hash = new RowsHash();
-    for await (const batch of hash.over(pass(phase, scaling))) {
-      if (batch.cols !== tree.dimensions) throw changed();
-      yield batch;
+    try {
+      yield* hash.over(pass(phase, preparation));
+    } catch (error) {
+      throw (error as CoppiceError).code === 'INCOMPATIBLE' ? changed() : error;
     }
     if (hash.value !== rowsHash) throw changed();
   }
-  await labelStream(job, { pass: checked, scaling }, { tree, columns: notes.columns }, fitLocally);
+  await labelStream(job, { pass: checked, preparation: () => preparation }, tree, fitLocally);
 }
 
 export async function run(paths: string[], flags: MergeFlags, session: Session): Promise<void> {

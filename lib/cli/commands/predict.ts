@@ -1,8 +1,8 @@
 import { CoppiceError } from '../../core/errors.js';
-import { type BatchOptions, readTable, readTableBatches } from '../../io/index.js';
-import { asFitted } from '../as-fitted.js';
-import { asPaths, type InputFlags, identify, nameOf, readMolecules, tableOptions } from '../input.js';
+import { type BatchOptions, readTableBatches, type Table } from '../../io/index.js';
+import { asPaths, type InputFlags, identify, nameOf, readDataset, readMolecules, tableOptions } from '../input.js';
 import { checkOutputs } from '../output.js';
+import { AsFitted, knowsMeans } from '../preparing.js';
 import type { OutputFlags } from '../records.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from '../results.js';
 import { flagsAsFitted, loadModel, predictorOf } from '../saved.js';
@@ -16,11 +16,11 @@ export async function run(
   const path = asPaths(paths);
   checkOutputs({ '--out': flags.out }, [modelPath, path]);
   const saved = await loadModel(modelPath, session);
-  const { model, notes } = saved;
+  const { model } = saved;
   const predict = predictorOf(model);
   const { kind, source } = await identify(
     path,
-    model.input?.kind === 'table' ? flagsAsFitted(flags, saved) : flags,
+    { ...flags, preferred: model.preparation?.names },
     session,
     model.input?.kind,
   );
@@ -38,18 +38,30 @@ export async function run(
       yield { labels: await predict(fingerprints, session.run), idOf: idsOrNumbers(fingerprints.ids) };
       return;
     }
-    const options = tableOptions(flagsAsFitted(flags, saved), session);
-    // A column's mean is known only once the whole file has been read.
-    const batches =
-      flags.missing === 'mean' ? [await readTable(source, options)] : readTableBatches(source, options as BatchOptions);
+    const reading = flagsAsFitted(flags, saved);
+    const { fitted, missing } = reading;
+    if (missing === 'mean' && !(fitted && knowsMeans(fitted))) {
+      session.warn(
+        `${modelPath} does not hold the means of its columns, so gaps get those of ${nameOf(path)}. To use the fit's own, fit it again.`,
+      );
+      const { data, ids } = await readDataset({ kind, source }, reading, session);
+      const { data: values, rows, cols, columns } = data as Table;
+      yield { labels: await predict({ data: values, rows, cols, columns }, session.run), idOf: idsOrNumbers(ids) };
+      return;
+    }
+    // The model does the scaling, unless it needs none.
+    const asFitted =
+      fitted &&
+      new AsFitted(fitted.with({ standardize: false, missing: missing === 'mean' ? missing : 'error' }), session);
     let first = 0;
-    for await (const batch of batches) {
+    for await (const batch of readTableBatches(source, tableOptions(reading, session) as BatchOptions)) {
       yield {
-        labels: await predict(asFitted(batch, notes), session.runSilently),
+        labels: await predict((await asFitted?.prepare(batch)) ?? batch, session.runSilently),
         idOf: idsOrNumbers(batch.ids, first),
       };
       first += batch.rows;
     }
+    asFitted?.warn();
   }
   await writeLabels(labelled(), flags, session);
 }

@@ -5,25 +5,21 @@ import {
   check,
   finite,
   integer,
+  listOf,
+  objectOf,
   oneOf,
   optional,
   type Parsed,
   parseOptions,
   text,
 } from '../../core/options.js';
+import { preparationJSON } from '../../core/preparation/columns.js';
 import type { Part } from '../../distributed/parts.js';
 import { methods } from '../../methods.js';
-import type { Scaling } from '../scaling.js';
 
 const record = check<Record<string, unknown>>('an object', (value) => typeof value === 'object' && value !== null);
 
-const listOf =
-  <T>(item: Check<T>): Check<T[]> =>
-  (value, name) =>
-    check<unknown[]>('a list', Array.isArray)(value, name).map((each) => item(each, name));
-
-const scaling: Check<Scaling> = (value, name) =>
-  parseOptions(name, record(value, name), { means: listOf(finite), deviations: listOf(finite) });
+const scaling = objectOf({ means: listOf(finite), deviations: listOf(finite) });
 
 // The library checks the settings again when they are used.
 const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
@@ -36,8 +32,16 @@ const schemas = {
   // Rows that were removed from an index have numbers, but are not live. A self-search has no queries.
   hits: { ...common, targets: integer(0), liveTargets: integer(0), queries: optional(integer(0)) },
   neighbours: { ...clustering, label: optional(text), rows: integer(1), bits: integer(1), type: optional(text) },
-  // `reading` holds the flags by which the table is read, and `rowsHash` tells that it is still the same.
-  tree: { ...clustering, reading: record, columns: listOf(text), scaling: optional(scaling), rowsHash: text },
+  // `reading` holds the flags by which the table is read, and `rowsHash` tells that it is still the same. Parts of
+  // version 0.1 have `scaling` in place of `preparation`.
+  tree: {
+    ...clustering,
+    reading: record,
+    columns: listOf(text),
+    scaling: optional(scaling),
+    preparation: optional(preparationJSON),
+    rowsHash: text,
+  },
 };
 
 export type PartKind = keyof typeof schemas;

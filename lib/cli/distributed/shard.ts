@@ -130,7 +130,7 @@ async function* turnsOf(batches: AsyncIterable<Table>, { shard, shards }: Shard)
 export async function tree(job: ClusterJob, source: Sources): Promise<void> {
   const { path, flags, settings, session } = job;
   const [own, hash, stream] = [new ShardRun(flags, session), new RowsHash(), await openStream(job, source)];
-  const { tree, columns } = await growTree(job, stream, (batches, options) =>
+  const tree = await growTree(job, stream, (batches, options) =>
     growLocally(turnsOf(hash.over(batches), own.shard), options, session),
   );
   const reading = { ...tableOptions(flags, session), signal: undefined, threads: undefined };
@@ -140,6 +140,11 @@ export async function tree(job: ClusterJob, source: Sources): Promise<void> {
     path: asPaths(listOf(path).map((each) => (each === '-' ? each : resolve(each)))),
     reading,
   };
-  const table = { columns: [...columns], scaling: stream.scaling, rowsHash: hash.value };
+  const table = {
+    columns: [...stream.preparation().names],
+    scaling: undefined,
+    preparation: stream.preparation().toJSON(),
+    rowsHash: hash.value,
+  };
   await own.write(own.label('', { kind: 'tree', ...about, ...table, ...own.style }), await tree.snapshot());
 }

@@ -180,7 +180,7 @@ export class Preparation {
       const places = findColumns(this.#names, source, { ...rules, strict: rules.strict || this.changesValues });
       const keepsLayout = !this.#hasCategories && source.cols === cols && places.every((place, j) => place === j);
       // Where no value changes, the native code finds the gaps of a flat matrix.
-      if (!keepsLayout || this.changesValues || source.categories) {
+      if (this.changesValues || source.categories || !keepsLayout) {
         const encoder = new Encoder(this, source, places, (i) => `row ${i} of ${name}`, rules.irregulars);
         const encoded = keepsLayout && inPlace ? data : allocate();
         await inBlocks(rows, cols, signal, (start, end) => {

@@ -20,7 +20,7 @@ export function dominanceWarnings(names: readonly string[], spreads: ArrayLike<n
   const amount = share > 0.999 ? 'over 99.9%' : `${(100 * share).toFixed(1)}%`;
   return [
     `Column ${JSON.stringify(names[widest])} carries ${amount} of the variance, so the others hardly count. ` +
-      'Leave it out, or scale the columns with standardize (--standardize), an option of prepare',
+      'Leave it out, or standardize the columns with prepare (--standardize)',
   ];
 }
 

@@ -116,7 +116,11 @@ export function selectColumns(infos: ColumnInfo[], settings: TableSettings, inpu
     finder('columns'),
   );
   const automatic = settings.categorical === 'auto';
-  const coded = new Set(settings.categorical === 'auto' ? [] : settings.categorical?.map(finder('categorical')));
+  // Whoever prefers columns knows better what to say of one that is not there.
+  const mayBeThere = (wanted: Column) => !preferred?.includes(wanted) || positions.has(String(wanted));
+  const coded = new Set(
+    settings.categorical === 'auto' ? [] : settings.categorical?.filter(mayBeThere).map(finder('categorical')),
+  );
   const excluded = new Set(settings.exclude?.map(finder('exclude')));
   const named = new Set([...(asked ?? []), ...coded]);
 

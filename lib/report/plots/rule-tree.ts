@@ -4,7 +4,6 @@ import { leading } from '../../io/molecules/chem/bit-names.js';
 import type { BitExplanation } from '../../io/molecules/chem/substructure.js';
 import type { Census } from '../census.js';
 import { type Markup, markup } from '../markup.js';
-import { type Scaling, thresholdInOwnUnits } from '../units.js';
 import { counted, shorten } from '../words.js';
 import { MUTED, svg } from './frame.js';
 
@@ -34,12 +33,7 @@ function bitTest(bit: number, meanings: readonly BitExplanation[]): string {
   return named.length > 0 ? `has ${shorten(named.join(' or '), 40)} (bit ${bit})` : `bit ${bit} is set`;
 }
 
-export function ruleTreePlot(
-  { nodes, input }: TreeJSON,
-  census: Census,
-  scaling: Scaling | undefined,
-  bits: readonly BitExplanation[] = [],
-): Markup {
+export function ruleTreePlot({ nodes, input }: TreeJSON, census: Census, bits: readonly BitExplanation[] = []): Markup {
   const open = openSplits(nodes);
   const parts: Markup[] = [];
   let [lines, width] = [0, 0];
@@ -58,17 +52,18 @@ export function ruleTreePlot(
       return y;
     }
     const isBit = input === 'fingerprints';
-    const test = isBit
-      ? bitTest(node.column, bits)
-      : `${shorten(node.name, 28)} ≤ ${thresholdInOwnUnits(node.threshold, node.column, scaling)}`;
+    const bound =
+      node.category === undefined ? `≤ ${node.threshold}` : `= ${JSON.stringify(shorten(node.category, 28))}`;
+    const test = isBit ? bitTest(node.column, bits) : `${shorten(node.name, 28)} ${bound}`;
+    const [ifSo, ifNot] = isBit || node.category !== undefined ? [node.right, node.left] : [node.left, node.right];
     const boxWidth = CHARACTER_WIDTH * test.length + 18;
     const stem = x + Math.min(boxWidth / 2, MAX_INDENT);
     const next = stem + GAP;
     width = Math.max(width, x + boxWidth + 8);
     // A question has a line to itself, between its two branches, so that nothing can overlap.
-    const yes = draw(isBit ? node.right : node.left, next);
+    const yes = draw(ifSo, next);
     const y = nextLine();
-    const no = draw(isBit ? node.left : node.right, next);
+    const no = draw(ifNot, next);
     parts.push(markup`<path d="M${next} ${yes}H${stem}V${no}H${next}" fill="none" stroke="#9aa5b1"/>
       <g font-size="10" fill="${MUTED}"><text x="${stem + 8}" y="${yes - 4}">yes</text>
       <text x="${stem + 8}" y="${no + 12}">no</text></g>

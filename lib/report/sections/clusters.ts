@@ -6,7 +6,6 @@ import { substructureKey } from '../chemistry.js';
 import { type Markup, markup } from '../markup.js';
 import type { ClusterProfile } from '../profiles.js';
 import type { Subject } from '../subject.js';
-import { inOwnUnits } from '../units.js';
 import { count, counted, figure, percent, shorten } from '../words.js';
 import { section, swatch } from './section.js';
 
@@ -73,14 +72,18 @@ function roughDeviation({ data, rows, cols }: Matrix, column: number, center: nu
 
 function meansTable(profiles: readonly ClusterProfile[], matrix: Matrix, subject: Subject): Markup {
   const { cols, columns: names } = matrix;
-  const { census, idOf, classes, scaling } = subject;
+  const { census, idOf, classes, preparation } = subject;
+  const inWords = (mean: number, column: number) =>
+    preparation?.feature(column).category === undefined
+      ? figure(preparation?.unscaled(mean, column) ?? mean)
+      : percent(mean);
   const columns = tellingColumns(profiles, cols, subject);
   const deviations = columns.map(({ column, center }) => roughDeviation(matrix, column, center));
   const lines = profiles.map((profile, i) => {
     const cells = columns.map(({ column, means, center }, j) => {
       const strength = 0.38 * Math.min(1, Math.abs(means[i] - center) / (FULL_TINT * deviations[j]) || 0);
       const tint = means[i] > center ? '232,128,42' : '47,111,183';
-      return markup`<td style="background:rgba(${tint},${strength})">${figure(inOwnUnits(means[i], column, scaling))}</td>`;
+      return markup`<td style="background:rgba(${tint},${strength})">${inWords(means[i], column)}</td>`;
     });
     return markup`<tr><th>${swatch(census.color(profile.cluster))}${profile.cluster}</th>
       <td>${count(census.sizes[profile.cluster])}</td><td class="text">${shorten(idOf(profile.representative), 30)}</td>
@@ -111,6 +114,9 @@ export function clustersSection(
   }
   const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
   const chosen = subject.views.representatives ? 'that the method chose' : 'nearest to the mean';
-  const about = `The mean of ${columns}, orange above the average and blue below. A representative is the row ${chosen}.`;
+  const shares = subject.preparation?.columns.some(({ categories }) => categories)
+    ? ' (for a category, its share)'
+    : '';
+  const about = `The mean of ${columns}${shares}, orange above the average and blue below. A representative is the row ${chosen}.`;
   return section('clusters', 'Clusters', which + about, meansTable(profiles, data, subject));
 }

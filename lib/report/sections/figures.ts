@@ -1,6 +1,6 @@
 // The tables of settings and figures, and the few figures at the top of the page.
 import { Fingerprints } from '../../core/fingerprints.js';
-import { type Facts, listFacts, metricOf } from '../facts.js';
+import { type Facts, listFacts, metricOf, preparationFacts } from '../facts.js';
 import { agreement, cohesion, listFigures } from '../quality.js';
 import { rowCount } from '../sample.js';
 import type { Subject } from '../subject.js';
@@ -19,7 +19,12 @@ export async function figureSections(subject: Subject, facts: Facts) {
   );
   const agreed = classes && agreement(classes, labels);
 
-  const shape = data instanceof Fingerprints ? { bits: data.bits, fingerprint: data.type } : { columns: data.cols };
+  const { preparation } = subject.model;
+  const columns = preparation ? preparationFacts(preparation) : [];
+  const shape =
+    data instanceof Fingerprints
+      ? { bits: data.bits, fingerprint: data.type }
+      : { standardize: preparation?.standardize || undefined, columns: preparation?.columns.length ?? data.cols };
   const settings = listFacts({ method: facts.name, ...subject.settings, ...facts.settings, ...shape });
   const ofSample =
     labels.length < census.rows ? `Measured on a random sample of ${counted(rowCount(data), noun)}.` : '';
@@ -32,6 +37,7 @@ export async function figureSections(subject: Subject, facts: Facts) {
   const quality = [...listFigures(figures), ...listFacts(facts.figures)];
   const sections = {
     settings: factSection('settings', 'Settings', settings),
+    columns: columns.length > 0 && factSection('columns', 'Columns', columns),
     quality: factSection('quality', 'Quality', quality, caveats.filter(Boolean).join(' ')),
     agreement: agreed && factSection('agreement', 'Agreement with the known classes', listFigures(agreed), ofSample),
   };

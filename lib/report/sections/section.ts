@@ -19,7 +19,7 @@ export const swatch = (color: string): Markup => markup`<span class="swatch" sty
 export function factSection(id: string, title: string, facts: readonly Fact[], about?: string): Markup {
   const lines = facts.map(
     ({ name, value, hint }) =>
-      markup`<tr><th>${name}${hint && markup`<small>${hint}</small>`}</th><td${value.length > 40 && markup` class="long"`}>${shorten(value, 200)}</td></tr>`,
+      markup`<tr><th>${name}${hint && markup`<small>${hint}</small>`}</th><td${value.length > 40 && markup` class="long"`}>${shorten(value, 1000)}</td></tr>`,
   );
   return section(id, title, about, markup`<table class="facts">${lines}</table>`);
 }
