@@ -128,6 +128,9 @@ export class Growth {
           await running;
           pacer.report({ phase, done, total });
           const end = Math.min(rows, first + step);
+          if (data.length < end * rowBytes) {
+            throw new CoppiceError('INVALID_INPUT', 'The memory of fps was detached or cut short during the call');
+          }
           const fingerprints = { data: data.subarray(first * rowBytes, end * rowBytes), rows: end - first, bits };
           running = runJob(job, { tree: this.#treeFor(batch), fingerprints, maxMemory: this.maxMemory }, this.#quietly);
           // Its failure is met when it is awaited.
