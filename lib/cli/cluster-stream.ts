@@ -31,7 +31,7 @@ export interface Stream {
 export type TreeGrower = (batches: AsyncIterable<Table>, options: CFTreeOptions, session: Session) => Promise<CFTree>;
 
 /** A pipe can be read only once, so it is copied to a temporary file. */
-async function rereadable(source: Source, { session }: ClusterJob): Promise<string> {
+export async function rereadable(source: Source, { session }: ClusterJob): Promise<string> {
   if (typeof source === 'string' && source !== '-') return source;
   const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
   session.onEnd(() => rmSync(folder, { recursive: true, force: true }));

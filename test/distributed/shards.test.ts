@@ -160,7 +160,7 @@ describe('a part', () => {
     [`${search} --shard 1/3 --out p --redis x`, /not both/],
     [`${search} --folder jobs`, /--folder needs --redis/],
     [`${search} --redis x`, /a URL such as .* for --redis/],
-    ['cluster all.fps --method classix --shard 1/2 --out p', /--shard works with butina and dbscan/],
+    ['cluster all.fps --method classix --shard 1/2 --out p', /--shard works with bitbirch, butina and dbscan/],
     ['cluster table.csv --method dbscan --eps 1 --shard 1/2 --out p', /dbscan with --shard needs molecules/],
     ['cluster all.fps --method butina --threshold 1 --shard 1/2 --out p --save m', /Give --save to "coppice merge"/],
     ['merge a b c --out b', /also an input/],

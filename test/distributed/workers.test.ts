@@ -74,6 +74,7 @@ describeWithRedis('on workers', () => {
     'search all.fps --queries some.fps --k 3 --metric dice --json',
     'cluster all.fps --method butina --threshold 0.6',
     'cluster all.fps --method dbscan --eps 0.3 --min-pts 8',
+    'cluster all.fps --method bitbirch --threshold 0.6 --refine 2',
     'cluster table.csv --method gmm --k 4 --max-leaves 100 --standardize --label kind',
   ])('"coppice %s" writes the same with --redis', async (command) => {
     const before = done().length;

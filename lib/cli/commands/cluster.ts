@@ -3,6 +3,7 @@ import { Fingerprints } from '../../core/fingerprints.js';
 import type { InputKind } from '../../core/method.js';
 import { methodNamed } from '../../methods.js';
 import { Census } from '../../report/census.js';
+import { type BatchFitter, batchFitOf, clusterInBatches, fitBatchesLocally, needsAllRows } from '../cluster-batches.js';
 import {
   type ClusterFlags,
   type ClusterJob,
@@ -76,13 +77,17 @@ const distributedBy = ({ shard, redis }: DistributionFlags) =>
 function checkDistribution(flags: ClusterFlags & DistributionFlags): void {
   checkDistributionFlags(flags);
   if (!distributedBy(flags)) return;
-  if (!isStreamed(flags) && !methodNamed(flags.method).fromNeighbors) {
-    const [onMolecules, onTrees] = [methodsThat((each) => each.fromNeighbors), methodsThat((each) => each.streams)];
+  const { fromNeighbors, fromBatches } = methodNamed(flags.method);
+  if (!isStreamed(flags) && !fromNeighbors && !fromBatches) {
+    const onMolecules = methodsThat((each) => each.fromNeighbors ?? each.fromBatches);
+    const onTrees = methodsThat((each) => each.streams);
     throw usageError(
       `${distributedBy(flags)} works with ${onMolecules} on molecules, and with ${onTrees} given --max-leaves`,
     );
   }
   if (isStreamed(flags) && flags.tasks !== undefined) throw usageError('--tasks is for molecules');
+  if (fromBatches && flags.tasks !== undefined)
+    throw usageError(`--tasks does not apply to ${flags.method}, whose tasks have a fixed number of rows`);
   const [early] = Object.keys(pick(flags, MODEL_OUTPUTS));
   if (flags.shard && early) throw usageError(`A shard has no model yet. Give ${flagOf(early)} to "coppice merge"`);
 }
@@ -121,7 +126,16 @@ export async function run(paths: string[], flags: ClusterFlags & DistributionFla
     const stream = await openStream(job, input.source);
     await labelStream(job, stream, await growTree(job, stream, grow), fit);
   };
-  if (flags.shard && isStreamed(flags)) await asShard().tree(job, input.source);
+  const answerInBatches = async (fit: BatchFitter) => {
+    if (!needsAllRows(flags)) return clusterInBatches(job, input.source, fit);
+    const dataset = await readDataset(input, flags, session, true);
+    await clusterInMemory(job, dataset, (fps) => fit(batchFitOf(job), fps as Fingerprints, job));
+  };
+  if (methodNamed(flags.method).fromBatches) {
+    if (flags.shard) await asShard().summary(job, input.source);
+    else if (flags.redis !== undefined) await onWorkers().clusterInBatches(flags, session, answerInBatches);
+    else await answerInBatches(fitBatchesLocally);
+  } else if (flags.shard && isStreamed(flags)) await asShard().tree(job, input.source);
   // The merge may be asked for a report, which draws the structures.
   else if (flags.shard) await asShard().neighbors(job, await readDataset(input, flags, session, true));
   else if (flags.redis !== undefined) await onWorkers().cluster(flags, session, answer);

@@ -13,6 +13,7 @@ import { parseSearch } from '../../index/tanimoto/options.js';
 import { type ClusterFlags, type ClusterJob, wantsPictures } from '../cluster-output.js';
 import { labelStream, passesOver } from '../cluster-stream.js';
 import { collectFingerprints, collectText, type TextColumn } from '../distributed/columns.js';
+import { mergeSummaries } from '../distributed/merge-summaries.js';
 import { neighborFit } from '../distributed/neighbors.js';
 import { notesOf, type PartNotes } from '../distributed/notes.js';
 import { RowsHash } from '../distributed/rows-hash.js';
@@ -63,7 +64,11 @@ async function mergeHits({ parts, flags, session, holder, run }: Merge, notes: P
   await reportHits(batches, ids, counts, flags, session);
 }
 
-function clusterJob({ flags, session }: Merge, notes: PartNotes<'neighbours' | 'tree'>, input: object): ClusterJob {
+function clusterJob(
+  { flags, session }: Merge,
+  notes: PartNotes<'neighbours' | 'tree' | 'summary'>,
+  input: object,
+): ClusterJob {
   const { method, path, settings } = notes;
   return { path: flags.input ?? path, flags: { ...input, ...settings, ...flags, method }, settings, session };
 }
@@ -121,8 +126,10 @@ export async function run(paths: string[], flags: MergeFlags, session: Session):
     const run = parseOptions('merge', session.run, runSchema);
     const parts = await openParts(paths, holder, run);
     const notes = notesOf(parts[0]);
-    if (flags.input !== undefined && notes.kind !== 'tree') {
-      throw usageError('--input is for the parts of "cluster --max-leaves". These parts hold all that is needed');
+    if (flags.input !== undefined && notes.kind !== 'tree' && notes.kind !== 'summary') {
+      throw usageError(
+        '--input is for the parts of "cluster --max-leaves" and of bitbirch. These parts hold all that is needed',
+      );
     }
     // The session reads the same flags, and so writes as the command without --shard would have.
     flags.json ||= notes.json;
@@ -131,6 +138,7 @@ export async function run(paths: string[], flags: MergeFlags, session: Session):
     const merge = { parts, flags, session, holder, run };
     if (notes.kind === 'hits') await mergeHits(merge, notes);
     else if (notes.kind === 'neighbours') await mergeNeighbors(merge, notes);
+    else if (notes.kind === 'summary') await mergeSummaries(clusterJob(merge, notes, notes.reading), parts, notes);
     else await mergeTree(merge, notes);
   });
 }

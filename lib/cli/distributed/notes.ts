@@ -42,6 +42,8 @@ const schemas = {
     preparation: optional(preparationJSON),
     rowsHash: text,
   },
+  // Of molecules that came in batches.
+  summary: { ...clustering, reading: record, rows: integer(1), rowsHash: text },
 };
 
 export type PartKind = keyof typeof schemas;

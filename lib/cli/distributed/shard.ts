@@ -12,10 +12,11 @@ import { planSearch } from '../../distributed/tasks/hits.js';
 import type { PairsJob } from '../../distributed/tasks/pairs.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
 import type { Sources, Table } from '../../io/index.js';
+import { moleculeSchema } from '../../io/molecules/options.js';
 import type { ClusterJob } from '../cluster-output.js';
 import { growLocally, growTree, openStream } from '../cluster-stream.js';
 import type { SearchSettings } from '../hit-finder.js';
-import { asPaths, type Dataset, listOf, tableOptions } from '../input.js';
+import { asPaths, type Dataset, listOf, type Paths, tableOptions } from '../input.js';
 import type { OutputFlags } from '../records.js';
 import type { SearchInput } from '../search-input.js';
 import type { Session } from '../session.js';
@@ -24,9 +25,8 @@ import type { DistributionFlags } from './flags.js';
 import { neighborFit } from './neighbors.js';
 import type { PartNotes } from './notes.js';
 import { RowsHash } from './rows-hash.js';
-
-/** A stream's length is not known ahead, so shards take turns at blocks of this many rows. */
-const ROWS_PER_TURN = 1024;
+import { summarizeShard } from './shard-summary.js';
+import { turnsIn } from './turns.js';
 
 class ShardRun {
   readonly shard: Shard;
@@ -115,17 +115,18 @@ export function neighbors(job: ClusterJob, dataset: Dataset) {
   });
 }
 
-async function* turnsOf(batches: AsyncIterable<Table>, { shard, shards }: Shard) {
+async function* turnsOf(batches: AsyncIterable<Table>, shard: Shard) {
   let seen = 0;
   for await (const { data, rows, cols } of batches) {
-    for (let first = 0, end = 0; first < rows; first = end) {
-      const turn = Math.floor((seen + first) / ROWS_PER_TURN);
-      end = Math.min(rows, (turn + 1) * ROWS_PER_TURN - seen);
-      if (turn % shards === shard - 1) yield { data: data.subarray(first * cols, end * cols), rows: end - first, cols };
+    for (const [first, end] of turnsIn(seen, rows, shard)) {
+      yield { data: data.subarray(first * cols, end * cols), rows: end - first, cols };
     }
     seen += rows;
   }
 }
+
+/** The merge may run in another directory. */
+const fromAnywhere = (path: Paths) => asPaths(listOf(path).map((each) => (each === '-' ? each : resolve(each))));
 
 export async function tree(job: ClusterJob, source: Sources): Promise<void> {
   const { path, flags, settings, session } = job;
@@ -137,7 +138,7 @@ export async function tree(job: ClusterJob, source: Sources): Promise<void> {
   const about = {
     method: flags.method,
     settings,
-    path: asPaths(listOf(path).map((each) => (each === '-' ? each : resolve(each)))),
+    path: fromAnywhere(path),
     reading,
   };
   const table = {
@@ -147,4 +148,18 @@ export async function tree(job: ClusterJob, source: Sources): Promise<void> {
     rowsHash: hash.value,
   };
   await own.write(own.label('', { kind: 'tree', ...about, ...table, ...own.style }), await tree.snapshot());
+}
+
+export async function summary(job: ClusterJob, source: Sources): Promise<void> {
+  const { path, flags, settings, session } = job;
+  const own = new ShardRun(flags, session);
+  const { contents, namesHash, ...counts } = await summarizeShard(job, source, own.shard);
+  const readBy = Object.entries(flags).filter(([name]) => name in moleculeSchema && !(name in runSchema));
+  const about = {
+    method: flags.method,
+    settings,
+    path: fromAnywhere(path),
+    reading: Object.fromEntries(readBy.sort()),
+  };
+  await own.write(own.label(namesHash, { kind: 'summary', ...about, ...counts, ...own.style }), contents);
 }

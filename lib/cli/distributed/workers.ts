@@ -6,9 +6,11 @@ import { Holder } from '../../distributed/files.js';
 import { tiledSchema } from '../../distributed/options.js';
 import { clusterOn } from '../../distributed/tasks/clusterings.js';
 import { completeSearch, planSearch } from '../../distributed/tasks/hits.js';
+import { summarizeOn } from '../../distributed/tasks/summaries.js';
 import { buildTreeOn } from '../../distributed/tasks/trees.js';
 import { parseTreeOptions } from '../../index/cf-tree/options.js';
 import { parseSearch } from '../../index/tanimoto/options.js';
+import type { BatchFitter } from '../cluster-batches.js';
 import type { TreeGrower } from '../cluster-stream.js';
 import { type Fitter, fitLocally } from '../fitter.js';
 import { hitBatches } from '../hit-batches.js';
@@ -59,5 +61,16 @@ export function cluster(
         return buildTreeOn(engine, batches, { ...settings, threshold }, undefined, options);
       },
     ),
+  );
+}
+
+export function clusterInBatches(
+  flags: DistributionFlags,
+  session: Session,
+  answer: (fit: BatchFitter) => Promise<void>,
+) {
+  const options = coordination(flags, session);
+  return withBullMQ(options, (engine) =>
+    answer((fit, source, job) => summarizeOn(engine, source, { method: job.flags.method, fit }, options)),
   );
 }
