@@ -10,7 +10,7 @@ namespace {
 
 constexpr int8_t kCannotJoin = -1, kUnknownElectrons = -2;
 constexpr size_t kMostFusedRings = 6, kLargestFusedRing = 24, kSmallestMacrocycle = 9;
-constexpr int kMostRingSets = 20'000;
+constexpr int kMostRingSets = 200'000;
 
 bool isMoreElectronegative(uint8_t one, uint8_t other) {
   const int difference = outerElectrons(one) - outerElectrons(other);
@@ -26,10 +26,10 @@ int8_t piElectrons(const Molecule& molecule, Index a) {
   if (atom.element > element::Ar && atom.element != element::Se && atom.element != element::Te) return kCannotJoin;
   if (outer == 7) return kCannotJoin;
   if (outer < 4 && atom.element != element::B) return kUnknownElectrons;
-  if (atom.charge < -1 || atom.charge > 1 || atom.radicals != 0) return kUnknownElectrons;
-  const int lowest = valenceModel(atom)->lowest;
   const bool isRadicalCarbon = isPlainCarbon && atom.valence == 3 && molecule.degree(a) + atom.hydrogens == 3;
   if (isRadicalCarbon) return kCannotJoin;
+  if (atom.charge < -1 || atom.charge > 1 || atom.radicals != 0) return kUnknownElectrons;
+  const int lowest = valenceModel(atom)->lowest;
   if (atom.valence != lowest) return atom.valence > lowest ? kCannotJoin : kUnknownElectrons;
 
   const Bond* multiple = nullptr;
@@ -117,7 +117,10 @@ bool AromaticityFinder::perceiveSystem() {
       twiceElectrons += electrons_[bonds[b].from] + electrons_[bonds[b].to];
       signs |= electrons_[bonds[b].from] | electrons_[bonds[b].to];
     }
-    if (signs < 0) return false;
+    // In a large system RDKit's search for a Kekulé form may give up, depending on the order of the atoms.
+    const auto isUnsettled = [&](Index b) { return bonds[b].writtenAromatic; };
+    if (signs < 0 || (rings_.cycleCount() > RingFinder::kFewCycles && std::ranges::any_of(rings_.ring(i), isUnsettled)))
+      return false;
     if (hasMacrocyclicEther(rings_.ring(i))) continue;
     candidates |= RingSet{1} << i;
     isAllAromatic &= twiceElectrons % 8 == 4;

@@ -1,7 +1,7 @@
 #include "chem/rings.h"
 
 #include <algorithm>
-#include <bit>
+#include <utility>
 
 namespace coppice::chem {
 namespace {
@@ -9,9 +9,8 @@ namespace {
 constexpr uint32_t kUnchosenBond = 1 << 16;
 uint32_t bondsOf(uint32_t size) { return size % kUnchosenBond; }
 
-bool isOdd(unsigned bits) {
-  bits ^= bits >> 8;
-  bits ^= bits >> 4;
+bool isOdd(uint64_t bits) {
+  for (const int shift : {32, 16, 8, 4}) bits ^= bits >> shift;
   return 0x6996 >> (bits & 15) & 1;
 }
 
@@ -100,6 +99,7 @@ void RingFinder::start(const Molecule& molecule, const SpanningForest& forest, s
   nextCycle_ = 0;
   firstCycles_.assign(molecule.bonds.size(), kNoIndex);
   cyclesThrough_.assign(molecule.bonds.size(), 0);
+  systemBonds_.clear();
   isFused_.assign(forest.cycleCount(), 0);
   leaders_.resize(forest.cycleCount());
   for (Index cycle = 0; cycle < forest.cycleCount(); ++cycle) {
@@ -126,6 +126,7 @@ RingFinder::Step RingFinder::next() {
     ringBonds_.clear();
     ringStarts_.assign(1, 0);
     basis_.clear();
+    closures_.clear();
     if (!isFused_[cycle]) {
       const auto bonds = forest_->cycleBonds(cycle);
       if (!std::ranges::all_of(bonds, [&](Index b) { return isChosen(b); })) continue;
@@ -133,33 +134,31 @@ RingFinder::Step RingFinder::next() {
       ringStarts_.push_back(static_cast<uint32_t>(bonds.size()));
       return Step::found;
     }
-    const size_t cycles = gatherSystem(cycle);
-    if (cycles > kMostCycles) return Step::unsure;
-    measureSums(cycles);
-    if (!keepRelevantSums()) return Step::unsure;
+    gatherSystem(cycle);
+    if (cycleCount() > kMostCycles) return Step::unsure;
+    if (!(cycleCount() <= kFewCycles ? keepRelevantSums() : keepRelevantCandidates())) return Step::unsure;
     if (ringCount() > 0) return Step::found;
   }
   return Step::done;
 }
 
-size_t RingFinder::gatherSystem(Index leader) {
+void RingFinder::gatherSystem(Index leader) {
+  for (const Index b : systemBonds_) cyclesThrough_[b] = 0;
   systemBonds_.clear();
-  size_t cycles = 0;
-  for (Index cycle = leader; cycle < forest_->cycleCount() && cycles <= kMostCycles; ++cycle) {
+  for (Index cycle = leader; cycle < forest_->cycleCount() && cycleCount() <= kMostCycles; ++cycle) {
     if (leaderOf(cycle) != leader) continue;
     for (const Index b : forest_->cycleBonds(cycle)) {
       if (cyclesThrough_[b] == 0) systemBonds_.push_back(b);
-      cyclesThrough_[b] |= static_cast<Sum>(1 << cycles);
+      cyclesThrough_[b] |= Sum{1} << cycleCount() % kMostCycles;
     }
-    ++cycles;
+    closures_.push_back(forest_->cycleBonds(cycle)[0]);
   }
-  return cycles;
 }
 
 /// A bond is in a sum if an odd number of its cycles are. The Walsh–Hadamard transform counts that for all sums at
 /// once.
-void RingFinder::measureSums(size_t cycles) {
-  const size_t count = size_t{1} << cycles;
+void RingFinder::measureSums() {
+  const size_t count = size_t{1} << cycleCount();
   sizes_.assign(count, 0);
   for (const Index b : systemBonds_) sizes_[cyclesThrough_[b]] += isChosen(b) ? 1 : 1 + kUnchosenBond;
   for (size_t step = 1; step < count; step *= 2) {
@@ -176,6 +175,7 @@ void RingFinder::measureSums(size_t cycles) {
 
 /// Takes the shortest sums that those taken so far do not span, until they span all.
 bool RingFinder::keepRelevantSums() {
+  measureSums();
   const size_t count = sizes_.size();
   if (std::none_of(sizes_.begin() + 1, sizes_.end(), [](uint32_t size) { return size < kUnchosenBond; })) return true;
   isSpanned_.assign(count, 0);
@@ -192,10 +192,10 @@ bool RingFinder::keepRelevantSums() {
       ties += !isSpanned_[sum] & (bondsOf(sizes_[sum]) == least);
     }
     for (const Sum sum : std::span(shortest_).first(ties)) {
-      if (sizes_[sum] < kUnchosenBond) addRing(sum);
+      if (sizes_[sum] < kUnchosenBond) addRingIfChosen(sum, sizes_[sum]);
       if (ringCount() > kMostRings) return false;
       if (isSpanned_[sum]) continue;
-      basis_.push_back(sum);
+      basis_.push_back({sum, static_cast<Index>(least), false});
       for (size_t i = 0, before = spanned_.size(); i < before; ++i) {
         spanned_.push_back(spanned_[i] ^ sum);
         isSpanned_[spanned_.back()] = 1;
@@ -205,20 +205,48 @@ bool RingFinder::keepRelevantSums() {
   return true;
 }
 
-void RingFinder::addRing(Sum sum) {
-  size_t end = ringBonds_.size();
-  ringBonds_.resize(end + bondsOf(sizes_[sum]) + 1);
+/// Keeps the candidates that are no sum of shorter ones, by Gaussian elimination.
+bool RingFinder::keepRelevantCandidates() {
+  Sum reduced[kMostCycles], last = 0;
+  const auto remainder = [&](Sum sum, size_t rank) {
+    for (size_t i = 0; i < rank; ++i) sum = std::min(sum, sum ^ reduced[i]);
+    return sum;
+  };
+  size_t size = 0, shorter = 0;
+  for (const CycleCandidate& candidate : candidates_.find(*molecule_, closures_, cyclesThrough_, chosen_)) {
+    if (std::exchange(size, candidate.size) < candidate.size) shorter = basis_.size();
+    if (remainder(candidate.sum, shorter) == 0) continue;
+    if (candidate.isAmbiguous) return false;
+    if (const Sum left = remainder(candidate.sum, basis_.size())) {
+      reduced[basis_.size()] = left;
+      basis_.push_back(candidate);
+    }
+    if (std::exchange(last, candidate.sum) != candidate.sum) addRingIfChosen(candidate.sum, size);
+    if (ringCount() > kMostRings) return false;
+  }
+  return true;
+}
+
+void RingFinder::addRingIfChosen(Sum sum, size_t size) {
+  const size_t begin = ringBonds_.size();
+  size_t end = begin;
+  ringBonds_.resize(begin + size + 1);
   for (const Index b : systemBonds_) {
     ringBonds_[end] = b;
     end += isOdd(cyclesThrough_[b] & sum);
   }
   ringBonds_.pop_back();
-  ringStarts_.push_back(static_cast<uint32_t>(end));
+  if (std::all_of(ringBonds_.begin() + begin, ringBonds_.end(), [&](Index b) { return isChosen(b); })) {
+    ringStarts_.push_back(static_cast<uint32_t>(end));
+  } else {
+    ringBonds_.resize(begin);
+  }
 }
 
 size_t RingFinder::smallestRing(Index bond) const {
-  const auto through = std::ranges::find_if(basis_, [&](Sum sum) { return isOdd(cyclesThrough_[bond] & sum); });
-  return through == basis_.end() ? ringBonds_.size() : bondsOf(sizes_[*through]);
+  const auto through =
+      std::ranges::find_if(basis_, [&](const auto& ring) { return isOdd(cyclesThrough_[bond] & ring.sum); });
+  return through == basis_.end() ? ringBonds_.size() : through->size;
 }
 
 }  // namespace coppice::chem

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "chem/cycle_candidates.h"
 #include "chem/molecule.h"
 
 namespace coppice::chem {
@@ -42,18 +43,20 @@ class SpanningForest {
 };
 
 /// Finds, one ring system at a time, the rings that pass through chosen atoms only. A system is a group of
-/// fundamental cycles that share bonds. Nearly all have a few, so it simply measures every sum of them.
+/// fundamental cycles that share bonds. Nearly all have a few, and then it simply measures every sum of them.
 class RingFinder {
  public:
-  static constexpr size_t kMostCycles = 14, kMostRings = 64;
+  static constexpr size_t kFewCycles = 14, kMostCycles = 64, kMostRings = 64;
 
   /// `chosen` is not 0 for those atoms. All three must outlive the search.
   void start(const Molecule& molecule, const SpanningForest& forest, std::span<const uint8_t> chosen);
 
   enum class Step { found, done, unsure };
-  /// Moves to the next system that has such a ring. It is unsure of a system past either limit.
+  /// Moves to the next system that has such a ring. It is unsure of a system past either limit, and of a ring of a
+  /// larger system that can go several ways, since their number can be exponential.
   Step next();
 
+  size_t cycleCount() const { return closures_.size(); }
   size_t ringCount() const { return ringStarts_.size() - 1; }
   /// The ring's bonds, in no order.
   std::span<const Index> ring(size_t i) const {
@@ -64,14 +67,15 @@ class RingFinder {
 
  private:
   /// A sum of the system's fundamental cycles, one bit each.
-  using Sum = uint16_t;
+  using Sum = uint64_t;
 
   bool isChosen(Index bond) const { return chosen_[molecule_->bonds[bond].from] & chosen_[molecule_->bonds[bond].to]; }
   Index leaderOf(Index cycle);
-  size_t gatherSystem(Index leader);
-  void measureSums(size_t cycles);
+  void gatherSystem(Index leader);
+  void measureSums();
   bool keepRelevantSums();
-  void addRing(Sum sum);
+  bool keepRelevantCandidates();
+  void addRingIfChosen(Sum sum, size_t size);
 
   const Molecule* molecule_ = nullptr;
   const SpanningForest* forest_ = nullptr;
@@ -80,15 +84,18 @@ class RingFinder {
   /// By cycle: an earlier cycle of its system, or itself; and whether it shares any bond.
   std::vector<Index> leaders_;
   std::vector<uint8_t> isFused_;
-  /// By bond: the first cycle through it, and all those of its system.
+  /// By bond: the first cycle through it, and all those of the present system.
   std::vector<Index> firstCycles_;
   std::vector<Sum> cyclesThrough_;
-  std::vector<Index> systemBonds_, ringBonds_;
+  std::vector<Index> systemBonds_, closures_, ringBonds_;
   std::vector<uint32_t> ringStarts_;
   /// By sum: its number of bonds, and in the upper half the number of those that are not chosen.
   std::vector<uint32_t> sizes_;
   std::vector<uint8_t> isSpanned_;
-  std::vector<Sum> spanned_, shortest_, basis_;
+  std::vector<Sum> spanned_, shortest_;
+  /// A smallest set of rings, the smallest first.
+  std::vector<CycleCandidate> basis_;
+  CycleCandidates candidates_;
 };
 
 }  // namespace coppice::chem

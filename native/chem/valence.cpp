@@ -113,10 +113,11 @@ bool assignValence(Molecule& molecule, Index a) {
   return used <= model->highest || model->highest == kAny || kElements[atom.element].highest == kAny;
 }
 
-/// RDKit counts a host's hydrogens afresh once they are no longer atoms. A metal, a radical or an ion above its lowest
-/// valence may not get them all back.
+/// RDKit counts a host's hydrogens afresh once they are no longer atoms. A metal, a radical off carbon or an ion above
+/// its lowest valence may not get them all back.
 bool regainsHydrogens(const Atom& host) {
-  if (kElements[host.element].highest == kAny || host.radicals != 0) return false;
+  const Element& own = kElements[host.element];
+  if (own.highest == kAny || (host.radicals != 0 && host.element != element::C)) return false;
   return host.charge == 0 || host.valence <= valenceModel(host)->lowest;
 }
 

@@ -6,6 +6,7 @@
 //   orders      a sample, in random atom orders and as molblocks
 //   rings       conjugated ring systems built at random
 //   groups      small groups with odd valences, built at random
+//   cages       the molecules with the most rings, such as fullerenes, in Kekulé forms, reordered and mutated
 // The default is all, which takes about a quarter of an hour. Rows that RDKit has confirmed are noted in .deps/, so
 // a second run asks it only about what has changed. SAMPLE and SEED, in the environment, vary the samples.
 import { createHash } from 'node:crypto';
@@ -66,8 +67,16 @@ const PARTS = {
   mutations: () =>
     samples(8 * SAMPLE, (record, rng, name) => (name.includes('.sdf') ? mutateMolblock : mutateSmiles)(record, rng)),
   *orders() {
-    yield* samples(2 * SAMPLE, reorder);
+    yield* samples(2 * SAMPLE, (record, rng) => reorder(record, rng));
     yield* samples(SAMPLE / 5, asMolblock);
+  },
+  *cages() {
+    const rng = random(SEED);
+    const cages = [...files()].flatMap(([, records]) => records.filter((record) => record.includes('%20')));
+    const kekule = () => reorder(cages[rng.below(cages.length)], rng, { doKekule: true });
+    const forms = Array.from({ length: SAMPLE }, kekule).filter(Boolean);
+    yield ['Kekulé forms', forms];
+    yield ['mutated', forms.flatMap((smiles) => [mutateSmiles(smiles, rng), mutateSmiles(smiles, rng)])];
   },
   *groups() {
     const rng = random(SEED);
@@ -75,7 +84,7 @@ const PARTS = {
   },
   *rings() {
     const rng = random(SEED);
-    for (const rings of [1, 2, 3, 4, 6, 9, 14]) {
+    for (const rings of [1, 2, 3, 4, 6, 9, 14, 20]) {
       const systems = Array.from({ length: 4 * SAMPLE }, () => ringSystem(rings, rng));
       yield [`${rings} rings`, systems];
       yield [`${rings} rings, reordered`, systems.map((smiles) => reorder(smiles, rng)).filter(Boolean)];

@@ -53,7 +53,7 @@ describe('gives the bits of RDKit, or leaves the record to it, for', () => {
 
   test('ring systems built at random', () => {
     const rng = random(5);
-    const systems = repeat(600, (i) => ringSystem(1 + (i % 6), rng));
+    const systems = repeat(600, (i) => ringSystem(i % 20 ? 1 + (i % 6) : 12, rng));
     expectAgreement([...systems, ...systems.map((smiles) => reorder(smiles, rng))], 0.85);
   });
 
@@ -105,8 +105,8 @@ describe('does bounded work', () => {
 
   test('on a molecule with exponentially many rings', () => {
     expect(verdictOf(`c1cc9ccc1${'c1ccc(cc1)'.repeat(200)}c1ccc9cc1`)).toBe('unsure');
-    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(12)}C9`)).toBe('sure');
-    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(40)}C9`)).toBe('unsure');
+    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(40)}C9`)).toBe('sure');
+    expect(verdictOf(`C9${'CC1=CC=C(C=C1)'.repeat(70)}C9`)).toBe('unsure');
   });
 
   test('up to 10,000 atoms, and refuses more', () => {

@@ -83,11 +83,17 @@ export function mutateMolblock(molblock, rng) {
 const STYLES = [{}, {}, { doKekule: true }, { allBondsExplicit: true }, { allHsExplicit: true }];
 
 /** The same molecule with its atoms in a random order, or nothing if RDKit refuses it. RDKit's own seed is fixed. */
-export function reorder(smiles, rng) {
-  const details = JSON.stringify({ doRandom: true, ...pickFrom(rng, STYLES) });
+export function reorder(smiles, rng, style = pickFrom(rng, STYLES)) {
+  const details = JSON.stringify({ doRandom: true, ...style });
   return withMolecule(smiles, (molecule) => {
     if (rng() < 0.1) molecule.add_hs_in_place();
-    const written = molecule.get_smiles(details);
+    let written;
+    try {
+      written = molecule.get_smiles(details);
+    } catch {
+      // RDKit finds no Kekulé form of some large systems.
+      return undefined;
+    }
     // Some programs leave out the single bond between two aromatic atoms.
     return rng() < 0.3 ? written.replace(/(?<!\[[^\]]*)-(?!>)/g, '') : written;
   });
