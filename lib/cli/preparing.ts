@@ -16,6 +16,7 @@ export interface PreparationFlags {
   categorical?: unknown;
   exclude?: readonly (string | number)[];
   fitted?: Preparation;
+  save?: string;
 }
 
 /** A file's header is to be believed: a column that it does not name is not there. */
@@ -24,6 +25,10 @@ const TABLE = { name: 'the table', strict: true };
 /** Whether the flags ask for anything that must be learned before the first row can be used. */
 export const changesValues = ({ standardize, missing, categorical }: PreparationFlags): boolean =>
   standardize === true || missing === 'mean' || categorical !== undefined;
+
+function withExcluded(leftOut: Table['leftOut'] = [], { exclude = [] }: PreparationFlags) {
+  return [...leftOut, ...exclude.map((column) => ({ column: String(column), reason: 'as asked' }))];
+}
 
 /** Learns from a table, or from its batches one by one, what the flags ask for. */
 export class FlagLearner {
@@ -44,8 +49,7 @@ export class FlagLearner {
 
   finish(): Preparation {
     const learned = this.#learner.finish();
-    const excluded = (this.flags.exclude ?? []).map((column) => ({ column: String(column), reason: 'as asked' }));
-    return new Preparation({ ...learned, leftOut: [...learned.leftOut, ...excluded] });
+    return new Preparation({ ...learned, leftOut: withExcluded(learned.leftOut, this.flags) });
   }
 }
 
@@ -91,6 +95,9 @@ export class AsFitted {
 /** It may change `table`. */
 export async function prepareTable(table: Table, flags: PreparationFlags, session: Session): Promise<Table> {
   const { fitted, standardize, missing } = flags;
+  // Only a saved model has a use for means that nothing asks for yet.
+  if (!fitted && !changesValues(flags) && flags.save === undefined)
+    return { ...table, leftOut: withExcluded(table.leftOut, flags) };
   if (!fitted) return prepared(table, (await new FlagLearner(flags, session).add(table)).finish(), session);
 
   const asked = {

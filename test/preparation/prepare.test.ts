@@ -1,9 +1,20 @@
 import { readFileSync } from 'node:fs';
-import { CFTree, classix, deserialize, kmeans, learnPreparation, prepare, silhouette, sparseGemini } from 'coppice';
+import {
+  CFTree,
+  classix,
+  deserialize,
+  type KauriModel,
+  kmeans,
+  learnPreparation,
+  load,
+  prepare,
+  silhouette,
+  sparseGemini,
+} from 'coppice';
 import { readTable, readTableBatches } from 'coppice/io';
 import { describe, expect, it } from 'vitest';
 import { blobs, random, toRows } from '../support/data.mjs';
-import { scratchFolder } from '../support/files.js';
+import { projectPath, scratchFolder } from '../support/files.js';
 import { plainlyPrepared, roughRecords } from '../support/records.mjs';
 
 const scratch = scratchFolder();
@@ -90,6 +101,12 @@ describe('a prepared model', () => {
   it('is saved under a kind that a release which would not prepare rows refuses', async () => {
     await (await kmeans(await prepare(records, ALL), { k: 2 })).save(scratch('model'));
     expect(readFileSync(scratch('model'), 'latin1').slice(16, 32)).toBe('kmeans+prepared\0');
+  });
+
+  it('opens from its saved fixture', async () => {
+    const model = await load<KauriModel>(projectPath('test/fixtures/saved/kauri-prepared.v1.coppice'));
+    expect(await model.predict(records)).toEqual(model.labels);
+    expect(model.preparation).toEqual((await prepare(records, ALL)).preparation);
   });
 
   it('hands its preparation to the models that come from it', async () => {

@@ -56,6 +56,16 @@ export class Encoder {
     }
   }
 
+  /** For a table that has the features' own layout, where only the gaps need anything done. */
+  copy(start: number, end: number, out: Matrix['data']): void {
+    const { data, cols } = this.source;
+    if (out !== data) out.set(data.subarray(start * cols, end * cols), start * cols);
+    for (let at = start * cols; at < end * cols; at++) {
+      if (Number.isFinite(out[at])) continue;
+      out[at] = this.#fill(out[at], Math.floor(at / cols), this.steps.columns[at % cols]).mean as number;
+    }
+  }
+
   #spellings(j: number): readonly string[] | undefined {
     return this.source.categories?.get(this.source.columns?.[this.places[j]] as string);
   }

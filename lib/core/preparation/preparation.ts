@@ -184,7 +184,8 @@ export class Preparation {
         const encoder = new Encoder(this, source, places, (i) => `row ${i} of ${name}`, rules.irregulars);
         const encoded = keepsLayout && inPlace ? data : allocate();
         await inBlocks(rows, cols, signal, (start, end) => {
-          for (let i = start; i < end; i++) encoder.encode(i, encoded, i * cols);
+          if (keepsLayout) encoder.copy(start, end, encoded);
+          else for (let i = start; i < end; i++) encoder.encode(i, encoded, i * cols);
         });
         data = encoded;
       }
