@@ -18,11 +18,13 @@ def read_csv(path, threads):
 
 
 def write_formats(folder, rows):
-    """One table, of an id and ten numbers, in each format whose growth is measured."""
+    """One table, of an id and ten numbers, or one set of fingerprints, in each format whose growth is measured."""
+    import base64
     import zipfile
 
     import pandas as pd
     import pyarrow as pa
+    import pyarrow.csv as pacsv
 
     folder = Path(folder)
     (folder / "parts").mkdir(parents=True)
@@ -42,7 +44,24 @@ def write_formats(folder, rows):
             out.write(text)
     for start in range(0, rows, 5000):
         frame[start : start + 5000].to_csv(folder / "parts" / f"part-{start}.csv", index=False)
-    names = {
+    random = np.random.default_rng(2)
+    bits = (random.random((rows, 256)) < 0.1).astype(np.uint8)
+    np.save(folder / "unpacked.npy", bits)
+    np.save(folder / "packed.npy", np.packbits(bits, axis=1))
+    pacsv.write_csv(pa.table({f"FP{k}": bits[:, k] for k in range(256)}), folder / "bits.csv")
+    keys = np.packbits(np.tile(bits, 4)[:, :881], axis=1)
+    words = [base64.b64encode(b"\0\0\3\x71" + row.tobytes()).decode() for row in keys]
+    pd.DataFrame({"CID": range(rows), "Fingerprint2D": words}).to_csv(folder / "pubchem.csv", index=False)
+    molecules = pd.DataFrame({"id": frame["id"], "smiles": [f"CC(=O)Nc1ccc(O{'C' * (i % 9)})cc1" for i in range(rows)]})
+    molecules.to_parquet(folder / "molecules.parquet")
+    fingerprints = {
+        "molecules in Parquet": "molecules.parquet",
+        "unpacked .npy": "unpacked.npy",
+        "packed .npy": "packed.npy",
+        "256 columns of bits": "bits.csv",
+        "PubChem's base64": "pubchem.csv",
+    }
+    tables = {
         "JSON Lines": "t.jsonl",
         "JSON array": "t.json",
         "JSON object": "split.json",
@@ -53,7 +72,8 @@ def write_formats(folder, rows):
         "Zstandard": "t.csv.zst",
         "folder of parts": "parts",
     }
-    return {"paths": {name: str(folder / file) for name, file in names.items()}}
+    kinds = {"table": tables, "fingerprints": fingerprints}
+    return {"files": [[name, reader, str(folder / file)] for reader in kinds for name, file in kinds[reader].items()]}
 
 
 def morgan(path):

@@ -100,11 +100,11 @@ export async function timeRead({ reader, path, repeats }) {
 export const delayOf = ({ reader, path }) => loopDelay(() => READERS[reader](path));
 
 /** The best time of a read, and the delay of the event loop during the first. */
-export async function timeAndDelay({ path, rows }) {
+export async function timeAndDelay({ reader, path, rows }) {
   let seconds = Infinity;
   const read = async () => {
-    const timed = await time(() => readTable(path), { repeats: 1 });
-    assert.equal(timed.result.rows, rows);
+    const timed = await time(() => READERS[reader](path), { repeats: 1 });
+    assert.equal(timed.result.rows ?? timed.result.length, rows);
     seconds = Math.min(seconds, timed.seconds);
   };
   const delay = await loopDelay(read);
@@ -172,11 +172,11 @@ export default {
   scaling: inFolder(async (at) => {
     const sizes = [10_000, 100_000];
     const [small, large] = sizes.map(
-      (rows) => peer('files', 'write_formats', { folder: at(String(rows)), rows }).paths,
+      (rows) => peer('files', 'write_formats', { folder: at(String(rows)), rows }).files,
     );
-    for (const [name, path] of Object.entries(small)) {
-      const [few, many] = [path, large[name]].map(
-        (each, i) => inFreshProcess(import.meta.url, 'timeAndDelay', { path: each, rows: sizes[i] }).result,
+    for (const [k, [name, reader, path]] of small.entries()) {
+      const [few, many] = [path, large[k][2]].map(
+        (each, i) => inFreshProcess(import.meta.url, 'timeAndDelay', { reader, path: each, rows: sizes[i] }).result,
       );
       const delay = `event-loop delay: 99th percentile ${duration(many.p99)}, worst ${duration(many.worst)}`;
       report(

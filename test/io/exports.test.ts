@@ -99,6 +99,18 @@ describe('JSON', () => {
     await fc.assert(property, { seed: 1, numRuns: 40 });
   });
 
+  it('is not taken for CSV below a comment or a title', async () => {
+    const json = lines(3, (i) => JSON.stringify({ v: [i, 1, 2, 3] }));
+    expect((await table(`// exported today\n${json}`)).cols).toBe(4);
+    await expectRefusal(table(`Connected.\n${json}`), 'PARSE_ERROR', /line 2: JSON begins here/);
+  });
+
+  it('says how to read numbers that are strings', async () => {
+    const json = '[{"x":1,"price":"2.50"},{"x":2,"price":"4"}]';
+    expect((await table(json)).warnings[0].message).toMatch(/"price" \(numbers as text.*--columns/);
+    expect((await table(json, { columns: ['price'] })).values).toEqual([[2.5], [4]]);
+  });
+
   it('names what is wrong with it', async () => {
     await expectRefusal(table('[{"x":1},{"x":2}'), 'PARSE_ERROR', /truncated/);
     await expectRefusal(table('{"x":1}\n{"x":2}\n{"x":}\n'), 'PARSE_ERROR', /line 3/);

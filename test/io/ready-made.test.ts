@@ -41,6 +41,7 @@ describe('any bits', () => {
     ],
     ['columns that pandas has numbered', `${names('')}\n${lines(rows, String)}`],
     ['columns between spaces, without a header', lines(rows, (row) => row.join(' '))],
+    ['numpy.savetxt writes them', lines(rows, (row) => row.map((bit) => `${bit}.000000000000000000e+00`).join(' '))],
     ['lists in JSON', lines(rows, (fp, id) => JSON.stringify({ id, y: 1, fp })), IDS],
     ['lists in cells', `id;fp\n${lines(rows, (row, id) => `${id};[${row.join(', ')}]`)}`, IDS],
     ['booleans in .npy', array('|b1', Uint8Array)],

@@ -4,6 +4,8 @@ import type { LeftOutColumn } from '../../core/records.js';
 import { chooseIds } from '../ids.js';
 import type { Input } from '../input.js';
 import { type Column, findColumn, flag, listed, MAX_COLUMNS, quote } from '../options.js';
+import { isMissing, isNumber } from './cells.js';
+import { tableFormat } from './format.js';
 import type { TableSettings } from './options.js';
 
 export interface ColumnInfo {
@@ -52,6 +54,9 @@ export type Selector = (infos: ColumnInfo[]) => Selection;
 
 export const defaultName = (position: number) => `x${position}`;
 export const isNumeric = (kind: ColumnInfo['kind']) => kind === 'number' || kind === 'whole' || kind === 'boolean';
+/** Database drivers and web services often give decimals as strings. */
+export const spellsNumbers = ({ kind, cells = [] }: ColumnInfo) =>
+  kind === 'text' && cells.some(isNumber) && cells.every((cell) => isMissing(cell) || isNumber(cell));
 export const columnsOf = (features: readonly Feature[]) =>
   features.flatMap(({ name, length }) => featureNames(name, length));
 
@@ -89,7 +94,7 @@ function complete(partial: Omit<Selection, 'cols' | 'texts'>, input: Input): Sel
 }
 
 export function noFeatures(leftOut: readonly LeftOutColumn[], input: Input): Error {
-  const lone = leftOut.length === 1 && leftOut[0].reason === 'text';
+  const lone = leftOut.length === 1 && leftOut[0].reason === 'text' && tableFormat(input) === 'csv';
   const seen = leftOut.length > 0 ? ` ${describeLeftOut(leftOut)}` : '';
   const advice = lone ? ` If that is several columns, give ${flag('delimiter')}.` : '';
   return input.error(`No column of numbers is left to be a feature.${seen}${advice}`, undefined, 'INVALID_INPUT');
@@ -160,7 +165,9 @@ export function selectColumns(infos: ColumnInfo[], settings: TableSettings, inpu
       ? 'ids'
       : infos[j].length
         ? `vectors as text, which ${flag('columns')} can take`
-        : (infos[j].holds ?? 'text');
+        : spellsNumbers(infos[j])
+          ? `numbers as text, which ${flag('columns')} can take`
+          : (infos[j].holds ?? 'text');
   const leftOut = free
     .filter((j) => !usable(j) && infos[j].kind !== 'blank')
     .map((j) => ({ column: names[j], reason: reasonOf(j) }));

@@ -67,11 +67,21 @@ async function* readPieces(
   }
 }
 
+/** Below a title or a program's log, JSON has commas enough to pass for a table. */
+function refuseJson(text: TextReader): void {
+  const lines = text.peekLines().slice(0, 20);
+  const records = lines.map((line) => /^\s*\[?\{\s*"[^"]*"\s*:/.test(line) && /[}\]],?$/.test(line.trimEnd()));
+  if (!records.includes(true) || text.input.converted) return;
+  const message = `JSON begins here. Delete the lines above it, or if this is delimited text, give ${flag('format', 'csv')}.`;
+  throw text.input.error(message, text.line + records.indexOf(true));
+}
+
 /** Judges the layout, and consumes the lines above the data. Gives nothing if there are no rows. */
 async function openLayout(input: Input, settings: LayoutSettings) {
   const text = new TextReader(input, settings.encoding);
   await text.skipLines(settings.skipLines ?? 0);
   let sample = await sampleRows(text, settings.delimiter);
+  if (!settings.format) refuseJson(text);
   const quotesNumbers = () => /"-?\d+,\d+"/.test(text.peekLines().join('\n'));
   if (settings.decimal === ',' && sample.delimiter === ',' && !settings.delimiter && !quotesNumbers()) {
     sample = await sampleRows(text, ';');

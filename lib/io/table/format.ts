@@ -22,10 +22,12 @@ export function binaryFormat(head: Buffer): TableFormat | undefined {
 
 /**
  * How JSON begins, given as Latin-1: as an `array` of records, with an `object`, or with `lists`, one to a line. `lead`
- * comes before the first record. A SMILES such as [Na+] or a name such as [mm] has no shape.
+ * comes before the first record, comments included. A SMILES such as [Na+] or a name such as [mm] has no shape.
  */
 export function jsonStart(start: string): { lead: string; shape?: 'array' | 'object' | 'lists' } {
-  const [, space, bracket = ''] = /^((?:\xef\xbb\xbf)?\s*)(\[(?=\s*[{[\]]))?/.exec(start) as RegExpExecArray;
+  const [, space, bracket = ''] = /^((?:\xef\xbb\xbf)?\s*(?:(?:\/\/|#|```)[^\n]*\n\s*)*)(\[(?=\s*[{[\]]))?/.exec(
+    start,
+  ) as RegExpExecArray;
   if (bracket) return { lead: space + bracket, shape: 'array' };
   const rest = start.slice(space.length);
   if (/^\{\s*(\}|"(\\.|[^"\\])*"\s*:)/.test(rest)) return { lead: space, shape: 'object' };

@@ -8,7 +8,7 @@ import { commonLength, type Decimal, decimalOf, isMissing, isNumber, resemblesNu
 import { type ColumnInfo, defaultName, isNumeric } from './columns.js';
 import type { TableSettings } from './options.js';
 
-export type LayoutSettings = ReadSettings & Partial<Pick<TableSettings, 'columns' | 'decimal'>>;
+export type LayoutSettings = ReadSettings & Partial<Pick<TableSettings, 'columns' | 'decimal'>> & { format?: string };
 
 export interface Layout {
   /** The rows above the table. */

@@ -50,6 +50,6 @@ export function spellingOf(words: readonly string[], asked?: BitFormat): Spellin
 /** How many columns hold nothing but 0 and 1, below a row that may be a header. */
 export function countBitColumns(rows: readonly Row[]): number {
   const body = rows.slice(rows.length >> 1);
-  const isBit = (cell = '') => /^([01](\.0+)?|true|false)$/i.test(cell);
+  const isBit = (cell = '') => /^([01](\.0*)?(e\+0+)?|true|false)$/i.test(cell);
   return body[0]?.fields.filter((_, j) => body.every(({ fields }) => isBit(fields[j]))).length ?? 0;
 }

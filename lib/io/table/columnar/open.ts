@@ -6,7 +6,7 @@ import { type Column, flag, quote, type ReadSettings } from '../../options.js';
 import { Thread } from '../../threads.js';
 import { readRest } from '../access.js';
 import { commonLength } from '../cells.js';
-import { isNumeric, rankAsId } from '../columns.js';
+import { isNumeric, rankAsId, spellsNumbers } from '../columns.js';
 import { binaryFormat } from '../format.js';
 import type { TableSettings } from '../options.js';
 import type { Piece, TableOpener } from '../piece.js';
@@ -96,7 +96,8 @@ export const openColumnar: TableOpener = (input, settings, select) =>
     const selection = select(reader.fields);
     for (const { name, position, coded, asked } of selection.features) {
       const { kind, length, holds = 'text' } = reader.fields[position];
-      if (coded || length || isNumeric(kind) || holds === 'no values') continue;
+      if (coded || length || isNumeric(kind) || holds === 'no values' || spellsNumbers(reader.fields[position]))
+        continue;
       if (asked)
         throw input.error(
           `Column ${quote(name)} in ${flag('columns')} holds no numbers, but ${holds}.`,
