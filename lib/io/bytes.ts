@@ -11,6 +11,8 @@ export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array | stri
 export type Sources = Source | readonly Source[];
 
 const CHUNK_BYTES = 512 << 10;
+/** Each chunk costs a wake-up of the reading and the parsing threads, which shows in a file of this size. */
+const [LARGE_FILE_BYTES, LARGE_CHUNK_BYTES] = [16 << 20, 1 << 20];
 
 export interface ByteStream {
   /** The next chunk, which is valid only until the call after, or nothing at the end. */
@@ -33,9 +35,10 @@ export function pathOf(source: unknown): string | undefined {
 async function fromFile(path: string): Promise<ByteStream> {
   const file = await open(path);
   const stats = await file.stat();
-  const buffers = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+  const size = stats.size < LARGE_FILE_BYTES ? CHUNK_BYTES : LARGE_CHUNK_BYTES;
+  const buffers = [Buffer.allocUnsafeSlow(size), Buffer.allocUnsafeSlow(size)];
   const start = () => {
-    const reading = file.read(buffers.reverse()[0], 0, CHUNK_BYTES, null);
+    const reading = file.read(buffers.reverse()[0], 0, size, null);
     reading.catch(() => {});
     return reading;
   };

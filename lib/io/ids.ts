@@ -27,43 +27,53 @@ export function chooseIds(candidates: readonly IdCandidate[]): number | undefine
   return fit.sort((a, b) => merit(b) - merit(a) || b.share - a.share)[0]?.position;
 }
 
-/** Ids are remembered as 53-bit hashes, in a table of at most 32 MiB. Later ids are compared with these alone. */
+/** Ids are remembered as 63-bit hashes, in a table of at most 32 MiB. Later ids are compared with these alone. */
 const MOST_SLOTS = 1 << 22;
 const SHARDS = 256;
 
-function hashOf(id: string): number {
-  let [a, b] = [0x811c9dc5, 0x9e3779b9];
-  for (let i = 0; i < id.length; i++) {
-    a = Math.imul(a ^ id.charCodeAt(i), 0x01000193);
-    b = Math.imul((b ^ (b >>> 15)) + id.charCodeAt(i), 0x85ebca6b);
-  }
-  return (a >>> 11) * 2 ** 32 + ((b ^ (b >>> 16)) >>> 0) || 1;
-}
-
 /** A set of hashes outside the collected heap. It grows a shard at a time, so that no growth stalls the event loop. */
-class HashSet {
-  private readonly shards = Array.from({ length: SHARDS }, () => new Float64Array(4));
+class IdSet {
+  /** A slot is the two halves of a hash. The second is odd, and so tells a used slot. */
+  private readonly shards = Array.from({ length: SHARDS }, () => new Int32Array(8));
   private readonly sizes = new Uint32Array(SHARDS);
 
-  /** Returns false if the hash was there already. */
-  add(hash: number): boolean {
-    const shard = (hash >>> 0) % SHARDS;
-    const slots = this.shards[shard];
-    const at = HashSet.slotOf(slots, hash);
-    if (slots[at] === hash) return false;
-    if (2 * this.sizes[shard] >= MOST_SLOTS / SHARDS) return true;
-    slots[at] = hash;
-    if (2 * ++this.sizes[shard] > slots.length) {
-      const grown = new Float64Array(2 * slots.length);
-      for (const held of slots) if (held) grown[HashSet.slotOf(grown, held)] = held;
-      this.shards[shard] = grown;
+  /** Returns false if the id was there already. */
+  add(id: string): boolean {
+    let a = 0x11c9dc5;
+    let b = 0x1e3779b9;
+    for (let i = 0; i < id.length; i++) {
+      const code = id.charCodeAt(i);
+      a = Math.imul(a ^ code, 0x01000193);
+      b = Math.imul(((b ^ (b >>> 15)) + code) | 0, 0x2c1b3c6d);
     }
+    b = (b ^ (b >>> 16)) | 1;
+    const shard = b >>> 24;
+    const slots = this.shards[shard];
+    const at = IdSet.slotOf(slots, a, b);
+    if (slots[at + 1] !== 0) return false;
+    if (2 * this.sizes[shard] >= MOST_SLOTS / SHARDS) return true;
+    slots[at] = a;
+    slots[at + 1] = b;
+    if (4 * ++this.sizes[shard] > slots.length && slots.length < (2 * MOST_SLOTS) / SHARDS) this.grow(shard);
     return true;
   }
 
-  private static slotOf(slots: Float64Array, hash: number): number {
-    let at = (hash >>> 8) & (slots.length - 1);
-    while (slots[at] !== 0 && slots[at] !== hash) at = (at + 1) & (slots.length - 1);
+  private grow(shard: number): void {
+    const slots = this.shards[shard];
+    const grown = new Int32Array(4 * slots.length);
+    for (let from = 0; from < slots.length; from += 2) {
+      if (slots[from + 1] === 0) continue;
+      const at = IdSet.slotOf(grown, slots[from], slots[from + 1]);
+      grown[at] = slots[from];
+      grown[at + 1] = slots[from + 1];
+    }
+    this.shards[shard] = grown;
+  }
+
+  private static slotOf(slots: Int32Array, a: number, b: number): number {
+    const mask = slots.length - 2;
+    let at = b & mask;
+    while (slots[at + 1] !== 0 && (slots[at + 1] !== b || slots[at] !== a)) at = (at + 2) & mask;
     return at;
   }
 }
@@ -77,7 +87,7 @@ export function watchIds(
   column: string | undefined,
   { ofBlanks = '', hasOthers = true } = {},
 ): (ids: readonly string[], input: Input, lineOf?: (i: number) => number) => void {
-  let seen: HashSet | undefined = new HashSet();
+  let seen: IdSet | undefined = new IdSet();
   let [matters, blank, warned] = [column !== undefined, false, false];
   const where = column === undefined ? '' : ` in ${quote(column)}`;
   const advice = hasOthers ? ` If another column or field holds the ids, give ${flag('idColumn')}.` : '';
@@ -89,7 +99,7 @@ export function watchIds(
         input.warn('SUSPECT_DATA', `Some ids${where} are blank.${ofBlanks && ` ${ofBlanks}`}${advice}`, lineOf?.(i));
         warned = true;
       }
-      if (seen && ids[i] !== '' && !seen.add(hashOf(ids[i]))) {
+      if (seen && ids[i] !== '' && !seen.add(ids[i])) {
         const message = `The id ${quote(ids[i])}${where} is repeated, and others may be.`;
         input.warn('SUSPECT_DATA', message + advice, lineOf?.(i));
         seen = undefined;

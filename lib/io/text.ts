@@ -84,7 +84,7 @@ export class TextReader {
 
   /** Reads on until `bytes` holds `count` bytes and `lines` lines, or a line's limit, or the whole file. */
   async fillTo(count: number, lines = 0): Promise<void> {
-    const short = () => this.bytes.length < count || countLines(this.bytes, Infinity) < lines;
+    const short = () => this.bytes.length < count || (lines > 0 && countLines(this.bytes, Infinity) < lines);
     while (this.bytes.length <= MAX_LINE_BYTES && short() && (await this.fill()));
   }
 

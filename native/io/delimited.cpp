@@ -40,7 +40,22 @@ class Cursor {
     return false;
   }
 
-  /// Takes the field if it is a bare number: the hot path.
+  /// Takes bare numbers, each with the delimiter after it, and returns how many: the hot path.
+  size_t numbers(char decimal, std::span<double> values, bool& finite) {
+    const char *at = at_, *const limit = end_, delimiter = delimiter_;
+    if (decimal == delimiter || delimiter == ' ') return 0;
+    size_t count = 0;
+    for (double value; count < values.size(); values[count++] = value) {
+      const char* const end = scanNumber(at, limit, decimal, value);
+      if (!end || *end != delimiter) break;
+      finite &= std::isfinite(value);
+      at = end + 1;
+    }
+    at_ = at;
+    return count;
+  }
+
+  /// Takes the field if it is a number, perhaps between blanks.
   bool number(char decimal, double& value) {
     if (decimal == delimiter_) return false;
     const char* p = scanNumber(skipBlanks(at_), end_, decimal, value);
@@ -185,12 +200,19 @@ ParsedRecords parseRecords(std::string_view text, const Dialect& dialect, const 
   const auto [roles, lengths, cols] = plan;
   const char decimal = dialect.decimal;
   std::string field;
+  // For each field, how many numbers from there on are followed by the next value of the row.
+  std::vector<uint32_t> runs(roles.size());
+  for (size_t j = roles.size(); j-- > 1;) {
+    if (roles[j - 1] >= 0 && lengths[j - 1] == 0 && roles[j] == roles[j - 1] + 1) runs[j - 1] = runs[j] + 1;
+  }
   for (size_t row = 0; row + cols <= out.size() && cursor.findRecord(); row += cols) {
     parsed.stop = cursor.position();
     const ParsedRecords::Mark mark = parsed.mark();
     size_t width = 0;
     bool closed = true, extra = false, endsInText = false, finite = true;
     do {
+      if (width < runs.size() && runs[width] > 0)
+        width += cursor.numbers(decimal, out.subspan(row + roles[width], runs[width]), finite);
       const size_t j = width++;
       const int32_t role = j < roles.size() ? roles[j] : kIgnored;
       if (role >= 0 && lengths[j] == 0 && cursor.number(decimal, out[row + role])) {

@@ -10,6 +10,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "simd/dispatch.h"
+
 namespace coppice {
 
 /// The value of a number that `scanNumber` has matched.
@@ -23,33 +25,51 @@ inline constexpr double kPowersOfTen[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e
 
 inline bool isDigit(char c) { return static_cast<unsigned char>(c - '0') < 10; }
 
-/// Appends a run of digits to `digits`, eight at a time within a word, so that its length costs no mispredicted branch.
-inline const char* gatherDigits(const char* at, const char* limit, uint64_t& digits) {
-  static constexpr uint64_t kShifts[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
-  constexpr uint64_t kEachByte = 0x0101010101010101;
-  while (std::endian::native == std::endian::little && limit - at >= 8) {
-    uint64_t word;
-    std::memcpy(&word, at, 8);
-    word ^= '0' * kEachByte;
-    // A byte above 9 gets its top bit set. It may carry into the next byte, but the run ends before that one.
-    const uint64_t others = ((word + 0x76 * kEachByte) | word) & (0x80 * kEachByte);
-    const int count = std::countr_zero(others) / 8;
-    word = word << (32 - 4 * count) << (32 - 4 * count);
-    word = (word * (10 * 0x100 + 1) >> 8) & 0x00ff00ff00ff00ff;
-    word = (word * (100 * 0x10000 + 1) >> 16) & 0x0000ffff0000ffff;
-    digits = digits * kShifts[count] + (word * (10000 * 0x100000000 + 1) >> 32);
-    at += count;
-    if (others) return at;
+inline constexpr uint64_t kEachByte = 0x0101010101010101;
+inline constexpr uint64_t kShifts[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+
+/// Eight characters, each less '0'.
+inline uint64_t wordAt(const char* at) {
+  uint64_t word;
+  std::memcpy(&word, at, 8);
+  return word ^ '0' * kEachByte;
+}
+
+/// Sets the top bit of the first byte that is above 9. That byte may carry into the next, so later bits mean nothing.
+inline uint64_t markOthers(uint64_t word) { return ((word + 0x76 * kEachByte) | word) & (0x80 * kEachByte); }
+
+/// The value of eight digits.
+inline uint64_t valueOf(uint64_t word) {
+  word = (word * (10 * 0x100 + 1) >> 8) & 0x00ff00ff00ff00ff;
+  word = (word * (100 * 0x10000 + 1) >> 16) & 0x0000ffff0000ffff;
+  return word * (10000 * 0x100000000 + 1) >> 32;
+}
+
+/// Appends the digits at the start of a word, up to all eight, and returns how many there are.
+inline int appendDigits(uint64_t word, uint64_t& digits) {
+  const int count = std::countr_zero(markOthers(word)) / 8;
+  digits = digits * kShifts[count] + valueOf(word << (32 - 4 * count) << (32 - 4 * count));
+  return count;
+}
+
+/// Appends a run of digits to `digits`, a word at a time, so that its length seldom costs a mispredicted branch.
+COPPICE_INLINE const char* gatherDigits(const char* at, const char* limit, uint64_t& digits) {
+  if (std::endian::native == std::endian::little && limit - at >= 16) {
+    const uint64_t word = wordAt(at);
+    if (markOthers(word)) return at + appendDigits(word, digits);
+    digits = digits * kShifts[8] + valueOf(word);
+    at += 8 + appendDigits(wordAt(at + 8), digits);
   }
   for (; isDigit(*at); ++at) digits = 10 * digits + static_cast<uint64_t>(*at - '0');
   return at;
 }
 
 /// `digits` × 10^`exponent`, if it can be rounded with certainty.
-inline bool scale(uint64_t digits, int64_t exponent, double& value) {
+inline bool scale(uint64_t digits, int64_t count, int64_t exponent, double& value) {
   if (exponent < -kExactPowers || exponent > kExactPowers) return false;
   const double power = kPowersOfTen[exponent < 0 ? -exponent : exponent];
-  if (digits <= uint64_t{1} << 53) {
+  // The count of digits is easier to predict than whether they are below 2^53.
+  if (count <= 15) {
     const auto exact = static_cast<double>(static_cast<int64_t>(digits));
     value = exponent < 0 ? exact / power : exact * power;
     return true;
@@ -68,7 +88,7 @@ inline bool scale(uint64_t digits, int64_t exponent, double& value) {
 
 /// Reads the number that starts at `begin`, and returns its end, or null if there is none. The text must go on to a
 /// character that is no part of a number. Bytes up to `limit` may be looked at.
-inline const char* scanNumber(const char* begin, const char* limit, char decimal, double& value) {
+COPPICE_INLINE const char* scanNumber(const char* begin, const char* limit, char decimal, double& value) {
   const bool negative = *begin == '-';
   const char* const start = begin + (negative | (*begin == '+'));
   uint64_t digits = 0;
@@ -93,8 +113,9 @@ inline const char* scanNumber(const char* begin, const char* limit, char decimal
     exponent += at[1] == '-' ? -static_cast<int64_t>(power) : static_cast<int64_t>(power);
     at = end;
   }
-  if (count > 19 || !detail::scale(digits, exponent, value)) value = parseSlowly(start, at, decimal);
-  value = std::copysign(value, 0.5 - negative);
+  double size;
+  if (count > 19 || !detail::scale(digits, count, exponent, size)) size = parseSlowly(start, at, decimal);
+  value = std::bit_cast<double>(std::bit_cast<uint64_t>(size) | uint64_t{negative} << 63);
   return at;
 }
 

@@ -9,7 +9,7 @@
 namespace coppice {
 namespace {
 
-constexpr size_t kStretchBytes = 16 << 10;
+constexpr size_t kStretchBytes = 32 << 10;
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
 const char* skipSpace(const char* at, const char* limit) {
@@ -101,7 +101,7 @@ const char* scanVector(const char* at, const char* limit, std::span<double> out,
 
 ParsedRecords parseInStretches(std::string_view text, size_t cols, std::span<double> out, const ParseLines& parse,
                                Context& context) {
-  if (context.threads() == 1 || text.size() < 4 * kStretchBytes) return parse(text, out);
+  if (context.threads() == 1 || text.size() < 2 * kStretchBytes) return parse(text, out);
   std::vector<Stretch> stretches = cut(text, out.size() / cols);
   context.parallelFor(stretches.size(), 1, [&](size_t i, size_t, size_t) {
     Stretch& stretch = stretches[i];

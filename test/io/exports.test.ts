@@ -53,6 +53,8 @@ describe('delimited text', () => {
 
   it('warns of repeated and blank ids', async () => {
     expect((await table('id,x\na,1\n,2\nb,3\na,4\n')).warnings).toMatchObject([{ line: 3 }, { line: 5 }]);
+    const many = `id,x\n${lines(50_000, (i) => `C${i},${i % 3}`)}C17,0\n`;
+    expect((await table(many)).warnings).toMatchObject([{ line: 50_002 }]);
   });
 
   it('gives the same rows on any number of threads, whatever spans the lines', async () => {

@@ -4,8 +4,8 @@ import { IGNORED, KEPT_TEXT, type ParsedRecords, type RowPlan } from '../native.
 import type { Selection } from './columns.js';
 import type { Misfit, Piece, Values } from './piece.js';
 
-/** One call takes about a millisecond, in numbers or in strings. */
-const VALUES_PER_CALL = 1 << 16;
+/** One call takes a millisecond or two, in numbers or in strings. */
+const VALUES_PER_CALL = 1 << 17;
 const STRINGS_PER_CALL = 2048;
 const FIRST_ROWS = 1024;
 /** A block has too little work for more. */
