@@ -219,10 +219,12 @@ describe('bad input', () => {
     await expect(model.predict([Array(15).fill(0), Array(15).fill(1.7e308)])).rejects.toThrow(/overflows .* row 1/);
   });
 
-  it('refuses to predict on shuffled columns', async () => {
+  it('refuses to predict on shuffled columns of which one is missing', async () => {
     const columns = Array.from({ length: 15 }, (_, j) => `c${j}`);
     const model = await gemini({ ...X, columns }, { k: 3, maxEpochs: 1 });
-    await expect(model.predict({ ...X, columns: columns.toReversed() })).rejects.toThrow(/c0 at column 0 of X/);
+    await expect(model.predict({ ...X, columns: columns.toReversed().with(0, 'other') })).rejects.toThrow(
+      /lacks "c14"/,
+    );
   });
 
   const distances = pairwise('euclidean', toRows(X));
