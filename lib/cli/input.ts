@@ -56,6 +56,22 @@ const FOR_MOLECULES = [
   'timeLimit',
 ] as const;
 const FOR_TABLES = ['columns', 'exclude', 'missing', 'categorical', 'decimal'] as const;
+
+/** A job copies its input, and an index is one more copy. */
+const HOLDERS = {
+  targets: { copies: 3, advice: 'Run "coppice index" on it, which has no such limit, and search the index.' },
+  queries: { copies: 1, advice: 'Search for a part of the queries at a time.' },
+  molecules: {
+    copies: 2,
+    advice: '"coppice cluster --method bitbirch" and "coppice index" stream it. For anything else, take a sample.',
+  },
+  table: {
+    copies: 2,
+    advice:
+      '"coppice cluster --max-leaves 10000" streams it, with --method kmeans, hierarchical or gmm. For anything else, take a sample or fewer --columns.',
+  },
+};
+
 const MAGIC = Buffer.from('\x89COPP', 'latin1');
 
 export const tableReaders = () => require('../io/table/read.js') as typeof import('../io/table/read.js');
@@ -115,14 +131,24 @@ export async function readMolecules(
   source: Sources,
   flags: InputFlags,
   session: Session,
-  { keep = false, role }: { keep?: boolean; role?: 'queries' } = {},
+  { keep = false, role }: { keep?: boolean; role?: 'queries' | 'targets' } = {},
 ): Promise<Molecules & { reading: Reading }> {
   requireData(source);
   const { collect } = require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
   const { mentionReading, moleculeSettings } = require('./molecule-input.js') as typeof import('./molecule-input.js');
-  const molecules = await collect(source, moleculeSettings(flags, session), keep);
-  mentionReading(molecules.reading, session, role);
+  const molecules = await collect(source, moleculeSettings(flags, session), keep, HOLDERS[role ?? 'molecules']);
+  mentionReading(molecules.reading, session, role === 'queries' ? role : undefined);
   return molecules;
+}
+
+/** Molecules in flat memory. `reading` is complete once the last batch has come. */
+export function streamMolecules(source: Sources, flags: InputFlags, session: Session, batchRows?: number) {
+  requireData(source);
+  const { inBatches } = require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
+  const { Reading } = require('../io/molecules/reading.js') as typeof import('../io/molecules/reading.js');
+  const { moleculeSettings } = require('./molecule-input.js') as typeof import('./molecule-input.js');
+  const reading = new Reading();
+  return { reading, batches: inBatches(source, { ...moleculeSettings(flags, session), batchRows }, reading) };
 }
 
 /**
@@ -157,7 +183,7 @@ export async function readDataset(
   keepStructures = false,
 ): Promise<Dataset> {
   if (kind === 'table') {
-    const table = await tableReaders().readTable(source, tableOptions(flags, session));
+    const table = await tableReaders().holdTable(source, tableOptions(flags, session), HOLDERS.table);
     mentionIds(table, session);
     const { prepareTable } = require('./preparing.js') as typeof import('./preparing.js');
     return { data: await prepareTable(table, flags, session), ids: table.ids, classes: table.labels };

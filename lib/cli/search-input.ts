@@ -96,7 +96,7 @@ export async function readSearchInput(path: Paths, flags: QueryFlags, session: S
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
   const keep = flags.report !== undefined;
-  const targets = saved ? undefined : await readMolecules(path, targetFlags, session, { keep });
+  const targets = saved ? undefined : await readMolecules(path, targetFlags, session, { keep, role: 'targets' });
   const index = targets
     ? await TanimotoIndex.build(targets.fingerprints, session.run)
     : await openIndex(path as string, session);

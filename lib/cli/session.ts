@@ -71,6 +71,11 @@ export class Session {
     this.#bar?.clear();
   }
 
+  /** What the summary will end with, so far. */
+  get mentioned(): { lines: string[]; data: Record<string, unknown> } {
+    return this.#mentioned;
+  }
+
   /** Keeps some lines, and their data, for the end of the summary. */
   mention(lines: readonly string[], data: object): void {
     this.#mentioned.lines.push(...lines);

@@ -11,9 +11,12 @@ export function usableMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity, limit);
 }
 
-/** What a sort on the disk takes for its buffers. The rest of `maxMemory` is left to reading and writing. */
+/** About what Node.js itself takes while it streams a file. */
+const STREAMING_BYTES = 128 << 20;
+
+/** What a sort on the disk takes for its buffers, so that the whole process stays within `maxMemory` if it can. */
 export function sortingMemory(maxMemory: number, most: number): number {
-  return Math.floor(Math.max(64 << 10, Math.min(maxMemory / 4, most)));
+  return Math.floor(Math.min(most, Math.max((maxMemory - STREAMING_BYTES) / 2, maxMemory / 16, 64 << 10)));
 }
 
 /** A size for a message, such as "512 bytes" or "1.5 GiB". native/core/error.cpp writes sizes the same way. */

@@ -42,8 +42,14 @@ export class GrowingArray<T extends Numbers> {
   reserve(count: number, forecast = 0): T {
     if (this.used + count > this.block.length) {
       if (this.used > 0) this.full.push(this.block.subarray(0, this.used) as T);
-      const wanted = Math.max(forecast * HEADROOM - this.length + count, this.length / 4, LEAST_BLOCK);
-      this.block = this.allocate(Math.max(count, Math.ceil(Math.min(wanted, constants.MAX_LENGTH, 2 ** 32 - 1))));
+      const least = Math.max(count, Math.ceil(this.length / 4), LEAST_BLOCK);
+      const foretold = Math.min(forecast * HEADROOM - this.length + count, constants.MAX_LENGTH, 2 ** 32 - 1);
+      try {
+        this.block = new this.Type(Math.max(least, Math.ceil(foretold)));
+      } catch {
+        // A forecast is only a hint. It is for `Holding` to judge whether the input is too large.
+        this.block = this.allocate(least);
+      }
       this.used = 0;
     }
     return this.block.subarray(this.used, this.used + count) as T;

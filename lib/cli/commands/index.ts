@@ -3,8 +3,8 @@ import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { runSchema } from '../../core/jobs.js';
 import { maxMemory, parseOptions } from '../../core/options.js';
 import { writeIndex } from '../../index/tanimoto/write-index.js';
-import { inBatches } from '../../io/molecules/read.js';
 import { Reading } from '../../io/molecules/reading.js';
+import { readRows } from '../../io/molecules/rows.js';
 import { counted } from '../../report/words.js';
 import { usageError } from '../failure.js';
 import { asPaths, type InputFlags, pick, requireData } from '../input.js';
@@ -14,8 +14,6 @@ import type { Session } from '../session.js';
 
 type IndexFlags = InputFlags & { out: string; maxMemory?: number };
 
-const BATCH_ROWS = 2048;
-
 export async function run(paths: string[], flags: IndexFlags, session: Session): Promise<void> {
   const { out } = flags;
   if (out === '-') throw usageError('--out needs the name of a file, since an index is opened by mapping it');
@@ -23,9 +21,10 @@ export async function run(paths: string[], flags: IndexFlags, session: Session):
   checkOutputs({ '--out': out }, [path]);
   requireData(path);
   const options = parseOptions('index', { ...pick(flags, ['maxMemory']), ...session.run }, { ...runSchema, maxMemory });
-  const [reading, settings] = [new Reading(), { ...moleculeSettings(flags, session), batchRows: BATCH_ROWS }];
+  const reading = new Reading();
+  const batches = readRows(path, moleculeSettings(flags, session), reading);
   const kindOf = () => reading.kind as FingerprintKind;
-  await writeIndex(out, inBatches(path, settings, reading), kindOf, options);
+  await writeIndex(out, batches, kindOf, options);
 
   const [{ rows, skipped }, { bits, type }] = [reading, kindOf()];
   const lost = skipped > 0 ? `, and skipped ${counted(skipped, 'molecule')}` : '';

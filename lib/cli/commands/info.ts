@@ -1,7 +1,8 @@
-import { Fingerprints } from '../../core/fingerprints.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { ClusterModel } from '../../core/model.js';
 import { preparationOf } from '../../core/preparation/preparation.js';
 import { CFTree, runtimeInfo, TanimotoIndex } from '../../index.js';
+import type { Table } from '../../io/index.js';
 import { listFacts } from '../../report/facts.js';
 import { alignFacts, describeModel, describePreparation, listNames } from '../describe.js';
 import {
@@ -13,6 +14,7 @@ import {
   nameOf,
   type Paths,
   readDataset,
+  streamMolecules,
 } from '../input.js';
 import { loadSaved } from '../load.js';
 import { readingFacts } from '../molecule-input.js';
@@ -47,27 +49,21 @@ async function savedFile(path: string, session: Session) {
   return answer(path, Object.fromEntries(plain));
 }
 
-function meanBitsSet({ data, length }: Fingerprints): number | undefined {
+async function moleculeFile(name: string, { reading, batches }: ReturnType<typeof streamMolecules>) {
   const bytes = new Float64Array(256);
-  for (let i = 0; i < data.length; i++) bytes[data[i]]++;
-  const total = bytes.reduce((sum, times, byte) => sum + times * byte.toString(2).replaceAll('0', '').length, 0);
-  return length > 0 ? total / length : undefined;
+  let firstId: string | undefined;
+  for await (const { data, ids } of batches) {
+    for (let i = 0; i < data.length; i++) bytes[data[i]]++;
+    firstId ??= ids?.[0];
+  }
+  const bitsSet = bytes.reduce((sum, times, byte) => sum + times * byte.toString(2).replaceAll('0', '').length, 0);
+  const [{ rows }, { bits, type }] = [reading, reading.kind as FingerprintKind];
+  const meanBitsSet = rows > 0 ? bitsSet / rows : undefined;
+  return answer(name, { kind: 'fingerprints', rows, bits, type, meanBitsSet, firstId, ...readingFacts(reading) });
 }
 
-function dataFile(name: string, { data, ids, reading }: Dataset) {
-  if (data instanceof Fingerprints) {
-    const { length: rows, bits, type } = data;
-    const read = reading && readingFacts(reading);
-    return answer(name, {
-      kind: 'fingerprints',
-      rows,
-      bits,
-      type,
-      meanBitsSet: meanBitsSet(data),
-      firstId: ids?.[0],
-      ...read,
-    });
-  }
+function tableFile(name: string, dataset: Dataset) {
+  const [data, ids] = [dataset.data as Table, dataset.ids];
   const { rows, cols, columns, ignored, idColumn } = data;
   const precision = data.data instanceof Float32Array ? 'float32' : 'float64';
   const preparation = preparationOf(data);
@@ -88,7 +84,9 @@ function dataFile(name: string, { data, ids, reading }: Dataset) {
 async function describe(path: Paths | undefined, flags: InputFlags, session: Session) {
   if (path === undefined) return installation();
   if (isSaved(path)) return savedFile(path as string, session);
-  return dataFile(nameOf(path), await readDataset(await identify(path, flags, session), flags, session));
+  const input = await identify(path, flags, session);
+  if (input.kind === 'table') return tableFile(nameOf(path), await readDataset(input, flags, session));
+  return moleculeFile(nameOf(path), streamMolecules(input.source, flags, session));
 }
 
 export async function run(paths: string[], flags: InputFlags, session: Session): Promise<void> {

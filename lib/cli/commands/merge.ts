@@ -134,6 +134,7 @@ export async function run(paths: string[], flags: MergeFlags, session: Session):
     // The session reads the same flags, and so writes as the command without --shard would have.
     flags.json ||= notes.json;
     flags.formulaGuard &&= notes.formulaGuard;
+    if ('mentioned' in notes && notes.mentioned) session.mention(notes.mentioned.lines, notes.mentioned.data);
 
     const merge = { parts, flags, session, holder, run };
     if (notes.kind === 'hits') await mergeHits(merge, notes);

@@ -1,12 +1,15 @@
 import { CoppiceError } from '../../core/errors.js';
 import { type BatchOptions, readTableBatches, type Table } from '../../io/index.js';
-import { asPaths, type InputFlags, identify, nameOf, readDataset, readMolecules, tableOptions } from '../input.js';
+import { asPaths, type InputFlags, identify, nameOf, readDataset, streamMolecules, tableOptions } from '../input.js';
 import { checkOutputs } from '../output.js';
 import { AsFitted, knowsMeans } from '../preparing.js';
 import type { OutputFlags } from '../records.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from '../results.js';
 import { flagsAsFitted, loadModel, predictorOf } from '../saved.js';
 import type { Session } from '../session.js';
+
+/** A model may index its own rows for each call, which must be long for that to cost little. */
+const MOLECULES_PER_BATCH = 1 << 18;
 
 export async function run(
   [modelPath, ...paths]: string[],
@@ -34,8 +37,9 @@ export async function run(
 
   async function* labelled(): AsyncGenerator<LabelBatch> {
     if (kind === 'molecules') {
-      const { fingerprints } = await readMolecules(source, flagsAsFitted(flags, saved), session);
-      yield { labels: await predict(fingerprints, session.run), idOf: idsOrNumbers(fingerprints.ids) };
+      const { batches } = streamMolecules(source, flagsAsFitted(flags, saved), session, MOLECULES_PER_BATCH);
+      for await (const batch of batches)
+        yield { labels: await predict(batch, session.runSilently), idOf: idsOrNumbers(batch.ids) };
       return;
     }
     const reading = flagsAsFitted(flags, saved);

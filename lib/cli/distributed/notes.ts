@@ -23,6 +23,10 @@ const scaling = objectOf({ means: listOf(finite), deviations: listOf(finite) });
 
 // The library checks the settings again when they are used.
 const common = { kind: text, settings: record, json: boolean, formulaGuard: boolean };
+/** What the shard said of how it read the input, for the summary. */
+const mentioned = optional((value, name) =>
+  parseOptions(name, record(value, name), { lines: listOf(text), data: record }),
+);
 const paths: Check<string | readonly string[]> = (value, name) =>
   (Array.isArray(value) ? listOf(text) : text)(value, name);
 const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), path: paths };
@@ -30,8 +34,15 @@ const clustering = { ...common, method: oneOf(methods.map(({ name }) => name)), 
 // The keys are the kinds as parts record them.
 const schemas = {
   // Rows that were removed from an index have numbers, but are not live. A self-search has no queries.
-  hits: { ...common, targets: integer(0), liveTargets: integer(0), queries: optional(integer(0)) },
-  neighbours: { ...clustering, label: optional(text), rows: integer(1), bits: integer(1), type: optional(text) },
+  hits: { ...common, mentioned, targets: integer(0), liveTargets: integer(0), queries: optional(integer(0)) },
+  neighbours: {
+    ...clustering,
+    mentioned,
+    label: optional(text),
+    rows: integer(1),
+    bits: integer(1),
+    type: optional(text),
+  },
   // `reading` holds the flags by which the table is read, and `rowsHash` tells that it is still the same. Parts of
   // version 0.1 have `scaling` in place of `preparation`.
   tree: {

@@ -51,7 +51,7 @@ class ShardRun {
 
   /** `work` names the input's numbers. The style, and where the input lay, make no difference between jobs. */
   label(work: string, notes: PartNotes): PartLabel {
-    const incidental = { json: undefined, formulaGuard: undefined, path: undefined };
+    const incidental = { json: undefined, formulaGuard: undefined, path: undefined, mentioned: undefined };
     const hash = hashOf({ ...notes, ...incidental, work, shards: this.shard.shards, text: this.share.textHash });
     return { job: jobName(hash), ...this.shard, notes };
   }
@@ -94,7 +94,7 @@ export function search(
     const queryIds = queries?.ids;
     if (queryIds) await own.share.addText('queryIds', queryIds.length, (row) => queryIds[row]);
     const counts = { targets: index.length, liveTargets: index.size, queries: queries?.length };
-    await own.performPairs(job, { kind: 'hits', settings, ...counts, ...own.style });
+    await own.performPairs(job, { kind: 'hits', settings, mentioned: session.mentioned, ...counts, ...own.style });
   });
 }
 
@@ -111,7 +111,13 @@ export function neighbors(job: ClusterJob, dataset: Dataset) {
     }
     const about = { method: flags.method, settings, path, label: flags.label?.toString() };
     const shape = { rows: fps.length, bits: fps.bits, type: fps.type };
-    await own.performPairs(pairs, { kind: 'neighbours', ...about, ...shape, ...own.style });
+    await own.performPairs(pairs, {
+      kind: 'neighbours',
+      mentioned: session.mentioned,
+      ...about,
+      ...shape,
+      ...own.style,
+    });
   });
 }
 

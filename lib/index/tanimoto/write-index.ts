@@ -1,10 +1,10 @@
 // Builds an index straight into its file, from a stream of any length.
 import { dirname } from 'node:path';
 import { addon, callSync } from '../../core/addon.js';
-import { type FingerprintKind, fingerprintsArg } from '../../core/fingerprint-args.js';
-import type { Fingerprints } from '../../core/fingerprints.js';
+import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { type Run, runJob } from '../../core/jobs.js';
 import { requireMemory, sortingMemory } from '../../core/memory.js';
+import { needsStaging } from '../../core/staging.js';
 import { encodeIds } from '../live/encoded-ids.js';
 
 const LEAST_MEMORY = 1 << 20;
@@ -12,12 +12,12 @@ const LEAST_MEMORY = 1 << 20;
 const MOST_SORTING_MEMORY = 256 << 20;
 
 /**
- * Writes the file that `TanimotoIndex.build` and `save` would, and as atomically. Each batch must have ids. `kindOf` is
- * asked once the first batch has come, or the stream has ended without any.
+ * Writes the file that `TanimotoIndex.build` and `save` would, and as atomically. A batch's data may be written over by
+ * the next. `kindOf` is asked once the first batch has come, or the stream has ended without any.
  */
 export async function writeIndex(
   path: string,
-  batches: AsyncIterable<Fingerprints>,
+  batches: AsyncIterable<{ data: Uint8Array; ids: readonly string[] }>,
   kindOf: () => FingerprintKind,
   { maxMemory, ...run }: Run & { maxMemory: number },
 ): Promise<void> {
@@ -28,11 +28,12 @@ export async function writeIndex(
   const memory = sortingMemory(maxMemory, MOST_SORTING_MEMORY);
   const { writer } = callSync('tanimotoWriterBegin', { bits: kind.bits, memory, folder: dirname(path) });
   try {
-    // The next batch is read while this one is added.
+    // The next batch is read while this one is added, unless this one is still being copied.
     while (!next.done) {
-      const batch = next.value;
-      const rows = { fingerprints: fingerprintsArg(batch, 'a batch', kind), ...encodeIds(batch.ids ?? []) };
-      const adding = runJob('tanimotoWriterAdd', { writer, ...rows }, { ...run, onProgress: undefined });
+      const { data, ids } = next.value;
+      const args = { writer, fingerprints: { data, rows: ids.length, bits: kind.bits }, ...encodeIds(ids) };
+      const adding = runJob('tanimotoWriterAdd', args, { ...run, onProgress: undefined });
+      if (needsStaging(args)) await adding;
       [next] = await Promise.all([stream.next(), adding]);
     }
     const arrays = { meta: Buffer.from(JSON.stringify({ type: kind.type })) };

@@ -4,6 +4,7 @@ import { integer, optional, parseOptions } from '../../core/options.js';
 import { Pacer } from '../../core/pace.js';
 import type { Sources } from '../bytes.js';
 import { GrowingArray } from '../growing.js';
+import { type Holder, Holding } from '../holding.js';
 import { StringList } from '../strings.js';
 import { type MoleculeOptions, type MoleculeSettings, moleculeSchema } from './options.js';
 import { type ChosenColumns, Reading } from './reading.js';
@@ -30,19 +31,26 @@ export interface FingerprintBatchOptions extends MoleculeOptions {
 }
 
 const FEW_IDS = 200_000;
+const CALLER: Holder = {
+  copies: 1,
+  advice: 'Read it with readFingerprintBatches. To search it, load the file that "coppice index" makes of it.',
+};
 
 /** @internal Reads a whole input. Structures and labels are kept only on request, for they take far more memory. */
 export async function collect(
   source: Sources,
   settings: MoleculeSettings,
   keep: boolean,
+  holder = CALLER,
 ): Promise<Molecules & { reading: Reading }> {
-  const reading = new Reading();
+  const [reading, holding] = [new Reading(), new Holding(holder)];
   const data = new GrowingArray<Uint8Array>(Uint8Array);
   const ids = new StringList(FEW_IDS);
   const [structures, labels] = [new StringList(Infinity), new StringList(Infinity)];
-  for await (const rows of readRows(source, settings, reading, { structures: keep, all: true })) {
-    const { forecast } = reading;
+  for await (const rows of readRows(source, holding.watching(settings), reading, { structures: keep, all: true })) {
+    const { forecast, hasStructures } = reading;
+    const texts = [rows.ids, rows.structures];
+    holding.add({ rows: rows.ids.length, numbers: rows.data, texts, forecast, uniform: !hasStructures });
     data.push(rows.data, (forecast * rows.data.length) / rows.ids.length);
     ids.add(rows.ids, forecast);
     if (rows.structures) structures.add(rows.structures, forecast);

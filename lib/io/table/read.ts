@@ -3,6 +3,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { parseOptions } from '../../core/options.js';
 import { isRecord, type LeftOutColumn } from '../../core/records.js';
 import type { Sources } from '../bytes.js';
+import { type Holder, Holding } from '../holding.js';
 import { streamNames } from '../input.js';
 import { watchLabels } from '../labels.js';
 import { type Gathered, TableBuilder } from './builder.js';
@@ -68,14 +69,20 @@ function rowReader(source: TableSource, settings: TableSettings): RowReader {
 }
 
 /** Gathers the rows of the first batch as they are, since any of them may show that a column is no feature. */
-async function gatherFirst(reader: RowReader, rest: AsyncGenerator<Rows, void>, rowsFor: (cols: number) => number) {
+async function gatherFirst(
+  reader: RowReader,
+  rest: AsyncGenerator<Rows, void>,
+  rowsFor: (cols: number) => number,
+  holding?: Holding,
+) {
   const spans: Pick<Rows, 'rows' | 'gaps' | 'origin'>[] = [];
   let step = await rest.next();
   const { selection, input } = reader.first as FirstPart;
   const { cols } = selection;
   const builder = new TableBuilder(cols, input.pacer);
   for (; !step.done; step = await rest.next()) {
-    const { rows, gaps, origin, forecast } = step.value;
+    const { rows, values, ids, gaps, origin, forecast } = step.value;
+    holding?.add({ rows, numbers: values.subarray(0, rows * cols), texts: [ids], forecast });
     await builder.add(step.value, 0, rows, Math.min(forecast, rowsFor(cols)));
     // Only a gap will need its line again.
     spans.push({ rows, gaps, origin: gaps ? origin : { input: origin.input, firstRow: origin.firstRow } });
@@ -108,11 +115,12 @@ async function* read(
   source: TableSource,
   settings: TableSettings,
   rowsFor: (cols: number) => number,
+  holding?: Holding,
 ): AsyncGenerator<Table, void> {
-  const reader = rowReader(source, settings);
+  const reader = rowReader(source, holding?.watching(settings) ?? settings);
   const rest = reader.read();
   try {
-    const { memory, all } = await gatherFirst(reader, rest, rowsFor);
+    const { memory, all } = await gatherFirst(reader, rest, rowsFor, holding);
     const { input, selection, watch } = reader.first as FirstPart;
     const { features, leftOut } = watch.settle();
     if (features.length === 0) throw noFeatures([...reader.leftOut, ...leftOut], input);
@@ -159,8 +167,18 @@ async function* read(
  * of files, a folder or a zip archive is read as one table. Text and ids never become features unasked.
  * @example const table = await readTable('iris.csv', { label: 'species' });
  */
-export async function readTable(source: TableSource, options?: TableOptions): Promise<Table> {
-  const batches = read(source, { ...parseOptions('readTable', options, tableSchema), holdsAll: true }, () => Infinity);
+export function readTable(source: TableSource, options?: TableOptions): Promise<Table> {
+  return holdTable(source, options, { copies: 1, advice: 'Read it with readTableBatches, which can feed a CFTree.' });
+}
+
+/** @internal `readTable`, for a caller with its own needs and its own advice on a table that is too large. */
+export async function holdTable(
+  source: TableSource,
+  options: TableOptions | undefined,
+  holder: Holder,
+): Promise<Table> {
+  const settings = { ...parseOptions('readTable', options, tableSchema), holdsAll: true };
+  const batches = read(source, settings, () => Infinity, new Holding(holder));
   const { value } = await batches.next();
   await batches.return();
   return value as Table;
