@@ -1,3 +1,4 @@
+export * from './auto/index.js';
 export * from './cluster/bitbirch/index.js';
 export * from './cluster/butina/index.js';
 export * from './cluster/classix/index.js';
@@ -7,6 +8,7 @@ export * from './cluster/hierarchical/index.js';
 export * from './cluster/kmeans/index.js';
 export * from './cluster/mixture/index.js';
 export * from './cluster/separated/index.js';
+export type { Choice, ChoiceCurve, ClusterCount, CountRange } from './core/choice.js';
 export { CoppiceError, type ErrorCode } from './core/errors.js';
 export { type FingerprintOptions, Fingerprints } from './core/fingerprints.js';
 export type { Progress, RunOptions } from './core/jobs.js';

@@ -1,5 +1,6 @@
 // Every clustering method of the library, for the layers above it.
 import './index.js';
+import { automatic } from './auto/method.js';
 import { CoppiceError } from './core/errors.js';
 import { declaredMethods, type Method } from './core/method.js';
 import type { ClusterModel } from './core/model.js';
@@ -14,6 +15,7 @@ function find(what: string, test: (method: Method) => boolean): Method {
 }
 
 export function methodNamed(name: string): Method {
+  if (name === automatic.name) return automatic;
   return find(`the name ${name}`, (method) => method.name === name);
 }
 

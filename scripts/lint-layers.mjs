@@ -18,7 +18,15 @@ const NATIVE = {
 
 const LIB = {
   folder: 'lib',
-  layers: [['core'], ['index'], ALGORITHMS, ['index.ts', 'methods.ts'], ['io'], ['report', 'distributed'], ['cli']],
+  layers: [
+    ['core'],
+    ['index'],
+    [...ALGORITHMS, 'auto'],
+    ['index.ts', 'methods.ts'],
+    ['io'],
+    ['report', 'distributed'],
+    ['cli'],
+  ],
   sources: /\.ts$/,
   mention: /['"](\.\.?\/[^'"]+)\.js['"]/g,
   places: (file, name) => [posix.join(posix.dirname(file), `${name}.ts`)],

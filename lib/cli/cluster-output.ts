@@ -1,5 +1,6 @@
 // What `cluster` writes besides the labels: its summary, its report and its plots.
 
+import { describeChoice } from './choice.js';
 import { mkdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { ClusterModel } from '../core/model.js';
@@ -46,12 +47,13 @@ export interface ClusterJob {
 export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => report !== undefined || plots !== undefined;
 
 /** What a newcomer needs to know next: a default that decided the result, and the way out of a useless one. */
-function advice(flags: ClusterFlags, { ranked, rows, noise }: Census): string[] {
+function advice(flags: ClusterFlags, { ranked, rows, noise }: Census, model?: ClusterModel): string[] {
   const { defaults = {}, reach } = methodNamed(flags.method);
   const lines = Object.entries(defaults)
     .filter(([name]) => !(name in flags))
     .map(([name, value]) => `No ${flagOf(name)} was given, so it is ${value}.`);
-  if (!reach || rows < 2) return lines;
+  // A model of more than a few rows warns of a useless result itself.
+  if (!reach || rows < 2 || model?.warnings.some((warning) => warning.includes(reach))) return lines;
   if (ranked.length === 1 && 2 * noise < rows) lines.push(`For more clusters, try a smaller ${flagOf(reach)}.`);
   if (ranked.length === rows) lines.push(`No rows were joined: try a larger ${flagOf(reach)}.`);
   return lines;
@@ -64,7 +66,9 @@ export function summarizeClusters(
   model?: ClusterModel,
   compared?: { classes: Labels; labels: Labels },
 ): void {
-  const { method } = flags;
+  const method = model?.choice?.method ?? flags.method;
+  const isScaledUnasked = model?.preparation?.standardize === true && !flags.standardize;
+  const chosen = model?.choice && describeChoice(model.choice, session.typed, isScaledUnasked);
   const facts = model && inChemistry(factsOf(model), bitNames ? viewsOf(model) : {}, bitNames);
   const prepared = describePreparation(model?.preparation);
   const figures = compared && agreement(compared.classes, compared.labels);
@@ -73,7 +77,8 @@ export function summarizeClusters(
     ...(facts ? describeFacts(facts) : []),
     ...prepared.lines,
     ...(figures ? [`Agreement with ${flags.label}:`, ...describeFigures(figures)] : []),
-    ...advice(flags, census),
+    ...(chosen?.lines ?? []),
+    ...advice(flags, census, model),
   ];
   const counts = { rows: census.rows, clusters: census.ranked.length, noise: census.noise };
   session.summarize(lines.join('\n'), {
@@ -83,6 +88,7 @@ export function summarizeClusters(
     ...facts?.findings,
     ...prepared.data,
     ...figures,
+    ...chosen?.data,
   });
 }
 

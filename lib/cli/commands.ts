@@ -32,6 +32,9 @@ const modelFlags = () => [
   flag('--map <kind>', "the page's map (default: auto)", ['auto', 'pca', 'neighbors']),
 ];
 
+const unscaledFlag = () =>
+  flag('--no-standardize', 'with no --method, do not scale even if one column carries nearly all the variance');
+
 const fingerprint: CommandSpec = {
   name: 'fingerprint',
   summary: 'turn molecules into an FPS file',
@@ -109,19 +112,21 @@ const declared = () => require('./method-flags.js') as typeof import('./method-f
 const cluster: CommandSpec = {
   name: 'cluster',
   summary: 'cluster molecules or the rows of a table',
-  details: 'Writes id,cluster in the order of the input. Clusters count from 0, and -1 is noise.',
+  details:
+    'Writes id,cluster in the order of the input. Clusters count from 0, and -1 is noise. With no --method it chooses one, and its settings. With no --k it chooses k.',
   args: { '<files...>': DATA },
   flags: {
     'Method:': () => declared().methodFlags(),
     'Output:': [outFlag('the labels'), ...modelFlags(), guardFlag()],
     'Molecules:': moleculeFlags(),
-    'Tables:': [standardizeFlag(), ...tableFlags()],
+    'Tables:': [standardizeFlag(), unscaledFlag(), ...tableFlags()],
     'Reading:': [labelFlag(), ...fileFlags()],
     'Many machines (butina and dbscan on molecules, or with a CF-tree):': distributionFlags(),
   },
   appendix: () => declared().methodsHelp(),
   examples: [
-    'library.smi --method classix --radius 0.4 --report library.html',
+    'measurements.csv --report measurements.html',
+    'library.smi --method classix --radius auto --report library.html',
     'library.fps.gz --method butina --threshold 0.65 --out clusters.csv',
     'iris.csv --method kmeans --k 3 --label species --save iris.coppice',
     'huge.csv.gz --method gmm --k 20 --max-leaves 10000 --out clusters.csv',
@@ -129,6 +134,25 @@ const cluster: CommandSpec = {
     'library.fps.gz --method butina --threshold 0.65 --shard 3/8 --out 3.part',
   ],
   load: () => require('./commands/cluster.js'),
+};
+
+const suggest: CommandSpec = {
+  name: 'suggest',
+  summary: 'show how the clusters change with the settings, and suggest some',
+  details: 'For molecules it also shows how similar each is to its nearest neighbour.',
+  args: { '<files...>': DATA },
+  flags: {
+    'Sweep:': [
+      flag('--metric <name>', "a table's distance (default: euclidean)", ['euclidean', 'cosine']),
+      flag('--seed <n>', 'chooses the sample (default: 0)', wholeFrom(0)),
+    ],
+    'Output:': [flag('--report <page.html>', 'write a page that plots the tables, and works offline')],
+    'Molecules:': moleculeFlags(),
+    'Tables:': [standardizeFlag(), unscaledFlag(), ...tableFlags()],
+    'Reading:': [flag('--label <column>', 'known classes, which are left out of the features'), ...fileFlags()],
+  },
+  examples: ['library.smi --report sweep.html', 'measurements.csv --standardize'],
+  load: () => require('./commands/suggest.js'),
 };
 
 const predict: CommandSpec = {
@@ -255,6 +279,7 @@ export function declareCommands(program: Command, args: readonly string[]): void
     index,
     search,
     cluster,
+    suggest,
     predict,
     explain,
     substructures,

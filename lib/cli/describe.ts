@@ -6,6 +6,7 @@ import { Census } from '../report/census.js';
 import { type Facts, factsOf, inChemistry, listFacts, preparationFacts } from '../report/facts.js';
 import { type Figures, listFigures } from '../report/quality.js';
 import { count, counted, type Fact } from '../report/words.js';
+import { chosenFlags } from './choice.js';
 import type { SavedModel } from './saved.js';
 
 const SIZES_SHOWN = 8;
@@ -74,7 +75,7 @@ export function describeModel({ model, notes }: SavedModel): { words: string; da
   const { bits, type, streamed } = notes ?? {};
   const { names: columns, standardize } = model.preparation ?? {};
   const prepared = describePreparation(model.preparation);
-  const settings = { ...facts.settings, ...notes?.settings, standardize: standardize || undefined };
+  const settings = { ...facts.settings, ...notes?.settings, ...model.choice?.options, standardize: standardize || undefined };
   const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');
   const lines = [
     `${facts.name}: ${rows} in ${describeSizes(census)}`,
@@ -83,6 +84,7 @@ export function describeModel({ model, notes }: SavedModel): { words: string; da
       figures: { ...settings, bits, type, columns: columns && listNames(columns), ...facts.figures },
     }),
     ...prepared.lines,
+    ...(model.choice ? [`Chose ${chosenFlags(model.choice).join(' ')}. ${model.choice.reason}`] : []),
     ...model.warnings.map((warning) => `Warning: ${warning}`),
   ];
   const counts = { [streamed ? 'leaves' : 'rows']: census.rows, clusters: model.clusterCount, noise: census.noise };
@@ -96,6 +98,7 @@ export function describeModel({ model, notes }: SavedModel): { words: string; da
     ...facts.figures,
     ...facts.findings,
     warnings: model.warnings,
+    choice: model.choice,
   };
   return { words: lines.join('\n'), data };
 }

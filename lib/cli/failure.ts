@@ -25,7 +25,8 @@ export const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, 
 
 /** The library's messages name its options, but here the user typed flags. Quoted text is left as it is. */
 export function inFlags(message: string, options: readonly string[]): string {
-  const names = /"(?:[^"\\]|\\.)*"|(?<=\bfor )\w+(?= but\b)|(?<![-\w'/.])[a-z]+[A-Z]\w*(?![-\w'/]|\.\w)/g;
+  const names =
+    /"(?:[^"\\]|\\.)*"|(?<=\bfor )\w+(?= but\b)|(?<=\b(?:[Rr]aise|[Ll]ower|give|or set) )\w+|(?<![-\w'/.])[a-z]+[A-Z]\w*(?![-\w'/]|\.\w)/g;
   return message
     .replace(/\b\w+(?:: (?:'[^']*'|\w+))? \((--[^)]+)\)/g, '$1')
     .replace('(CFTree)', '(--max-leaves)')

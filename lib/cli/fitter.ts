@@ -1,3 +1,4 @@
+import { automatic } from '../auto/method.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { Matrix } from '../core/matrix.js';
 import type { ClusterModel } from '../core/model.js';
@@ -11,5 +12,6 @@ export type Fitter = (data: Matrix | Fingerprints | CFTree, job: ClusterJob) => 
 export const fitLocally: Fitter = async (data, { flags, settings, session }) => {
   const method = methodNamed(flags.method);
   const { maxLeaves, ...others } = settings;
-  return method.fit(data, { ...(method.streams ? others : settings), ...session.run });
+  const scaling = method === automatic && { standardize: flags.standardize === false ? false : undefined };
+  return method.fit(data, { ...(method.streams ? others : settings), ...scaling, ...session.run });
 };

@@ -7,7 +7,7 @@ const EXAMPLE = `
 Example:
   coppice fingerprint library.smi --out library.fps
   coppice search library.fps --query "CC(=O)Oc1ccccc1C(=O)O" --k 10
-  coppice cluster library.smi --method classix --radius 0.4 --report library.html
+  coppice cluster library.smi --report library.html
 
 Data goes to standard output, and all else to standard error. The exit code is
 0 for success, 1 for a failure and 2 for wrong usage.`;

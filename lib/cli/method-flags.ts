@@ -1,15 +1,19 @@
 // The flags of the clustering methods, as their declarations give them, and the check that they suit the method that
 // was chosen. This file loads the library, so only the commands that cluster load it.
+
 import type { Option } from 'commander';
+import { automatic } from '../auto/method.js';
 import type { Method } from '../core/method.js';
 import { type About, type Check, described, integer, optional } from '../core/options.js';
-import { methods } from '../methods.js';
+import { methods as declared } from '../methods.js';
 import { usageError } from './failure.js';
 import { flag } from './flags.js';
 import { isNegative, optionFlag, typed } from './option-flags.js';
 
 /** A method's flags by the names of their options. */
 export type MethodSettings = Record<string, unknown>;
+
+const methods = [automatic, ...declared];
 
 const maxLeaves = described('stream the file through a CF-tree of this size', optional(integer(1)));
 
@@ -33,6 +37,9 @@ function needsOf(method: Method): MethodFlag[][] {
   return [...either, ...flags.filter(({ about }) => !about.optional).map((each) => [each])];
 }
 
+/** The flag of a list that is `auto` if none of them is given. */
+const chosenOf = (need: MethodFlag[]) => need.find(({ about }) => about.range);
+
 /** For each flag, what each method that takes it says of it. */
 function usersByFlag(): Map<string, Map<string, About>> {
   const users = new Map<string, Map<string, About>>();
@@ -53,7 +60,7 @@ export function methodFlags(): Option[] {
   const users = [...usersByFlag()].sort(([a], [b]) => (rank(a) < rank(b) ? -1 : 1));
   const names = methods.map(({ name }) => name);
   return [
-    flag('-m, --method <name>', 'see below', names).makeOptionMandatory(),
+    flag('-m, --method <name>', 'see below', names).default(automatic.name),
     ...users.map(([name, abouts]) => optionFlag(name, abouts)),
   ];
 }
@@ -62,7 +69,7 @@ export function methodsHelp(): string {
   const indent = ' '.repeat(16);
   const lines = methods.map((method) => {
     const { name, summary, inputs } = method;
-    const needs = needsOf(method);
+    const needs = needsOf(method).filter((need) => !chosenOf(need));
     const takes = flagsOf(method).filter((each) => !needs.flat().some((need) => need.name === each.name));
     const flags = [...needs.map((need) => listed(need, ' or ')), `[${listed(takes, ' ')}]`].join(' ');
     const wrapped = flags.replace(/(.{1,63})(?: |$)/g, `\n${indent}$1`);
@@ -89,13 +96,16 @@ export function methodSettings(method: Method, flags: object): MethodSettings {
     if (values.get(name) === (isNegative(about) || undefined)) continue;
     if (!users.has(method.name)) {
       const stray = `${typed(name, about)} is for ${[...users.keys()].join(', ')}`;
+      if (method === automatic) throw usageError(`${stray}, so it needs --method`);
       throw usageError(`${stray}, and does not apply to ${method.name}, which takes ${listed(own, ', ')}`);
     }
     given[name] = values.get(name);
   }
   for (const need of needsOf(method)) {
     const { length } = need.filter(({ name }) => name in given);
-    if (length === 1) continue;
+    const chosen = length === 0 ? chosenOf(need) : undefined;
+    if (chosen) given[chosen.name] = 'auto';
+    if (length === 1 || chosen) continue;
     throw usageError(`--method ${method.name} needs ${listed(need, ' or ')}${length > 1 ? ', but not both' : ''}`);
   }
   const settings: MethodSettings = { ...method.defaults };

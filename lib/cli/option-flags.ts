@@ -1,5 +1,7 @@
 // Makes a flag, with its help and the reading of its value, from what an option's check says of it.
+
 import type { Option } from 'commander';
+import type { CountRange } from '../core/choice.js';
 import type { About } from '../core/options.js';
 import { flagOf } from './failure.js';
 import { bytes, commaList, decimal, flag, wholeFrom } from './flags.js';
@@ -17,6 +19,12 @@ const FORMS: Record<NonNullable<About['form']>, { placeholder?: string; read?: R
   integers: { placeholder: 'n,n,...', read: (text) => commaList(text).map(whole) },
   lists: { placeholder: 'a,b,...', read: (text, earlier: string[][] = []) => [...earlier, commaList(text)] },
 };
+
+/** `2..10`, or the same with a hyphen. */
+function rangeOf(text: string): CountRange | undefined {
+  const [, min, max] = /^(\d+)(?:\.\.|-)(\d+)$/.exec(text) ?? [];
+  return min === undefined ? undefined : { min: whole(min), max: whole(max) };
+}
 
 /** A switch that is on by default has a flag that turns it off. */
 export const isNegative = ({ form, fallback }: About): boolean => form === 'switch' && fallback === true;
@@ -37,6 +45,7 @@ function helpOf(about: About): string {
   return [
     isNegative(about) ? `do not ${meaning}` : meaning,
     words && (form === 'name' ? `: ${words}` : `, or ${words}`),
+    about.range ? ', or a range such as 2..10 to choose from' : '',
     form === 'lists' ? '; may be repeated' : '',
     fallbackWords === undefined || isMarked || form === 'switch' ? '' : ` (default: ${fallbackWords})`,
   ]
@@ -68,6 +77,8 @@ export function optionFlag(name: string, users: ReadonlyMap<string, About>): Opt
   const choices = [first, ...others].flatMap((about) => about.choices ?? []);
   // A choice such as mstCost may also be typed as a flag would be, mst-cost.
   const choiceOf = (text: string) => choices.find((choice) => choice === text || flagOf(choice) === `--${text}`);
-  const parse: Reader | undefined = read && ((text, earlier) => choiceOf(text) ?? read(text, earlier));
+  const takesRange = [first, ...others].some((about) => about.range);
+  const parse: Reader | undefined =
+    read && ((text, earlier) => choiceOf(text) ?? (takesRange ? rangeOf(text) : undefined) ?? read(text, earlier));
   return flag(`${short}${typed(name, first)}${value}`, sharedHelp(users), parse);
 }

@@ -32,6 +32,11 @@ export class Session {
     this.#options = options;
   }
 
+  /** The words after `coppice`. */
+  get typed(): readonly string[] {
+    return process.argv.slice(2);
+  }
+
   get json(): boolean {
     return this.#flags.json === true;
   }

@@ -1,13 +1,15 @@
 // The model contract: what every clustering has, whichever method made it.
+import { type Choice, choiceInWords, frozenChoice, savedChoice } from './choice.js';
 import { expected } from './errors.js';
 import type { Fingerprints } from './fingerprints.js';
 import type { RunOptions } from './jobs.js';
 import type { MatrixLike } from './matrix.js';
 import type { ModelInput, RowLike } from './model-input.js';
 import { check, optional, type Parsed, type Schema } from './options.js';
-import type { Saved } from './persistence.js';
+import type { Saved, Stored } from './persistence.js';
 import { Fitted } from './preparation/fitted.js';
 import type { Preparation } from './preparation/preparation.js';
+import { type Remedies, uselessWarnings } from './useless.js';
 
 /** The options that decided a fit, by name. */
 export type ModelSettings = Readonly<Record<string, unknown>>;
@@ -43,6 +45,8 @@ export interface ModelSummary extends FitExplanation {
   /** The method's own measures of the fit, such as `inertia`. */
   figures: Readonly<Record<string, number>>;
   warnings: readonly string[];
+  /** For a fit that was left something to choose. */
+  choice?: Choice;
 }
 
 /** The part of a model's state that every method has. */
@@ -56,6 +60,7 @@ export interface Clustering {
 export type SummaryParts = Pick<ModelSummary, 'method' | 'figures'> & Partial<Pick<ModelSummary, 'settings'>>;
 
 const SIZES_SHOWN = 8;
+const CHOICE = 'choice';
 
 /** An immutable result of clustering. Each final class freezes itself at the end of its constructor. */
 export abstract class ClusterModel<
@@ -67,7 +72,7 @@ export abstract class ClusterModel<
   /** Each row's cluster, from 0 to `clusterCount - 1`, or -1 for noise. */
   readonly labels: Int32Array;
   readonly clusterCount: number;
-  /** Where the fit fell short of what was asked, in words. Usually empty. */
+  /** Where the fit fell short of what was asked, or is plainly useless, in words. Usually empty. */
   declare readonly warnings: readonly string[];
   /**
    * The options that decided the result, with their defaults filled in. Options that hold data, such as `weights`, are
@@ -76,12 +81,15 @@ export abstract class ClusterModel<
   readonly settings: Settings;
   readonly #input: ModelInput | undefined;
   #sizes: Uint32Array | undefined;
-  #warnings: readonly string[];
+  readonly #ownWarnings: readonly string[];
+  #warnings: readonly string[] | undefined;
+  #choice: Choice | undefined;
 
-  /** A getter, since those of the preparation arrive when the model is frozen already. */
+  /** A getter, since those of the preparation and of the choice arrive when the model is frozen already. */
   static readonly #warningsMember = {
     enumerable: true,
     get(this: ClusterModel) {
+      this.#warnings ??= Object.freeze(this.#allWarnings());
       return this.#warnings;
     },
   };
@@ -91,7 +99,7 @@ export abstract class ClusterModel<
     super();
     this.labels = labels;
     this.clusterCount = clusterCount;
-    this.#warnings = Object.freeze([...warnings]);
+    this.#ownWarnings = [...warnings];
     Object.defineProperty(this, 'warnings', ClusterModel.#warningsMember);
     this.settings = frozenCopy(settings);
     this.#input = input;
@@ -101,7 +109,7 @@ export abstract class ClusterModel<
   override adopt(preparation: Preparation | undefined): this {
     if (!preparation) return this;
     if (this.#input?.kind === 'table') this.#input.adopt(preparation);
-    this.#warnings = Object.freeze([...new Set([...this.#warnings, ...preparation.warnings])]);
+    this.#warnings = undefined;
     return super.adopt(preparation);
   }
 
@@ -111,6 +119,32 @@ export abstract class ClusterModel<
    */
   adoptLate(preparation: Preparation): this {
     return this.adopt(preparation);
+  }
+
+  /** What was chosen for the caller, and why. Undefined unless an option was `'auto'` or the model came from `cluster`. */
+  get choice(): Choice | undefined {
+    return this.#choice;
+  }
+
+  /** @internal For the fit, before anyone else has seen the model. */
+  chosenBy(choice: Choice): this {
+    this.#choice = frozenChoice(choice);
+    this.#warnings = undefined;
+    return this;
+  }
+
+  /** @internal */
+  override shared(): Stored {
+    const stored = super.shared();
+    if (!this.#choice) return stored;
+    return { ...stored, arrays: { ...stored.arrays, [CHOICE]: Buffer.from(JSON.stringify(this.#choice)) } };
+  }
+
+  /** @internal */
+  override restoreShared(saved: Saved): void {
+    super.restoreShared(saved);
+    if (!saved.has(CHOICE)) return;
+    this.chosenBy(savedChoice(JSON.parse(new TextDecoder().decode(saved.array(CHOICE, Uint8Array))), CHOICE));
   }
 
   /** The number of rows in each cluster. */
@@ -140,7 +174,7 @@ export abstract class ClusterModel<
    */
   summary(): Explanation<ModelSummary> {
     const { method, figures, settings = this.settings } = this.summaryParts();
-    const { kind, warnings } = this;
+    const { kind, warnings, choice } = this;
     const counts = this.#counts();
     const largest = this.sizes.toSorted().reverse().subarray(0, SIZES_SHOWN).join(', ');
     const sizes = largest && ` (sizes ${largest}${counts.clusters > SIZES_SHOWN ? ', ...' : ''})`;
@@ -150,9 +184,13 @@ export abstract class ClusterModel<
       `${method}: ${counted(counts.rows, 'row')} in ${counted(counts.clusters, 'cluster')}${sizes}${noise}`,
       ...Object.entries(shown).map(([name, value]) => `  ${name}: ${value}`),
       ...Object.entries(figures).map(([name, value]) => `  ${name}: ${Number.isInteger(value) ? value : short(value)}`),
+      ...(choice ? [choiceInWords(choice)] : []),
       ...warnings.map((warning) => `Warning: ${warning}`),
     ];
-    return explanation({ method, kind, ...counts, settings: shown, figures, warnings }, lines.join('\n'));
+    return explanation(
+      { method, kind, ...counts, settings: shown, figures, warnings, ...(choice && { choice }) },
+      lines.join('\n'),
+    );
   }
 
   /**
@@ -184,6 +222,25 @@ export abstract class ClusterModel<
   protected abstract explainRow(row: number): Explanation<Row>;
   /** @internal Both rows are in range. */
   protected abstract explainPair(row: number, other: number): Explanation<Pair>;
+
+  /**
+   * @internal Which way to move the options after a useless result. Undefined where sizes say nothing of that: they count
+   * a tree's leaves, or are what was asked for, or the method has already said what went wrong.
+   */
+  protected remedies(): Remedies | undefined {
+    const { k } = this.settings;
+    if (k === undefined) return {};
+    return k === 1
+      ? undefined
+      : { finer: 'Raise k, or leave out far rows, which take clusters to themselves', coarser: 'Lower k' };
+  }
+
+  #allWarnings(): string[] {
+    const remedies = this.remedies();
+    const useless = remedies ? uselessWarnings(this.sizes, this.labels.length, remedies) : [];
+    const late = [...(this.#choice?.warnings ?? []), ...(this.preparation?.warnings ?? [])];
+    return [...new Set([...this.#ownWarnings, ...useless, ...late])];
+  }
 
   #counts(): FitExplanation {
     const rows = this.labels.length;

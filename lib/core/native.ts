@@ -43,6 +43,8 @@ declare module './addon.js' {
       from: Uint32Array;
       to: Uint32Array;
     }): { distances: Float64Array };
+    /** A copy of some rows of `X`, all of whose rows are checked. */
+    takeRows(args: { X: Matrix | FingerprintArg; metric: DistanceMetric; taken: Uint32Array }): { data: NumberArray };
 
     // For the tests.
     bufferBytes(args: Record<string, never>): { bytes: number; peak: number };

@@ -13,6 +13,8 @@ export interface About {
   placeholder?: string;
   /** The words that it may be. Beside a numeric form, they are what it may be instead of a number. */
   choices?: readonly string[];
+  /** Set if it may also be a range of integers, `{ min, max }`. */
+  range?: true;
   /** Set if it may be left out. */
   optional?: true;
   fallback?: unknown;

@@ -31,6 +31,8 @@ const FEW_CLUSTERS = 10;
 export interface ReportPlots {
   readonly map: string;
   readonly sizes: string;
+  /** For an automatic fit: the curves behind its choice. */
+  readonly choice?: string;
   /** For a model with a dendrogram, such as a cut of `hierarchical`. */
   readonly dendrogram?: string;
   /** For `kauri` and `explainableTree`. */

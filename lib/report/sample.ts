@@ -1,24 +1,15 @@
 // Seeded samples of rows, and copies of the rows chosen.
 import { Fingerprints } from '../core/fingerprints.js';
 import type { Matrix } from '../core/matrix.js';
+import type { Random } from '../core/random.js';
 import type { DistanceMetric } from '../core/space.js';
+
+export { type Random, seededRandom } from '../core/random.js';
 
 export type Data = Matrix | Fingerprints;
 export type TableMetric = Exclude<DistanceMetric, 'tanimoto'>;
-export type Random = () => number;
 
 export const rowCount = (data: Data): number => (data instanceof Fingerprints ? data.length : data.rows);
-
-/** SplitMix32: numbers in [0, 1). */
-export function seededRandom(seed: number): Random {
-  let state = seed | 0;
-  return () => {
-    state = (state + 0x9e3779b9) | 0;
-    let z = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
-    z = Math.imul(z ^ (z >>> 15), 0x735a2d97);
-    return ((z ^ (z >>> 15)) >>> 0) / 2 ** 32;
-  };
-}
 
 /** `wanted` distinct rows in rising order, each as likely as any other (Floyd's method), or all if there are no more. */
 export function sampleRows(rows: number, wanted: number, random: Random): number[] {

@@ -29,6 +29,10 @@ header button { font-size: 12px; padding: 2px 8px; }
 .scroll { overflow-x: auto; }
 .plot > svg { display: block; }
 #map .plot > svg, #sizes .plot > svg, #dendrogram .plot > svg, #path .plot > svg { width: 100%; height: auto; }
+#choice .plot > svg, .sweep > svg { width: 100%; height: auto; }
+.sweep table { width: auto; }
+.sweep th:first-child { text-align: right; }
+.sweep .best { font-weight: 650; color: var(--accent); }
 #sizes .plot > svg { max-width: 420px; }
 #map .plot > svg { cursor: crosshair; user-select: none; }
 #map path { vector-effect: non-scaling-stroke; }

@@ -1,7 +1,9 @@
 // Pictures of the structures that a method offers besides its labels.
+import { type Choice, optionsInWords } from '../core/choice.js';
 import type { ModelViews, SelectionView, TreeJSON } from '../core/views.js';
 import type { Facts } from './facts.js';
 import { type Content, type Markup, markup } from './markup.js';
+import { choicePanels, curvesPlot } from './plots/curves.js';
 import { dendrogramPlot } from './plots/dendrogram.js';
 import { ruleTreePlot } from './plots/rule-tree.js';
 import { sparsityPathPlot } from './plots/sparsity-path.js';
@@ -12,7 +14,7 @@ import { count, counted, shorten } from './words.js';
 const MAX_LISTED = 60;
 
 interface Picture {
-  name: 'dendrogram' | 'tree' | 'path';
+  name: 'choice' | 'dendrogram' | 'tree' | 'path';
   title: string;
   about: string;
   plot: Markup;
@@ -74,6 +76,17 @@ function sparsityPath({ path, step, names }: SelectionView, { findings }: Facts)
   };
 }
 
+function choiceCurves({ method, options, reason, curves, call }: Choice): Picture | undefined {
+  if (curves.length === 0) return undefined;
+  return {
+    name: 'choice',
+    title: `Why ${[method, optionsInWords(options)].filter(Boolean).join(' with ')}`,
+    about: reason,
+    plot: curvesPlot('The trials behind the choice', choicePanels(curves)),
+    below: call && markup`<p>To repeat it: <code>${call}</code></p>`,
+  };
+}
+
 /** A path of one step dropped no column, and so has nothing to show. */
 export const narrowing = ({ selection }: ModelViews): SelectionView | undefined =>
   selection && selection.path.length > 1 ? selection : undefined;
@@ -82,6 +95,7 @@ export function drawViews(subject: Subject, facts: Facts): Picture[] {
   const { views } = subject;
   const selection = narrowing(views);
   return [
+    subject.model.choice && choiceCurves(subject.model.choice),
     views.merges && dendrogram(views.merges, subject),
     views.ruleTree && ruleTree(views.ruleTree.tree, facts, subject),
     selection && sparsityPath(selection, facts),

@@ -6,7 +6,7 @@ import {
   type ExplainableTreeSettings,
   METHODS,
   OBJECTIVES,
-  schema,
+  settledSchema,
   type TreeMethod,
   type TreeObjective,
 } from './explainable-options.js';
@@ -97,7 +97,7 @@ export function restoreExplainableTree(saved: Saved): ExplainableTreeModel {
   const { objective, method: algorithm, lambda } = meta;
   const model = new ExplainableTreeModel(
     { ...restoreTree(saved), ...meta, centers: saved.array('centers', Float64Array) },
-    { objective, algorithm, lambda, ...savedSettings(saved, schema) },
+    { objective, algorithm, lambda, ...savedSettings(saved, settledSchema) },
   );
   const { data, rows, cols } = model.centers;
   saved.require(data.length === rows * cols, 'section centers has the wrong length');

@@ -1,3 +1,4 @@
+import { type ClusterCount, countOrAuto, orAuto } from '../core/choice.js';
 import { CoppiceError } from '../core/errors.js';
 import { type RunOptions, runSchema } from '../core/jobs.js';
 import type { MatrixLike } from '../core/matrix.js';
@@ -27,8 +28,8 @@ export type TreeMethod = 'shallow' | 'greedy' | 'bisection' | 'imm' | 'exkmc' | 
 export type TreeObjective = 'kmeans' | 'kmedians' | 'kcenters' | 'spacing';
 
 export interface ExplainableTreeOptions extends RunOptions {
-  /** The number of clusters, whose reference centres are then fitted. Give this or `centers`. */
-  k?: number;
+  /** The number of clusters, whose reference centres are then fitted. Give this or `centers`. `'auto'` or `{ min, max }` chooses it by the silhouette. */
+  k?: ClusterCount;
   /** The reference centres, one in each row. */
   centers?: MatrixLike;
   /** What the clustering is judged by. Default `'kmeans'`. */
@@ -43,8 +44,8 @@ export interface ExplainableTreeOptions extends RunOptions {
   maxPrice?: number;
   /** For `'shallow'`: search from `lambda` for a tree whose `waes` is at most this. */
   maxWaes?: number;
-  /** For `'exkmc'`: the most leaves. Default `k`. */
-  maxLeaves?: number;
+  /** For `'exkmc'`: the most leaves. Default `k`. `'auto'` keeps the few rules that gain most, and implies `'exkmc'`. */
+  maxLeaves?: number | 'auto';
   /** For `'exkmc'`: expand the `'imm'` tree (the default), or start from one leaf (`'none'`). */
   base?: 'imm' | 'none';
   /** Seeds the fitted centres and `'random'`. Default 0. */
@@ -55,9 +56,9 @@ export interface ExplainableTreeOptions extends RunOptions {
 
 /** The options of a fit. Those of another `algorithm` are left out, and `lambda` is where any search began. */
 export type ExplainableTreeSettings = Readonly<
-  { objective: TreeObjective } & Pick<
+  { objective: TreeObjective; k?: number; maxLeaves?: number } & Pick<
     ExplainableTreeOptions,
-    'k' | 'algorithm' | 'lambda' | 'maxPrice' | 'maxWaes' | 'maxLeaves' | 'base' | 'seed'
+    'algorithm' | 'lambda' | 'maxPrice' | 'maxWaes' | 'base' | 'seed'
   >
 >;
 
@@ -67,7 +68,7 @@ const DEFAULTS = { lambda: 0.03, base: 'imm' } as const;
 /** @internal */
 export const schema = {
   ...runSchema,
-  k: clusterCount(optional(integer(1))),
+  k: clusterCount(optional(countOrAuto())),
   centers: optional(check<MatrixLike>('a matrix', (value) => typeof value === 'object' && value !== null)),
   objective: described('what the clustering is judged by', withDefault(oneOf(OBJECTIVES), 'kmeans')),
   algorithm: described('how cuts are chosen', optional(oneOf(METHODS)), {
@@ -79,11 +80,14 @@ export const schema = {
     placeholder: 'ratio',
   }),
   maxWaes: described('search for a lambda that keeps the mean rule this short', optional(positive)),
-  maxLeaves: described('the most rules', optional(integer(1))),
+  maxLeaves: described('the most rules', optional(orAuto(integer(1)))),
   base: described('the tree that exkmc expands', optional(oneOf(['imm', 'none'])), { fallback: DEFAULTS.base }),
   seed,
   maxMemory,
 } satisfies SchemaOf<ExplainableTreeOptions>;
+
+/** @internal The same, once nothing is left to choose. */
+export const settledSchema = { ...schema, k: optional(integer(1)), maxLeaves: optional(integer(1)) };
 
 /** The first is the default. */
 const METHODS_OF: Record<TreeObjective, readonly TreeMethod[]> = {
@@ -106,7 +110,7 @@ export const refuse = (message: string) => new CoppiceError('INVALID_OPTION', me
 
 /** @internal Checks the options against each other, and fills in the defaults that depend on others. */
 export function parseTreeOptions(options: unknown) {
-  const parsed = parseOptions('explainableTree', options, schema);
+  const parsed = parseOptions('explainableTree', options, settledSchema);
   const { objective, k, centers } = parsed;
   const methods = METHODS_OF[objective];
   const given = underEitherName('algorithm', parsed.algorithm, 'method', parsed.method);

@@ -1,12 +1,15 @@
 import { kmeans } from '../cluster/kmeans/index.js';
 import type { NativeResult } from '../core/addon.js';
+import { isLeftOpen } from '../core/choice.js';
 import { expected } from '../core/errors.js';
 import { type Run, runJob, splitRun } from '../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { counted } from '../core/model.js';
+import { parseOptions } from '../core/options.js';
 import { fitPrepared } from '../core/preparation/fitted.js';
+import { chooseTree } from './choose.js';
 import { type ExplainableState, ExplainableTreeModel } from './explainable-model.js';
-import { type ExplainableTreeOptions, parseTreeOptions, refuse } from './explainable-options.js';
+import { type ExplainableTreeOptions, parseTreeOptions, refuse, schema } from './explainable-options.js';
 import { searchLambda } from './lambda-search.js';
 import { inOwnUnits } from './units.js';
 
@@ -62,7 +65,31 @@ function shortfall({ centers, nodes, distinctCenters }: Fit, k: number, width: n
  * console.log(model.price, model.rules().join('\n'));
  */
 export function explainableTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
-  return fitPrepared(X, options, growTree);
+  return fitPrepared(X, options, chooseAndGrow);
+}
+
+async function chooseAndGrow(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {
+  const [{ k, maxLeaves, centers, seed, algorithm, method }, run] = splitRun(
+    parseOptions('explainableTree', options, schema),
+  );
+  if (!isLeftOpen(k) && maxLeaves !== 'auto') return growTree(X, options);
+  if (isLeftOpen(k) && centers) throw refuse('The option centers fixes k, so it cannot be chosen');
+  const implied: Record<string, 'exkmc'> =
+    maxLeaves === 'auto' && !algorithm && !method ? { algorithm: 'exkmc' as const } : {};
+  const fixed = { ...options, ...implied };
+  parseTreeOptions({ ...fixed, k: k && 1, maxLeaves: maxLeaves && 1 });
+  const whole = matrixArg(await toMatrix(X, { signal: run.signal }));
+  const count = k ?? (await toMatrix(centers as MatrixLike, { name: 'centers', signal: run.signal })).rows;
+  const grow = (data: Matrix, limits: object, silent: Run) => growTree(data, { ...fixed, ...limits, ...silent });
+  const rootCost = async (data: Matrix, silent: Run) =>
+    (await grow(data, { k: 1, maxLeaves: 1, centers: undefined }, silent)).cost;
+  const choice = await chooseTree(
+    whole,
+    { method: 'Explainable tree', k: count, maxLeaves, seed, grow, rootCost },
+    run,
+  );
+  const chosen = { ...choice.options, ...implied };
+  return (await growTree(X, { ...options, ...chosen })).chosenBy({ ...choice, options: chosen });
 }
 
 async function growTree(X: MatrixLike, options: ExplainableTreeOptions): Promise<ExplainableTreeModel> {

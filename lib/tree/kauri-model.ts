@@ -2,7 +2,7 @@ import { KERNEL_NAMES, type KernelName } from '../core/kernel-options.js';
 import { type SummaryParts, savedSettings } from '../core/model.js';
 import { finite, oneOf } from '../core/options.js';
 import type { Saved, Snapshot } from '../core/persistence.js';
-import { type KauriSettings, schema } from './kauri-options.js';
+import { type KauriSettings, settledSchema } from './kauri-options.js';
 import { TreeModel } from './model.js';
 import { restoreTree, type TreeFit, type TreeState, treeSnapshot } from './saved.js';
 
@@ -94,5 +94,5 @@ export function restoreKauri(saved: Saved): KauriModel {
   const { kernel, cost } = saved.meta({ kernel: oneOf(KERNEL_NAMES), cost: finite });
   const [objective] = saved.array('objective', Float64Array, 1);
   const gains = saved.array('gains', Float64Array, splits);
-  return new KauriModel({ ...tree, cost, objective, moves, gains }, { ...savedSettings(saved, schema), kernel });
+  return new KauriModel({ ...tree, cost, objective, moves, gains }, { ...savedSettings(saved, settledSchema), kernel });
 }

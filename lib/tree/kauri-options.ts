@@ -1,3 +1,4 @@
+import { type ClusterCount, countOrAuto, orAuto } from '../core/choice.js';
 import { type RunOptions, runSchema } from '../core/jobs.js';
 import { type KernelName, type KernelOptions, kernelSchema } from '../core/kernel-options.js';
 import {
@@ -12,12 +13,12 @@ import {
 } from '../core/options.js';
 
 export interface KauriOptions extends KernelOptions, RunOptions {
-  /** The most clusters to make. It must be given. */
-  k?: number;
+  /** The most clusters to make. It must be given. `'auto'` or `{ min, max }` chooses it by the silhouette. */
+  k?: ClusterCount;
   /** @deprecated Use `k`. */
   maxClusters?: number;
-  /** The most leaves. By default the tree grows until no split gains; `k` gives one rule for each cluster. */
-  maxLeaves?: number;
+  /** The most leaves. By default the tree grows until no split gains; `k` gives one rule for each cluster. `'auto'`, the default if `k` is chosen too, keeps the few rules that gain most. */
+  maxLeaves?: number | 'auto';
   /** The most tests on the way to a leaf. No limit by default. */
   maxDepth?: number;
   /** The fewest rows in a leaf. Default 1. */
@@ -34,7 +35,10 @@ export interface KauriOptions extends KernelOptions, RunOptions {
 
 /** The options of a fit. A limit that was not set is left out. */
 export type KauriSettings = Readonly<
-  { kernel: KernelName } & Omit<KauriOptions, keyof RunOptions | 'maxMemory' | 'maxClusters' | 'kernelMatrix'>
+  { kernel: KernelName; k?: number; maxLeaves?: number } & Omit<
+    KauriOptions,
+    keyof RunOptions | 'k' | 'maxLeaves' | 'maxMemory' | 'maxClusters' | 'kernelMatrix'
+  >
 >;
 
 /** @internal */
@@ -45,9 +49,9 @@ const limit = (meaning: string) => described(meaning, withDefault(integer(1), NO
 /** @internal */
 export const schema = {
   ...runSchema,
-  k: clusterCount(optional(integer(1))),
+  k: clusterCount(optional(countOrAuto())),
   maxClusters: optional(integer(1)),
-  maxLeaves: limit('the most rules'),
+  maxLeaves: orAuto(limit('the most rules')),
   maxDepth: limit('the most conditions in a rule'),
   minSamplesLeaf: described('the fewest rows under a rule', withDefault(integer(1), 1)),
   minSamplesSplit: described('the fewest rows that may be split', withDefault(integer(2), 2)),
@@ -56,3 +60,6 @@ export const schema = {
   seed,
   maxMemory,
 } satisfies SchemaOf<KauriOptions>;
+
+/** @internal The same, once nothing is left to choose. */
+export const settledSchema = { ...schema, k: optional(integer(1)), maxLeaves: limit('the most rules') };

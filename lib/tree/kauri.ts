@@ -1,14 +1,17 @@
+import { type Rows, rowCount, toRows } from '../auto/sample.js';
+import { isLeftOpen } from '../core/choice.js';
 import { CoppiceError } from '../core/errors.js';
 import { fingerprintsArg } from '../core/fingerprint-args.js';
 import { Fingerprints } from '../core/fingerprints.js';
-import { runJob, splitRun } from '../core/jobs.js';
+import { type Run, runJob, splitRun } from '../core/jobs.js';
 import { kernelArg, kernelSettings } from '../core/kernel-options.js';
 import { type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
 import { counted } from '../core/model.js';
 import { parseOptions, underEitherName } from '../core/options.js';
 import { fitPrepared } from '../core/preparation/fitted.js';
+import { chooseTree } from './choose.js';
 import { type KauriFit, KauriModel } from './kauri-model.js';
-import { type KauriOptions, NO_LIMIT, schema } from './kauri-options.js';
+import { type KauriOptions, NO_LIMIT, schema, settledSchema } from './kauri-options.js';
 import { inOwnUnits } from './units.js';
 
 /** The limits that can stop a tree short of its clusters, with the values that do not. */
@@ -40,11 +43,37 @@ function shortfall(
  * console.log(model.rules().join('\n')); // Cluster 0 (2 rows): x0 <= 4 …
  */
 export function kauri(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
-  return fitPrepared(X, options, growKauri);
+  return fitPrepared(X, options, chooseAndGrow);
+}
+
+async function chooseAndGrow(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
+  const [given, run] = splitRun(parseOptions('kauri', options, schema));
+  const k = underEitherName('k', given.k, 'maxClusters', given.maxClusters);
+  if (k === undefined || (!isLeftOpen(k) && given.maxLeaves !== 'auto')) return growKauri(X, options);
+  const whole = await toRows(X, run.signal);
+  const grow = (data: Rows, limits: { k: number; maxLeaves?: number | undefined }, silent: Run) => {
+    // A limit on rows holds for the same share of a sample.
+    const share = rowCount(data) / rowCount(whole);
+    const minSamplesLeaf = Math.ceil(given.minSamplesLeaf * share);
+    const minSamplesSplit = Math.max(2, Math.ceil(given.minSamplesSplit * share));
+    return growKauri(data, {
+      ...options,
+      maxClusters: undefined,
+      minSamplesLeaf,
+      minSamplesSplit,
+      ...limits,
+      ...silent,
+    });
+  };
+  const rootCost = async (data: Rows, silent: Run) => (await grow(data, { k: 1, maxLeaves: 1 }, silent)).cost;
+  const { maxLeaves = 'auto' } = options;
+  const search = { method: 'Kauri', k, maxLeaves, seed: given.seed, needsAllRows: given.kernelMatrix !== undefined };
+  const choice = await chooseTree(whole, { ...search, grow, rootCost }, run);
+  return (await growKauri(X, { ...options, ...choice.options })).chosenBy(choice);
 }
 
 async function growKauri(X: MatrixLike | Fingerprints, options: KauriOptions): Promise<KauriModel> {
-  const [{ maxClusters, maxMemory, ...given }, run] = splitRun(parseOptions('kauri', options, schema));
+  const [{ maxClusters, maxMemory, ...given }, run] = splitRun(parseOptions('kauri', options, settledSchema));
   const k = underEitherName('k', given.k, 'maxClusters', maxClusters);
   if (k === undefined)
     throw new CoppiceError('INVALID_OPTION', 'kauri needs the option k (or its old name, maxClusters)');

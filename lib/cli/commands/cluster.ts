@@ -44,7 +44,8 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
   if (flags.substructures !== undefined && !dataset.structures)
     throw usageError(`--substructures needs SMILES or molblocks, which ${nameOf(path)} does not have`);
   const model = await fit(data, job);
-  const { labels } = model;
+  const { labels, choice } = model;
+  notes.method = choice?.method ?? notes.method;
   for (const warning of model.warnings) session.warn(warning);
   if (wantsChemistry(flags) && dataset.structures) {
     const { explainInChemistry } = require('../cluster-chemistry.js') as typeof import('../cluster-chemistry.js');

@@ -1,3 +1,4 @@
+import type { Remedies } from '../../core/useless.js';
 import { addon, callSync, type Handle } from '../../core/addon.js';
 import type { FingerprintSource } from '../../core/batch-fit.js';
 import { expected } from '../../core/errors.js';
@@ -169,6 +170,11 @@ export class BitBirchModel extends ClusterModel<BitBirchSettings, BitBirchRowExp
       await change(growth);
     });
     return new BitBirchModel(requireRows(grown), settings);
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies {
+    return { finer: 'Raise threshold', coarser: 'Lower threshold' };
   }
 
   /** @internal */

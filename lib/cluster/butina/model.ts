@@ -15,6 +15,7 @@ import {
 import { FingerprintInput } from '../../core/model-input.js';
 import { boolean, number, optional, parseOptions, text } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
 
 /** @internal */
 export interface ButinaFit {
@@ -87,6 +88,11 @@ export class ButinaModel extends ClusterModel<ButinaSettings, ButinaRowExplanati
   override predictOne(fingerprint: Uint8Array | Fingerprints): number {
     const queries = this.#input.one(fingerprint, 'fingerprint');
     return callSync('butinaPredict', { index: this.#index, queries, threshold: this.threshold }).labels[0];
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    return { finer: 'Raise threshold', coarser: 'Lower threshold' };
   }
 
   /** @internal */

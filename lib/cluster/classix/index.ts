@@ -11,4 +11,5 @@ export type {
 } from './explain.js';
 export { ClassixModel } from './model.js';
 export type { ClassixMergeOptions, ClassixOptions, ClassixSettings } from './options.js';
-export { type RadiusSuggestion, type RadiusTrial, type SuggestRadiusOptions, suggestRadius } from './suggest-radius.js';
+export { type RadiusSuggestion, type SuggestRadiusOptions, suggestRadius } from './suggest-radius.js';
+export type { RadiusTrial } from './sweep.js';

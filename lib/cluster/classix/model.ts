@@ -7,6 +7,7 @@ import { FingerprintInput, type ModelInput, type RowLike, TableInput } from '../
 import { parseOptions } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import type { SpaceArgs } from '../../core/space.js';
+import type { Remedies } from '../../core/useless.js';
 import type { GroupView } from '../../core/views.js';
 import { type ClassixPairExplanation, type ClassixRowExplanation, type ClassixSummary, Explainer } from './explain.js';
 import { type ClassixMergeOptions, type ClassixSettings, mergeSchema } from './options.js';
@@ -93,6 +94,13 @@ export class ClassixModel extends ClusterModel<
    */
   override predictOne(row: RowLike): number {
     return callSync('classixPredict', this.#query(this.#input.one(row))).labels[0];
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    if (warningsOf(this.#state).length > 0 && this.settings.minPts > 1) return undefined;
+    const orAuto = this.choice ? '' : ", or set it to 'auto'";
+    return { finer: `Lower radius${orAuto}`, coarser: `Raise radius${orAuto}` };
   }
 
   /** @internal */

@@ -13,7 +13,6 @@ declare module '../../core/addon.js' {
     classixMerge(
       args: ClassixSettings & Starts & Pick<Groups, 'groups' | 'groupSizes' | 'scale'> & { mergeRadius: number },
     ): Merged;
-    classixSample(args: SpaceArgs & { sampleSize: number; seed: number }): { data: SpaceArgs['X']['data'] };
     classixPoints(args: { handle: Handle }): { points: NumberArray };
     classixPredict(args: SpaceArgs & { handle: Handle; groupLabels: Int32Array }): { labels: Int32Array };
     classixSteps(args: { handle: Handle; chain: Uint32Array }): { distances: Float64Array };

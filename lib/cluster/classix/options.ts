@@ -1,3 +1,4 @@
+import { orAuto } from '../../core/choice.js';
 import { CoppiceError } from '../../core/errors.js';
 import type { RunOptions } from '../../core/jobs.js';
 import {
@@ -26,8 +27,11 @@ export interface ClassixMergeOptions extends RunOptions {
 }
 
 export interface ClassixOptions extends ClassixMergeOptions {
-  /** A group holds rows within this distance of its starting point. See `scaling` for its unit. Default 0.5. */
-  radius?: number;
+  /**
+   * A group holds rows within this distance of its starting point. See `scaling` for its unit. Default 0.5.
+   * `'auto'` chooses it, and `minPts` too unless that is given.
+   */
+  radius?: number | 'auto';
   /** By default `'euclidean'` for a matrix and `'tanimoto'` for fingerprints. */
   metric?: DistanceMetric;
   /** `'density'` joins groups whose balls overlap densely. It needs the Euclidean or the cosine distance. */
@@ -44,7 +48,9 @@ export interface ClassixOptions extends ClassixMergeOptions {
 }
 
 /** The options of a fit, with the defaults filled in. */
-export type ClassixSettings = Readonly<Required<Omit<ClassixOptions, keyof RunOptions | 'maxMemory'>>>;
+export type ClassixSettings = Readonly<
+  { radius: number } & Required<Omit<ClassixOptions, keyof RunOptions | 'maxMemory' | 'radius'>>
+>;
 
 export function mergeSchema(defaults: Pick<ClassixSettings, 'minPts' | 'mergeScale' | 'mergeTinyGroups' | 'outliers'>) {
   return {
@@ -72,7 +78,9 @@ export const settingsSchema = {
   ...mergeSchema({ minPts: 1, mergeScale: 1.5, mergeTinyGroups: true, outliers: 'reassign' }),
 };
 
-export const fitSchema = { ...settingsSchema, maxMemory } satisfies SchemaOf<Omit<ClassixOptions, keyof RunOptions>>;
+export const fitSchema = { ...settingsSchema, radius: orAuto(settingsSchema.radius), maxMemory } satisfies SchemaOf<
+  Omit<ClassixOptions, keyof RunOptions>
+>;
 
 /** Fixes the metric, and refuses the options that it cannot honour. */
 export function settle(parsed: Parsed<typeof settingsSchema>, metric: DistanceMetric): ClassixSettings {

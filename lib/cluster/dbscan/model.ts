@@ -12,6 +12,7 @@ import {
 import { integer, number } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import { type DistanceMetric, distanceMetric } from '../../core/space.js';
+import type { Remedies } from '../../core/useless.js';
 import { chainLines, LinkGraph } from '../link-graph.js';
 
 /** @internal */
@@ -90,6 +91,13 @@ export class DbscanModel extends ClusterModel<
 
   #coreRows(): number {
     return this.core.reduce((count, isCore) => count + isCore, 0);
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    return this.clusterCount === 0
+      ? undefined
+      : { finer: 'Lower eps, or raise minPts', coarser: 'Raise eps, or lower minPts' };
   }
 
   /** @internal */

@@ -7,6 +7,7 @@ import { FingerprintInput, type ModelInput, type RowLike, TableInput } from '../
 import { parseOptions } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
 import type { SpaceArgs } from '../../core/space.js';
+import type { Remedies } from '../../core/useless.js';
 import { Explainer, type HdbscanPairExplanation, type HdbscanRowExplanation } from './explain.js';
 import { checked, type HdbscanSelectionOptions, type HdbscanSettings, selectionSchema } from './options.js';
 import { type HdbscanState, restoreState, select, snapshotOf } from './state.js';
@@ -109,6 +110,12 @@ export class HdbscanModel extends ClusterModel<HdbscanSettings, HdbscanRowExplan
       if (label >= 0 && (rows[label] < 0 || coreDistances[row] < coreDistances[rows[label]])) rows[label] = row;
     }
     return rows;
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    const remedies = { finer: "Raise minClusterSize, or set selection to 'leaf'", coarser: 'Lower minSamples' };
+    return this.clusterCount === 0 ? undefined : remedies;
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 // A cut of a hierarchy.
 
 import { callSync } from '../../core/addon.js';
+import { type ClusterCount, countOrAuto, isLeftOpen } from '../../core/choice.js';
 import { CoppiceError } from '../../core/errors.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import type { Matrix, MatrixLike } from '../../core/matrix.js';
@@ -16,15 +17,17 @@ import {
 import { type RowLike, TableInput } from '../../core/model-input.js';
 import { clusterCount, described, integer, number, optional, parseOptions } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
+import { chooseCut } from './choose-cut.js';
 import type { LinkageMetric } from './input.js';
 import type { Algorithm, Linkage } from './linkages.js';
 import { type HierarchyState, savedState, stateSnapshot } from './state.js';
 
 /** Where to cut: give one of the two. */
-export type CutOptions =
+export type CutOptions<Count = ClusterCount> =
   | {
-      /** The number of clusters. The last `k - 1` merges are undone. */
-      k: number;
+      /** The number of clusters. The last `k - 1` merges are undone. `'auto'` or `{ min, max }` chooses it by the gaps between merges. */
+      k: Count;
       height?: undefined;
     }
   | {
@@ -59,12 +62,12 @@ export interface HierarchicalPairExplanation {
 
 /** The options of the hierarchy, and those of the cut. */
 export type HierarchicalSettings = Readonly<
-  { linkage: Linkage; metric: LinkageMetric; algorithm?: Algorithm } & CutOptions
+  { linkage: Linkage; metric: LinkageMetric; algorithm?: Algorithm } & CutOptions<number>
 >;
 
 /** @internal */
 export const cutSchema = (leafCount?: number) => ({
-  k: clusterCount(optional(integer(1, leafCount))),
+  k: clusterCount(optional(countOrAuto(integer(1, leafCount)))),
   height: described('cut the dendrogram at this height', optional(number(0)), { placeholder: 'h' }),
 });
 
@@ -77,11 +80,11 @@ export class HierarchicalModel extends ClusterModel<
   readonly kind = 'hierarchical';
   readonly linkage: Linkage;
   readonly #state: HierarchyState;
-  readonly #cut: CutOptions;
+  readonly #cut: CutOptions<number>;
   readonly #tops: readonly number[];
 
   /** @internal */
-  constructor(state: HierarchyState, cut: CutOptions, input?: TableInput) {
+  constructor(state: HierarchyState, cut: CutOptions<number>, input?: TableInput) {
     const { tree, linkage, metric, algorithm } = state;
     const { labels, tops } = tree.flatten(cut.k === undefined ? tree.nodesUpTo(cut.height) : tree.nodesLeaving(cut.k));
     super({ labels, clusterCount: tops.length }, { linkage, metric, algorithm, ...cut }, input);
@@ -95,6 +98,17 @@ export class HierarchicalModel extends ClusterModel<
   /** All the merges of the hierarchy that was cut, as in `Hierarchy.merges`. */
   get merges(): Float64Array {
     return this.#state.tree.merges;
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    const { k, linkage, metric } = this.settings;
+    if (this.#state.means || k === 1) return undefined;
+    const even = metric === 'euclidean' ? 'ward' : 'complete';
+    const orOther = linkage === even ? '' : `, or set linkage to '${even}'`;
+    return k === undefined
+      ? { finer: `Lower height${orOther}`, coarser: 'Raise height' }
+      : { finer: `Raise k${orOther}`, coarser: 'Lower k' };
   }
 
   /** @internal */
@@ -170,7 +184,7 @@ export class CFHierarchicalModel extends HierarchicalModel {
   readonly #input: TableInput;
 
   /** @internal */
-  constructor(state: HierarchyState, cut: CutOptions, means: Matrix<Float64Array>) {
+  constructor(state: HierarchyState, cut: CutOptions<number>, means: Matrix<Float64Array>) {
     const input = new TableInput(means.cols);
     super(state, cut, input);
     this.#input = input;
@@ -201,11 +215,17 @@ export class CFHierarchicalModel extends HierarchicalModel {
 
 /** @internal */
 export function cutModel(state: HierarchyState, options: unknown): HierarchicalModel {
-  const cut = parseOptions('cut', options, cutSchema(state.tree.leafCount));
+  // A range may reach past the rows, and a number may not.
+  const isOpen = isLeftOpen((options as CutOptions | undefined)?.k);
+  const cut = parseOptions('cut', options, cutSchema(isOpen ? undefined : state.tree.leafCount));
   if ((cut.k === undefined) === (cut.height === undefined)) {
     throw new CoppiceError('INVALID_OPTION', 'cut needs either k or height, and not both');
   }
-  const chosen = cut as CutOptions;
+  if (isLeftOpen(cut.k)) {
+    const choice = chooseCut(state.tree, cut.k, state.means ? 'leaves' : 'rows');
+    return cutModel(state, choice.options).chosenBy(choice);
+  }
+  const chosen = cut as CutOptions<number>;
   return state.means ? new CFHierarchicalModel(state, chosen, state.means) : new HierarchicalModel(state, chosen);
 }
 

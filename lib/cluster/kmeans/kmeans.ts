@@ -1,3 +1,4 @@
+import { isLeftOpen } from '../../core/choice.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
@@ -6,11 +7,13 @@ import { fitPrepared } from '../../core/preparation/fitted.js';
 import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import { type Summary, summarize } from '../../index/cf-tree/summary.js';
 import { CoverTree } from '../../index/cover-tree/cover-tree.js';
+import { chooseKMeans, type KMeansTrial } from './choose-k.js';
 import { KMeansModel } from './model.js';
 import type { RowsArgs, StartArgs } from './native.js';
 import { type KMeansInit, type KMeansOptions, schema } from './options.js';
 
-type Settings = Omit<Parsed<typeof schema>, keyof Run>;
+type Wishes = Omit<Parsed<typeof schema>, keyof Run>;
+type Settings = Wishes & { k: number };
 
 /** What is clustered: the native arguments that hold it, and its shape. */
 interface Input {
@@ -87,6 +90,33 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<KMeansMo
   });
 }
 
+/** `restarts` is undefined if the caller left it out. */
+async function chooseAndFit(
+  input: Input,
+  wishes: Wishes,
+  restarts: number | undefined,
+  run: Run,
+): Promise<KMeansModel> {
+  const { k, seed, metric, init } = wishes;
+  if (!isLeftOpen(k)) return fit(input, { ...wishes, k }, run);
+  if (typeof init === 'object') throw expected('a number, since init gives the centres,', 'k', k, 'INVALID_OPTION');
+  const { summary, args } = input;
+  const attempt = ({ sample, weights, ...chosen }: KMeansTrial, silent: Run) =>
+    fit(
+      sample ? { ...sample, args: { X: sample } } : input,
+      { ...wishes, ...chosen, weights: summary ? undefined : weights },
+      silent,
+    );
+  const rows = {
+    shape: { rows: input.rows, cols: input.cols },
+    units: summary ? 'leaves' : 'rows',
+    matrix: 'X' in args && !summary ? args.X : undefined,
+    weights: summary?.weights ?? toWeights(wishes.weights, input.rows),
+  };
+  const choice = await chooseKMeans({ k, restarts, seed, metric, ...rows, fit: attempt }, run);
+  return (await fit(input, { ...wishes, ...choice.options }, run)).chosenBy(choice);
+}
+
 /**
  * Exact k-means. From one start, every `algorithm` gives the same result. A `CoverTree` stands for its rows, and
  * serves any number of fits. On a `CFTree` it clusters the leaves, and `labels` are theirs.
@@ -100,17 +130,18 @@ export function kmeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOption
 
 async function fitKMeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOptions): Promise<KMeansModel> {
   const [settings, run] = splitRun(parseOptions('kmeans', options, schema));
+  const fitOn = (input: Input, wishes = settings) => chooseAndFit(input, wishes, options.restarts, run);
   if (X instanceof CoverTree) {
     const { metric } = X;
     if (metric === 'manhattan' || metric !== (settings.metric ?? metric)) {
       const wanted = settings.metric ? `'${settings.metric}'` : "'euclidean' or 'cosine'";
       throw new CoppiceError('INCOMPATIBLE', `kmeans needs a tree with the metric ${wanted}, not '${metric}'`);
     }
-    return X.hold((tree) => fit({ args: { tree }, rows: X.length, cols: X.dimensions }, { ...settings, metric }, run));
+    return X.hold((tree) => fitOn({ args: { tree }, rows: X.length, cols: X.dimensions }, { ...settings, metric }));
   }
   if (!(X instanceof CFTree)) {
     const matrix = await toMatrix(X, { signal: run.signal });
-    return fit({ args: { X: matrixArg(matrix) }, rows: matrix.rows, cols: matrix.cols }, settings, run);
+    return fitOn({ args: { X: matrixArg(matrix) }, rows: matrix.rows, cols: matrix.cols });
   }
   if (settings.weights !== undefined) {
     throw new CoppiceError('INVALID_OPTION', 'A CFTree carries its own weights, so kmeans takes no weights with it');
@@ -119,7 +150,7 @@ async function fitKMeans(X: MatrixLike | CoverTree | CFTree, options: KMeansOpti
   const summary = await X[summarize](run);
   try {
     const { means } = summary;
-    return await fit({ args: { X: matrixArg(means) }, rows: means.rows, cols: means.cols, summary }, settings, run);
+    return await fitOn({ args: { X: matrixArg(means) }, rows: means.rows, cols: means.cols, summary });
   } finally {
     summary.release?.();
   }

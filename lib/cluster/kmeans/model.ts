@@ -1,3 +1,4 @@
+import type { Nearest } from '../../auto/silhouettes.js';
 import { callSync } from '../../core/addon.js';
 import { type RunOptions, runJob, runSchema } from '../../core/jobs.js';
 import type { Matrix, MatrixLike } from '../../core/matrix.js';
@@ -15,6 +16,7 @@ import {
 import { type RowLike, type ScoreOptions, scoreSchema, TableInput } from '../../core/model-input.js';
 import { boolean, integer, number, oneOf, parseOptions, strings, withDefault } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
 import { ALGORITHMS, type KMeansAlgorithm, type KMeansMetric, type KMeansSettings, metric, schema } from './options.js';
 
 /** @internal What the native fit returns. */
@@ -92,6 +94,11 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
     Object.freeze(this);
   }
 
+  /** @internal */
+  get nearest(): Nearest {
+    return { ...this.#state, clusterCount: this.clusterCount };
+  }
+
   /**
    * Each row's nearest centre, the lowest of equals.
    * @example const labels = await model.predict([[0, 1], [8, 8]]);
@@ -122,6 +129,11 @@ export class KMeansModel extends ClusterModel<KMeansSettings, KMeansExplanation,
     const args = { X: matrix, centers: this.centers, metric: this.#state.metric, maxMemory: limit };
     const { data } = await runJob('kmeansTransform', args, run, this.#lane(matrix));
     return { data, rows: matrix.rows, cols: this.clusterCount };
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    return this.#state.ofLeaves ? undefined : super.remedies();
   }
 
   /** @internal */
@@ -219,7 +231,7 @@ export function restoreKMeans(saved: Saved): KMeansModel {
     runnersUp: savedIndices(saved, 'runnersUp', Int32Array, { least: -1, bound: k, length }),
     runnerUpDistances: saved.array('runnerUpDistances', Float64Array, length),
   };
-  const { init, ...settings } = savedSettings(saved, schema);
+  const { init, ...settings } = savedSettings(saved, { ...schema, k: integer(1) });
   const named = typeof init === 'string' ? init : undefined;
   return new KMeansModel(state, { k, ...settings, init: named, metric: meta.metric, algorithm: meta.algorithm });
 }

@@ -1,3 +1,4 @@
+import { type ClusterCount, countOrAuto } from '../../core/choice.js';
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import {
@@ -27,8 +28,8 @@ export type KMeansInit = 'k-means++' | 'random' | 'intercluster' | 'unweighted' 
 export type KMeansMetric = 'euclidean' | 'cosine';
 
 export interface KMeansOptions extends RunOptions {
-  /** The number of clusters, at most the number of rows. */
-  k: number;
+  /** The number of clusters, at most the number of rows. `'auto'` or `{ min, max }` chooses it by the silhouette, and `restarts` too unless that is given. */
+  k: ClusterCount;
   /** Default `'euclidean'`, or the metric of a `CoverTree`. */
   metric?: KMeansMetric;
   /** Default `'auto'`, which picks by the numbers of rows, columns and clusters. */
@@ -72,7 +73,7 @@ const init = check<KMeansInit | MatrixLike>(
 /** @internal The names of `init`, its matrix and the weights are checked once the input is known. */
 export const schema = {
   ...runSchema,
-  k: clusterCount(integer(1)),
+  k: clusterCount(countOrAuto()),
   metric: described('the distance of two rows', optional(metric)),
   algorithm: described("how each row's centre is found", withDefault(oneOf([...ALGORITHMS, 'auto']), 'auto')),
   init: described('the start: k-means++ (default) or random; with `maxLeaves` also tree or trunk', optional(init)),

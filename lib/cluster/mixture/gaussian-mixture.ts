@@ -1,3 +1,4 @@
+import { isLeftOpen } from '../../core/choice.js';
 import { CoppiceError, expected } from '../../core/errors.js';
 import { type Run, runJob, splitRun } from '../../core/jobs.js';
 import { type Matrix, type MatrixLike, matrixArg, toMatrix, toWeights } from '../../core/matrix.js';
@@ -8,11 +9,13 @@ import { CFTree } from '../../index/cf-tree/cf-tree.js';
 import type { Spread } from '../../index/cf-tree/options.js';
 import type { CFOutline } from '../../index/cf-tree/snapshot.js';
 import { requireLeaves } from '../../index/cf-tree/snapshot.js';
+import { chooseMixture, type MixtureSearch } from './choose-k.js';
 import { type Fit, GaussianMixtureModel } from './model.js';
 import { covarianceWidth, type GaussianMixtureOptions, schema } from './options.js';
 import { startArg } from './start.js';
 
-type Settings = Omit<Parsed<typeof schema>, keyof Run>;
+type Wishes = Omit<Parsed<typeof schema>, keyof Run>;
+type Settings = Wishes & { k: number };
 
 interface Input {
   /** The rows, or the leaves' means. */
@@ -85,6 +88,19 @@ async function fit(input: Input, settings: Settings, run: Run): Promise<Gaussian
   return new GaussianMixtureModel({ ...result, covariance, dimensions: cols, ofLeaves, warnings }, decisive);
 }
 
+/** `restarts` is undefined if the caller left it out. */
+async function chooseAndFit(input: Input, wishes: Wishes, restarts: number | undefined, run: Run) {
+  const { k, seed, covariance, init } = wishes;
+  if (!isLeftOpen(k)) return fit(input, { ...wishes, k }, run);
+  if (init !== 'kmeans') throw expected('a number, since init gives the start,', 'k', k, 'INVALID_OPTION');
+  const { points, spread } = input;
+  const attempt: MixtureSearch['fit'] = ({ sample, ...chosen }, silent) =>
+    fit(sample ? { points: sample, args: { X: sample } } : input, { ...wishes, ...chosen }, silent);
+  const rows = { points, ofLeaves: spread !== undefined, weights: toWeights(wishes.weights, points.rows) };
+  const choice = await chooseMixture({ k, restarts, seed, covariance, ...rows, fit: attempt }, run);
+  return (await fit(input, { ...wishes, ...choice.options }, run)).chosenBy(choice);
+}
+
 /**
  * Fits a mixture of Gaussians by expectation-maximisation. On a `CFTree` it works on a snapshot of the leaves, and
  * `labels` are theirs: `predict` labels rows.
@@ -103,11 +119,12 @@ async function fitMixture(X: MatrixLike | CFTree, options: GaussianMixtureOption
   const [settings, run] = splitRun(parseOptions('gaussianMixture', options, schema));
   if (!(X instanceof CFTree)) {
     const points = await toMatrix(X, { signal: run.signal });
-    return fit({ points, args: { X: matrixArg(points) } }, settings, run);
+    return chooseAndFit({ points, args: { X: matrixArg(points) } }, settings, options.restarts, run);
   }
   if (settings.weights !== undefined) {
     throw new CoppiceError('INVALID_OPTION', 'A CFTree carries its own weights, so gaussianMixture takes none with it');
   }
   const { outline } = await X.capture(run);
-  return fit({ points: requireLeaves(outline).means, spread: X.spread, args: { outline } }, settings, run);
+  const input = { points: requireLeaves(outline).means, spread: X.spread, args: { outline } };
+  return chooseAndFit(input, settings, options.restarts, run);
 }

@@ -21,6 +21,7 @@ import {
 } from '../../core/model-input.js';
 import { boolean, finite, integer, parseOptions, positive, strings } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
 import { type Spread, spread, spreadWidth } from '../../index/cf-tree/options.js';
 import {
   explainPair,
@@ -155,6 +156,11 @@ export class GaussianMixtureModel extends ClusterModel<
   }
 
   /** @internal */
+  protected override remedies(): Remedies | undefined {
+    return this.#state.ofLeaves ? undefined : super.remedies();
+  }
+
+  /** @internal */
   protected summaryParts(): SummaryParts {
     const { logLikelihood, bic, aic, iterations } = this;
     return { method: 'Gaussian mixture', figures: { logLikelihood, bic, aic, iterations } };
@@ -248,5 +254,9 @@ export async function restoreMixture(saved: Saved, run: Run): Promise<GaussianMi
     runnersUp: savedIndices(saved, 'runnersUp', Int32Array, { least: -1, bound: k, length }),
     runnerUpProbabilities: floats('runnerUpProbabilities', length),
   };
-  return new GaussianMixtureModel(state, { k, ...savedSettings(saved, schema), covariance: meta.covariance });
+  return new GaussianMixtureModel(state, {
+    k,
+    ...savedSettings(saved, { ...schema, k: integer(1) }),
+    covariance: meta.covariance,
+  });
 }

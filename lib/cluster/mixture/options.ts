@@ -1,3 +1,4 @@
+import { type ClusterCount, countOrAuto } from '../../core/choice.js';
 import { type RunOptions, runSchema } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import {
@@ -25,8 +26,8 @@ export interface GaussianMixtureParameters {
 }
 
 export interface GaussianMixtureOptions extends RunOptions {
-  /** The number of components, at most the number of rows or leaves. */
-  k: number;
+  /** The number of components, at most the number of rows or leaves. `'auto'` or `{ min, max }` chooses it by BIC, and `restarts` too unless that is given. */
+  k: ClusterCount;
   /** The shape of each component. Default `'full'`. */
   covariance?: Spread;
   /**
@@ -63,7 +64,7 @@ export type GaussianMixtureSettings = Readonly<
 /** @internal The contents of `init` and `weights` are checked once the input is known. */
 export const schema = {
   ...runSchema,
-  k: clusterCount(integer(1)),
+  k: clusterCount(countOrAuto()),
   covariance: described('the shape of each component', withDefault(spread, 'full')),
   eStep: described('with `maxLeaves`, what a leaf is taken as', withDefault(oneOf(['point', 'gaussian']), 'point')),
   init: withDefault(

@@ -10,6 +10,7 @@ import {
 } from '../../core/model.js';
 import { boolean, integer, oneOf, optional } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
 import { Dendrogram } from '../hierarchical/dendrogram.js';
 import { type LinkageMetric, metric } from '../hierarchical/input.js';
 
@@ -113,6 +114,11 @@ export class SeparatedModel extends ClusterModel<SeparatedSettings, SeparatedRow
       }),
     );
     return this.#links;
+  }
+
+  /** @internal */
+  protected override remedies(): Remedies | undefined {
+    return { finer: 'Raise minSize', coarser: 'Lower k' };
   }
 
   /** @internal */

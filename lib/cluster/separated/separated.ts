@@ -1,6 +1,9 @@
+import { rowCount, type Sample, toRows } from '../../auto/sample.js';
+import { chooseBySilhouette } from '../../auto/silhouettes.js';
+import { type ClusterCount, countOrAuto, isLeftOpen } from '../../core/choice.js';
 import { CoppiceError } from '../../core/errors.js';
 import type { Fingerprints } from '../../core/fingerprints.js';
-import { type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
+import { type Run, type RunOptions, runJob, runSchema, splitRun } from '../../core/jobs.js';
 import type { MatrixLike } from '../../core/matrix.js';
 import {
   boolean,
@@ -18,8 +21,8 @@ import { type LinkageMetric, metric, toInput } from '../hierarchical/input.js';
 import { objective, SeparatedModel, type SeparatedObjective } from './model.js';
 
 export interface SeparatedOptions extends RunOptions {
-  /** The number of clusters, at least 2. */
-  k: number;
+  /** The number of clusters, at least 2. `'auto'` or `{ min, max }` chooses it by the silhouette. */
+  k: ClusterCount;
   /** No cluster has fewer rows than this. With 1, the result is single linkage. */
   minSize: number;
   /** What to make large: the least distance between clusters, or their spanning tree. Default `'minSpacing'`. */
@@ -32,7 +35,7 @@ export interface SeparatedOptions extends RunOptions {
 
 /** @internal */
 export const schema = {
-  k: clusterCount(integer(2)),
+  k: clusterCount(countOrAuto(integer(2))),
   minSize: described('the fewest rows of a cluster', integer(1)),
   objective: described('what to make large', withDefault(objective, 'minSpacing')),
   fast: described('with mstCost, try fewer coarse clusterings', withDefault(boolean, false)),
@@ -54,6 +57,24 @@ async function fitSeparated(X: MatrixLike | Fingerprints, options: SeparatedOpti
   const [{ k, minSize, fast, ...settings }, run] = splitRun(parseOptions('separated', options, schema));
   if (fast && settings.objective !== 'mstCost') {
     throw new CoppiceError('INVALID_OPTION', "fast applies only to the objective 'mstCost'");
+  }
+  if (isLeftOpen(k)) {
+    const whole = await toRows(X, run.signal);
+    const rows = rowCount(whole);
+    const fit = ({ data, size }: Sample, count: number, silent: Run) =>
+      fitSeparated(data, {
+        ...options,
+        k: count,
+        minSize: Math.max(1, Math.floor((minSize * size) / rows)),
+        ...silent,
+      });
+    const most = Math.floor(rows / minSize);
+    const choice = await chooseBySilhouette(
+      whole,
+      { method: 'Separated', k, most, seed: 0, metric: settings.metric, fit },
+      run,
+    );
+    return (await fitSeparated(whole, { ...options, ...choice.options })).chosenBy(choice);
   }
   const input = await toInput(X, settings.metric, run.signal);
   if (k * minSize > input.rows) {

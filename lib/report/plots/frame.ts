@@ -66,6 +66,23 @@ export interface Box {
   bottom: number;
 }
 
+/** For values that grow by a factor. A value of 0 stands at the left edge. */
+export function logarithmic(values: number[], { left, right }: Box): Scale & { ticks: number[] } {
+  const positive = values.filter((value) => value > 0);
+  const [low, high] = positive.length > 0 ? extent(positive) : [1, 1];
+  const [least, most] = [low / 1.3, high * 1.1];
+  const place = linear(Math.log(least), Math.log(most), left, right);
+  const [first, last] = [Math.floor(Math.log10(least)), Math.floor(Math.log10(most))];
+  const factors = last - first > 2 ? [1] : [1, 2, 5];
+  const round = Array.from({ length: last - first + 1 }, (_, i) =>
+    factors.map((factor) => Number(`${factor}e${first + i}`)),
+  )
+    .flat()
+    .filter((value) => value >= least && value <= most);
+  const ticks = round.filter((_, i) => i % Math.ceil(round.length / 8) === 0);
+  return Object.assign((value: number) => place(Math.log(Math.max(value, least))), { least, most, ticks });
+}
+
 /** Vertical grid lines, with their values and a title below the box. */
 export function xAxis(box: Box, x: Scale, title: string, values = ticks(x)): Markup {
   const lines = values.map(

@@ -2,27 +2,22 @@
 import type { SelectionView } from '../../core/views.js';
 import { type Markup, markup } from '../markup.js';
 import { counted } from '../words.js';
-import { type Box, colorOfRank, extent, INK, linear, type Scale, svg, ticks, xAxis, yAxis } from './frame.js';
+import {
+  type Box,
+  colorOfRank,
+  extent,
+  INK,
+  linear,
+  logarithmic,
+  type Scale,
+  svg,
+  ticks,
+  xAxis,
+  yAxis,
+} from './frame.js';
 
 const WIDTH = 1100;
 const HEIGHT = 320;
-
-/** The penalty grows by a factor at each step. The first step has none, and stands at the left edge. */
-function logarithmic(values: number[], { left, right }: Box): Scale & { ticks: number[] } {
-  const positive = values.filter((value) => value > 0);
-  const [low, high] = positive.length > 0 ? extent(positive) : [1, 1];
-  const [least, most] = [low / 1.3, high * 1.1];
-  const place = linear(Math.log(least), Math.log(most), left, right);
-  const [first, last] = [Math.floor(Math.log10(least)), Math.floor(Math.log10(most))];
-  const factors = last - first > 2 ? [1] : [1, 2, 5];
-  const round = Array.from({ length: last - first + 1 }, (_, i) =>
-    factors.map((factor) => Number(`${factor}e${first + i}`)),
-  )
-    .flat()
-    .filter((value) => value >= least && value <= most);
-  const ticks = round.filter((_, i) => i % Math.ceil(round.length / 8) === 0);
-  return Object.assign((value: number) => place(Math.log(Math.max(value, least))), { least, most, ticks });
-}
 
 export function sparsityPathPlot(path: SelectionView['path'], chosen: number): Markup {
   const left = { left: 70, right: WIDTH / 2 - 30, top: 24, bottom: HEIGHT - 46 };

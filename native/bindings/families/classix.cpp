@@ -1,7 +1,6 @@
 #include "cluster/classix/classix.h"
 #include "bindings/registry.h"
 #include "bindings/space_args.h"
-#include "core/random.h"
 
 namespace coppice {
 namespace {
@@ -61,20 +60,6 @@ COPPICE_FUNCTION(classixMerge) {
   result.set("labels", std::move(labels)).set("clusterCount", clusters.count);
   result.set("groupLabels", std::move(clusters.labels)).set("merged", std::move(clusters.merged));
   result.set("movedTo", std::move(clusters.movedTo));
-  return result;
-}
-
-// Draws rows without replacement and keeps their order: algorithm S of Knuth.
-COPPICE_FUNCTION(classixSample) {
-  const auto rows = readSpace(args, context);
-  const size_t size = args.count("sampleSize", 1, rows->size());
-  Random random(args.count("seed"));
-  std::vector<uint32_t> drawn;
-  for (uint32_t row = 0; drawn.size() < size; ++row) {
-    if (random.below(rows->size() - row) < size - drawn.size()) drawn.push_back(row);
-  }
-  Record result;
-  result.set("data", rows->subset(drawn, context)->data());
   return result;
 }
 

@@ -17,4 +17,12 @@ COPPICE_FUNCTION(rowDistances) {
   return Record().set("distances", std::move(distances));
 }
 
+// A copy of some rows of `X`, all of whose rows are checked.
+COPPICE_FUNCTION(takeRows) {
+  const auto rows = readSpace(args, context);
+  Record result;
+  result.set("data", rows->subset(readRows(args, "taken", rows->size()), context)->data());
+  return result;
+}
+
 }  // namespace coppice

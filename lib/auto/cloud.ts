@@ -1,0 +1,48 @@
+// A sample's rows as points whose density can be measured.
+import type { Run } from '../core/jobs.js';
+import type { Matrix } from '../core/matrix.js';
+import { paced } from '../core/pace.js';
+import { seededRandom } from '../core/random.js';
+
+/** Fewer evenly spaced values than this are more likely kinds of row than a rounded measurement. */
+const FEWEST_LEVELS = 4;
+
+/** The step to which a column was rounded, or 0. */
+function roundingStep(sorted: Float64Array): number {
+  const gaps: number[] = [];
+  for (let i = 1; i < sorted.length; i++) if (sorted[i] > sorted[i - 1]) gaps.push(sorted[i] - sorted[i - 1]);
+  if (gaps.length + 1 < FEWEST_LEVELS || 2 * gaps.length > sorted.length) return 0;
+  const rising = Float64Array.from(gaps).sort();
+  return rising[rising.length >> 1] < 1.5 * rising[0] ? rising[0] : 0;
+}
+
+/**
+ * A copy in which Euclidean distances are the ones that matter, near 1 in size. Rounded values are spread over their
+ * step, or the space between two whole numbers would pass for a gap between clusters.
+ */
+export async function toCloud(matrix: Matrix, isCosine: boolean, run: Run): Promise<Matrix<Float64Array>> {
+  const { rows, cols } = matrix;
+  const data = new Float64Array(rows * cols);
+  const random = seededRandom(0);
+  const column = new Float64Array(rows);
+  let largest = 0;
+  await paced('measuring', cols, run, (j) => {
+    for (let i = 0; i < rows; i++) column[i] = matrix.data[i * cols + j];
+    const step = isCosine ? 0 : roundingStep(column.sort());
+    const origin = isCosine ? 0 : column[rows >> 1];
+    for (let at = j; at < data.length; at += cols) {
+      data[at] = matrix.data[at] - origin + step * (random() - 0.5);
+      largest = Math.max(largest, Math.abs(data[at]));
+    }
+  });
+  await paced('measuring', rows, run, (i) => {
+    const row = data.subarray(i * cols, (i + 1) * cols);
+    let squares = 0;
+    for (let j = 0; j < cols; j++) {
+      row[j] /= largest || 1;
+      squares += row[j] ** 2;
+    }
+    if (isCosine && squares > 0) for (let j = 0; j < cols; j++) row[j] /= Math.sqrt(squares);
+  });
+  return { data, rows, cols };
+}

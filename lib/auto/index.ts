@@ -1,0 +1,1 @@
+export { type ChosenModel, type ClusterOptions, cluster } from './cluster.js';
