@@ -1,6 +1,5 @@
 // What `cluster` writes besides the labels: its summary, its report and its plots.
 
-import { describeChoice } from './choice.js';
 import { mkdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { ClusterModel } from '../core/model.js';
@@ -13,6 +12,7 @@ import { factsOf, inChemistry } from '../report/facts.js';
 import type { MapKind } from '../report/index.js';
 import { agreement } from '../report/quality.js';
 import { counted } from '../report/words.js';
+import { describeChoice } from './choice.js';
 import { describeFacts, describeFigures, describePreparation, describeSizes } from './describe.js';
 import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';

@@ -75,7 +75,12 @@ export function describeModel({ model, notes }: SavedModel): { words: string; da
   const { bits, type, streamed } = notes ?? {};
   const { names: columns, standardize } = model.preparation ?? {};
   const prepared = describePreparation(model.preparation);
-  const settings = { ...facts.settings, ...notes?.settings, ...model.choice?.options, standardize: standardize || undefined };
+  const settings = {
+    ...facts.settings,
+    ...notes?.settings,
+    ...model.choice?.options,
+    standardize: standardize || undefined,
+  };
   const rows = streamed ? `a CF-tree's ${counted(census.rows, 'leaf', 'leaves')}` : counted(census.rows, 'row');
   const lines = [
     `${facts.name}: ${rows} in ${describeSizes(census)}`,

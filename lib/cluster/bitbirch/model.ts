@@ -1,4 +1,3 @@
-import type { Remedies } from '../../core/useless.js';
 import { addon, callSync, type Handle } from '../../core/addon.js';
 import type { FingerprintSource } from '../../core/batch-fit.js';
 import { expected } from '../../core/errors.js';
@@ -16,6 +15,7 @@ import {
 import { FingerprintInput } from '../../core/model-input.js';
 import { integer, maxMemory, number, parseOptions, type SchemaOf, withDefault } from '../../core/options.js';
 import type { Saved, Snapshot } from '../../core/persistence.js';
+import type { Remedies } from '../../core/useless.js';
 import { type Grown, Growth, requireRows, restoreTree } from './growth.js';
 import {
   type BitBirchExtendOptions,

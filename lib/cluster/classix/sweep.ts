@@ -150,8 +150,8 @@ export class RadiusSweep {
       return isOpen ? [Number(Math.sqrt(below.radius * above.radius).toPrecision(3))] : [];
     });
     for (const radius of between) {
- if (tried.every((trial) => trial.radius !== radius)) tried.push((await this.#try(radius)).trial);
-}
+      if (tried.every((trial) => trial.radius !== radius)) tried.push((await this.#try(radius)).trial);
+    }
     tried.sort((a, b) => a.radius - b.radius);
   }
 
