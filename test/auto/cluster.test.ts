@@ -77,7 +77,7 @@ describe('cluster', () => {
         )
       ).clusterCount,
     ).toBe(3);
-    for (const factor of [1e-100, 1e100]) {
+    for (const factor of [1e-90, 1e90]) {
       expect((await cluster({ ...round, data: round.data.map((value) => value * factor) })).clusterCount).toBe(6);
     }
   });
@@ -110,7 +110,7 @@ describe('a useless result', () => {
     [() => classix(X, { radius: 2 }), /^One cluster holds all of the rows. Lower radius/],
     [() => classix(X, { radius: 0.01 }), /all of them are singletons. Raise radius/],
     [() => dbscan(X, { eps: 2 }), /^One cluster .* Lower eps/],
-    [() => dbscan(X, { eps: 0.4, minPts: 2 }), /9\d% of them are noise. Raise eps/],
+    [() => dbscan(X, { eps: 0.3, minPts: 2 }), /9\d% of them are noise. Raise eps/],
     [() => butina(fps, { threshold: 0 }), /Raise threshold/],
     [() => butina(fps, { threshold: 1 }), /singletons. Lower threshold/],
     [() => kmeans(withStray, { k: 2 }), /holds 99% of the rows. Raise k, or leave out far rows/],

@@ -17,7 +17,7 @@ import { describe, expect, it } from 'vitest';
 import { blobs, fingerprintFamilies, toRows } from '../support/data.mjs';
 import { cloud, grid, rings } from './shapes.mjs';
 
-const X = blobs({ rows: 400, cols: 5, clusters: 5, seed: 2 });
+const X = blobs({ rows: 400, cols: 12, clusters: 5, seed: 2 });
 const FITS = {
   kmeans,
   gaussianMixture,
@@ -99,7 +99,7 @@ describe('k', () => {
   });
 
   it('cannot be chosen for given centres', async () => {
-    const centers = [[0, 0, 0, 0, 0]];
+    const centers = [Array(X.cols).fill(0)];
     for (const fit of [kmeans, gaussianMixture])
       await expect(fit(X, { k: 'auto', init: centers })).rejects.toThrow(/init gives/);
     await expect(explainableTree(X, { k: 'auto', centers })).rejects.toThrow(/centers fixes k/);

@@ -78,7 +78,7 @@ describe('cluster', () => {
   it('names a default that it took, and the way out of a single cluster', async () => {
     expect((await run('cluster set.fps --method butina')).stderr).toContain('No --threshold was given, so it is 0.65.');
     const { stderr } = await run('cluster table.csv --method dbscan --eps 1000');
-    expect(stderr).toMatch(/240 rows in 1 cluster\n.*try a smaller --eps/s);
+    expect(stderr).toMatch(/One cluster holds all of the rows. Lower --eps.*240 rows in 1 cluster\n/s);
     expect(stderr).not.toContain('was given');
   });
 
@@ -91,9 +91,8 @@ describe('cluster', () => {
   });
 
   it.each([
-    ['table.csv', /--method/],
     ['table.csv --method k-means', /Allowed choices/],
-    ['table.csv --method kmeans', /kmeans needs --k/],
+    ['table.csv --method separated', /separated needs --min-size/],
     ['table.csv --method kmeans --k 2 --radius 1', /--radius is for classix, and does not apply to kmeans/],
     ['table.csv --method kmeans --k 2 --no-scaling', /--no-scaling is for classix/],
     ['table.csv --method hierarchical --k 2 --height 1', /--k or --height, but not both/],

@@ -38,10 +38,10 @@ describe('help', () => {
     const help = (await run('cluster --help')).stdout.replace(/\s+/g, ' ');
     for (const line of [
       '--min-pts <n> classix: the fewest rows of a cluster (default: 1) dbscan: the fewest rows around a core point (default: 5)',
-      '--threshold <similarity> the least Tanimoto similarity to a centroid (default: 0.65)',
+      'butina: the least Tanimoto similarity to a centroid (default: 0.65)',
       '--merging <name> what joins two groups: distance (default) or density',
       '--no-merge-tiny-groups do not let groups under --min-pts join others',
-      '--k or --height [--linkage',
+      '[--k --height --linkage',
     ]) {
       expect(help).toContain(line);
     }
