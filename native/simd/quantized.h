@@ -1,7 +1,7 @@
 // Distances between rows of small integers, from their dot products. space/quantized.h says what they prove.
 //
 // Columns come in quads, and quads in runs. Stored rows are bytes less 128, in groups that hold one quad of each row
-// after another. A query is one row of signed bytes, with a header before each run.
+// after another, and after each run a `RunFooter`. A query is one row of signed bytes, with a header before each run.
 #pragma once
 
 #include <cstddef>
@@ -21,26 +21,30 @@ struct CodeLimits {
 };
 inline constexpr CodeLimits kRowCodes{127, 252}, kQueryCodes{63, 125};
 
-/// Minus the sum of the run's codes in each lane, to make up for the 128 in the bytes of the rows.
+/// A `square` is the squared length of what a row's codes stand for, from its first column to the end of the run.
 struct RunHeader {
+  /// Minus the sum of the run's codes in each lane, to make up for the 128 in the bytes of the rows.
   int16_t lanes[2];
+  float square;
+};
+struct RunFooter {
+  float squares[kGroupRows];
 };
 inline constexpr size_t kRunBytes = sizeof(RunHeader) + kRunCols;
 
-/// Codes stand for `step` times themselves. `square` is the squared length of that, and `error` bounds its distance
-/// from the row.
+/// Codes stand for `step` times themselves. `error` bounds the distance of that from the row.
 struct CodeTerms {
-  float step, square, error;
+  float step, error;
 };
 
 struct GroupTerms {
-  float steps[kGroupRows], squares[kGroupRows], errors[kGroupRows];
+  float steps[kGroupRows], errors[kGroupRows];
 };
 
 struct QuantizedGroups {
   const uint8_t* codes;
   const GroupTerms* terms;
-  size_t quads, count;
+  size_t quads, bytesEach, count;
 };
 
 struct QuantizedQuery {
@@ -57,8 +61,8 @@ struct QuantizedHit {
 };
 
 struct QuantizedKernels {
-  /// Writes the codes of `cols` values, and zeros up to a whole run.
-  CodeTerms (*quantize)(const float* values, size_t cols, CodeLimits limits, int8_t* codes);
+  /// Writes the codes of `cols` values, zeros up to a whole run, and the square of each run.
+  CodeTerms (*quantize)(const float* values, size_t cols, CodeLimits limits, int8_t* codes, float* squares);
   /// Lists the pairs that may be within their query's reach, and returns their number. Each query's rows ascend.
   size_t (*sieve)(const QuantizedGroups& groups, const QuantizedQuery* queries, size_t count, QuantizedHit* hits);
   /// Writes a bound below every distance: for each query in turn, one for each row of the groups.

@@ -6,6 +6,8 @@
 // 2^-21 (|x̂|² + |q̂|²), which moves its root by less than 0.71 · 2^-10 (|x̂| + |q̂|). So each error takes in 2^-10 of its
 // row's length, and what is left of that covers the rounding to floats, the arithmetic on the bounds, and the rounding
 // of the definition itself. All bounds are lengths in the frame's unit, and are the same on every processor.
+//
+// The first columns of two codes are no farther apart than all of them, so the sieve leaves most rows half read.
 #pragma once
 
 #include <functional>
@@ -16,9 +18,11 @@
 
 namespace coppice {
 
+inline constexpr size_t kMostCodedCols = 65536;
+
 /// Whether rows are wide enough to repay the integers, under a metric that is a Euclidean length.
 inline bool suitsQuantizing(size_t cols, Metric metric) {
-  return metric != Metric::manhattan && cols >= 64 && cols <= 65536;
+  return metric != Metric::manhattan && cols >= 64 && cols <= kMostCodedCols;
 }
 /// The same, and whether the definition's squares neither overflow nor vanish at the lengths that the frame tells
 /// apart.
@@ -51,7 +55,7 @@ class QuantizedQueries {
   Buffer<QuantizedQuery> queries_;
 };
 
-/// The rows that queries meet. They take 12 bytes a row and one byte a value.
+/// The rows that queries meet. They take 8 bytes a row, and 17 for every 16 values.
 class QuantizedRows {
  public:
   QuantizedRows() = default;
@@ -82,7 +86,7 @@ class QuantizedRows {
   }
 
  private:
-  size_t quads() const { return chunkCount(cols_, kQuad); }
+  size_t groupBytes() const;
   QuantizedGroups groups(size_t begin, size_t end) const;
 
   size_t cols_ = 0;

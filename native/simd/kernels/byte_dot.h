@@ -21,6 +21,14 @@ COPPICE_INLINE int32_t loadQuad(const void* bytes) {
   return quad;
 }
 
+COPPICE_INLINE void prefetchLine([[maybe_unused]] const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#elif defined(COPPICE_ISA_avx2) || defined(COPPICE_ISA_avx512)
+  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+#endif
+}
+
 #if defined(COPPICE_ISA_avx2) || defined(COPPICE_ISA_avx512)
 
 #ifdef COPPICE_ISA_avx512
