@@ -28,11 +28,23 @@ export function perturbed(X, rows, length) {
   return { data, rows, cols };
 }
 
+/** Rows drawn again and again from those of `X`, as the places of events are. */
+export function repeated(X, rows) {
+  const [{ cols }, rng] = [X, random(5)];
+  const data = new X.data.constructor(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    const from = rng.below(X.rows) * cols;
+    for (let j = 0; j < cols; j++) data[i * cols + j] = X.data[from + j];
+  }
+  return { data, rows, cols };
+}
+
 export const vectorSets = {
   skin: () => publicTable('skin'),
   shuttle: () => publicTable('shuttle'),
   letter: () => publicTable('letter'),
   plane: () => blobs({ rows: 1_000_000, cols: 2, clusters: 100, spread: 2, box: 100 }),
+  places: () => repeated(blobs({ rows: 50_000, cols: 2, clusters: 100, spread: 2, box: 100 }), 1_000_000),
   blobs: () => blobs({ rows: 200_000, cols: 32, clusters: 100, spread: 3 }),
   embeddings: clinc150,
 };

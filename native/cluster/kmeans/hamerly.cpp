@@ -9,6 +9,7 @@
 // Exponion and Shallot a lower bound falls only by the moves of nearby centres; the rest are ruled out by distance.
 // An iteration costs a pass over the bounds, k² distances between centres, and the distances of the rows in doubt.
 #include "cluster/kmeans/assigners.h"
+#include "cluster/kmeans/sweep.h"
 
 namespace coppice {
 namespace {
@@ -58,11 +59,9 @@ class Hamerly final : public Assigner {
   void assignAll() {
     const size_t count = rounded_.rows.count;
     bounds_ = {Buffer<float>(count), Buffer<float>(count), Buffer<int32_t>(shallot_ ? count : 0)};
-    partition_.scanners.forEachBatch(partition_.context, [&](size_t begin, size_t end, size_t worker) {
-      uint32_t rows[kScanRows];
-      for (size_t i = begin; i < end; ++i) rows[i - begin] = static_cast<uint32_t>(i);
-      search({rows, end - begin}, centers_.all, worker);
-    });
+    const auto sweepRows = usesBalls_ ? sweep : sweepPlainly;
+    sweepRows(centers_, partition_.scanners, partition_.context,
+              [&](auto rows, auto candidates, size_t worker) { search(rows, candidates, worker); });
   }
 
   void search(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, size_t worker) {
@@ -76,14 +75,6 @@ class Hamerly final : public Assigner {
     }
   }
 
-  /// The centres that may lie within `radius` of centre `c`, given the scanner's distances from it.
-  std::span<const uint32_t> ball(Scanner& scanner, uint32_t c, float radius) const {
-    const float limit = rounded_.computedLimit(radius, centers_.slacks[c]);
-    size_t count = rounded_.kernels.within(scanner.distances.data(), centers_.padded, limit, scanner.listed.data());
-    while (count > 0 && scanner.listed[count - 1] >= centers_.count) --count;
-    return {scanner.listed.data(), count};
-  }
-
   void surveyCenters() {
     const size_t k = centers_.count;
     const std::vector<float>& moves = centers_.moves;
@@ -91,17 +82,14 @@ class Hamerly final : public Assigner {
     const size_t grain = grainFor(centers_.exact.size() + 1024, size_t{1} << 17);
     partition_.context.parallelFor(k, grain, [&](size_t begin, size_t end, size_t worker) {
       Scanner& scanner = partition_.scanners[worker];
-      scanner.distanceCount += (end - begin) * k;
       for (auto c = static_cast<uint32_t>(begin); c < end; ++c) {
-        centers_.distancesFrom(c, scanner.distances.data());
-        scanner.distances[c] = kNoBound;
-        const float nearest = rounded_.kernels.least(scanner.distances.data(), centers_.padded);
+        const float nearest = scanner.survey(c);
         Neighborhood around{moves[c], rounded_.lower(nearest, centers_.slacks[c]), kNoBound, moves[fastest]};
         // Any reach is sound. The last ball searched is about the least that rules out the far centres for all rows.
         if (usesBalls_ && usualRadius_[c] > 0) around.reach = usualRadius_[c];
         if (around.reach < kNoBound || c == fastest) {
           around.drop = 0;
-          for (const uint32_t other : ball(scanner, c, around.reach)) {
+          for (const uint32_t other : scanner.ball(c, around.reach)) {
             if (other != c) around.drop = std::max(around.drop, moves[other]);
           }
         }
@@ -192,7 +180,7 @@ class Hamerly final : public Assigner {
     }
     Scanner& scanner = partition_.scanners[worker];
     centers_.distancesFrom(group[0].center, scanner.distances.data());
-    search({rows, group.size()}, ball(scanner, group[0].center, radius), worker);
+    search({rows, group.size()}, scanner.ball(group[0].center, radius), worker);
     for (const Doubt& doubt : group) {
       bounds_.lower[doubt.row] = std::min(bounds_.lower[doubt.row], roundDown(radius - doubt.upper));
     }

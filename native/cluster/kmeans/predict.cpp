@@ -1,7 +1,7 @@
 // Rows against fixed centres.
 #include "cluster/kmeans/predict.h"
 
-#include "cluster/kmeans/scanner.h"
+#include "cluster/kmeans/sweep.h"
 #include "space/panels.h"
 #include "space/vectors.h"
 
@@ -21,10 +21,11 @@ Buffer<int32_t> labelRows(const RoundedRows& rounded, std::span<const double> va
   const Centers centers(rounded, values, context);
   Scanners scanners(centers, context.threads());
   Buffer<int32_t> labels(rounded.rows.count);
-  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
-    scanners[worker].scanRange(begin, end);
-    std::copy_n(scanners[worker].found.first, end - begin, &labels[begin]);
-    context.advance(end - begin);
+  sweep(centers, scanners, context, [&](auto rows, auto candidates, size_t worker) {
+    Scanner& scanner = scanners[worker];
+    scanner.scan(rows, candidates);
+    for (size_t i = 0; i < rows.size(); ++i) labels[rows[i]] = scanner.found.first[i];
+    context.advance(rows.size());
   });
   return labels;
 }
@@ -34,11 +35,12 @@ NearestCenters rankCenters(const RoundedRows& rounded, std::span<const double> v
   Scanners scanners(centers, context.threads());
   const size_t count = rounded.rows.count;
   NearestCenters out{Buffer<int32_t>(count), Buffer<int32_t>(count), Buffer<double>(count), Buffer<double>(count)};
-  scanners.forEachBatch(context, [&](size_t begin, size_t end, size_t worker) {
+  sweep(centers, scanners, context, [&](auto rows, auto candidates, size_t worker) {
     NearestPair pairs[kScanRows];
-    scanners[worker].rankRange(begin, end, pairs);
-    for (size_t i = begin; i < end; ++i) {
-      const NearestPair& pair = pairs[i - begin];
+    scanners[worker].rank(rows, candidates, pairs);
+    for (size_t at = 0; at < rows.size(); ++at) {
+      const uint32_t i = rows[at];
+      const NearestPair& pair = pairs[at];
       out.labels[i] = pair.first;
       out.runnersUp[i] = pair.second;
       out.distances[i] = pair.least;

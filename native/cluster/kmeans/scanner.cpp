@@ -114,18 +114,32 @@ void Scanner::scan(std::span<const uint32_t> rows, std::span<const uint32_t> can
   }
 }
 
-void Scanner::rankRange(size_t begin, size_t end, NearestPair* out) {
-  estimate(range(begin, end), centers_.all, true);
-  for (size_t i = 0; i < end - begin; ++i) {
+void Scanner::rank(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, NearestPair* out) {
+  estimate(rows, candidates, true);
+  for (size_t i = 0; i < rows.size(); ++i) {
     if (!(found.secondUpper[i] < found.thirdLower[i])) {
-      out[i] = settle(range_[i]);
+      out[i] = settle(rows[i]);
       continue;
     }
     out[i] = {};
     for (const int32_t c : {found.first[i], found.second[i]}) {
-      out[i].offer(c, rounded_.rows.squaredDistance(begin + i, centers_.center(c)));
+      out[i].offer(c, rounded_.rows.squaredDistance(rows[i], centers_.center(c)));
     }
   }
+}
+
+float Scanner::survey(uint32_t c) {
+  centers_.distancesFrom(c, distances.data());
+  distanceCount += centers_.count;
+  distances[c] = kNoBound;
+  return rounded_.kernels.least(distances.data(), centers_.padded);
+}
+
+std::span<const uint32_t> Scanner::ball(uint32_t c, float radius) {
+  const float limit = rounded_.computedLimit(radius, centers_.slacks[c]);
+  size_t count = rounded_.kernels.within(distances.data(), centers_.padded, limit, listed.data());
+  while (count > 0 && listed[count - 1] >= centers_.count) --count;
+  return {listed.data(), count};
 }
 
 NearestPair Scanner::settle(uint32_t row) {

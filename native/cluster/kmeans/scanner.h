@@ -32,8 +32,18 @@ class alignas(64) Scanner {
   void scan(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two = false);
   /// The same over all centres, for the rows from `begin` up to `end`.
   void scanRange(size_t begin, size_t end, bool two = false) { scan(range(begin, end), centers_.all, two); }
-  /// The exact two nearest centres of each of up to `kScanRows` rows.
-  void rankRange(size_t begin, size_t end, NearestPair* out);
+  /// Like `scan`, but leaves close calls open, so that `first` only seems the nearest.
+  void estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two);
+  /// The exact two nearest centres of each of up to `kScanRows` rows. They must be among the candidates.
+  void rank(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, NearestPair* out);
+  /// Lists up to `kScanRows` rows, until the next call.
+  std::span<const uint32_t> range(size_t begin, size_t end);
+
+  /// Fills `distances` with those from centre `c` to the others, and returns the least.
+  float survey(uint32_t c);
+  /// Lists in `listed` the centres that may lie within `radius` of centre `c`, given `distances` from it.
+  std::span<const uint32_t> ball(uint32_t c, float radius);
+
   /// Computed distances from up to `kFullRows` rows to all centres and their padding, row after row. Beyond a row's
   /// `ranks` least, they may be only bounds below the true ones. They last until the next call.
   static constexpr size_t kFullRows = 12;
@@ -48,8 +58,6 @@ class alignas(64) Scanner {
   Buffer<uint32_t> listed;
 
  private:
-  std::span<const uint32_t> range(size_t begin, size_t end);
-  void estimate(std::span<const uint32_t> rows, std::span<const uint32_t> candidates, bool two);
   void estimateByCodes(std::span<const uint32_t> rows, bool two);
   void sharpen(uint32_t row, float* bounds, size_t ranks);
   /// Takes the least of a row's distances to all centres out of them, and sets the first centre that had it.
