@@ -82,6 +82,24 @@ describeEachSimd('k-means algorithms', () => {
     }
   });
 
+  it.each([
+    { cols: 1, levels: 2000, far: 0 },
+    { cols: 2, levels: 40, far: 0 },
+    { cols: 3, levels: 1000, far: 1e9 },
+  ])('find the two nearest of many centres through anchors, in $cols columns', async ({ cols, levels, far }) => {
+    const draw = random(cols);
+    const point = () => Array.from({ length: cols }, () => draw.below(levels) + (draw() < 0.01 ? far : 0));
+    const rows = Array.from({ length: 2500 }, point);
+    const model = await expectAllAlike(rows, { k: 300, init: 'random', maxIterations: 3 });
+    const centers = toRows(model.centers);
+    const twoOf = ({ cluster, runnerUp }) => `${cluster} ${runnerUp.cluster}`;
+    const ranked = rows.slice(0, 500).map((row) => ranking(row, centers));
+    expect(ranked.map((_, row) => twoOf(model.explain(row)))).toEqual(
+      ranked.map(([a, b]) => `${a.cluster} ${b.cluster}`),
+    );
+    expect((await model.predict(rows)).join()).toBe(rows.map((row) => model.predictOne(row)).join());
+  });
+
   it('agree on duplicates, wild scales and starts that leave clusters empty', async () => {
     const shapes = fc.record({
       seed: fc.nat(),
@@ -115,6 +133,11 @@ describe('k-means algorithms', () => {
       if (algorithm === 'lloyd') expect(share).toBe(1);
       else expect(share, algorithm).toBeLessThan(0.3);
     }
+  });
+
+  it('meet few of many centres in the first iteration too', async () => {
+    const { distanceComputations } = await kmeans(X, { k: 1000, init: 'random', maxIterations: 1 });
+    expect(distanceComputations / (X.rows * 1000)).toBeLessThan(0.3);
   });
 
   it('reuse one tree for many k and restarts', async () => {

@@ -1,11 +1,12 @@
 // Rows of 64 columns or more are screened in integers, which must change no answer.
-import { CoverTree, classix, dbscan, deserialize, hierarchical, kmeans } from 'coppice';
+import { CoverTree, classix, dbscan, deserialize, hierarchical, kmeans, load } from 'coppice';
 import { describe, expect, it } from 'vitest';
 import { callSync } from '../../dist/core/addon.js';
 import { once } from '../cluster/classix/plain.js';
 import { rankAll, tableOf } from '../cover-tree/reference.mjs';
 import { nearest } from '../kmeans/reference.mjs';
 import { blobs, toRows } from '../support/data.mjs';
+import { projectPath } from '../support/files.js';
 import { describeEachSimd } from '../support/machine.js';
 
 const flat = (rows, type = Float64Array) => ({ data: type.from(rows.flat()), rows: rows.length, cols: rows[0].length });
@@ -47,6 +48,20 @@ describeEachSimd('the integer screen of a search', () => {
     }
   });
 
+  it('stops early only for rows that are out of reach', async () => {
+    const [rows, ends] = [topics(600, 200), [60, 130, 200]];
+    for (const end of ends) {
+      const cut = rows.map((row) => row.map((value, j) => (j < end ? value : 0)));
+      const [tree, queries] = [await CoverTree.build(cut), cut.slice(0, 9)];
+      const ranked = rankAll(cut, queries, 'euclidean');
+      for (const [q, query] of queries.entries()) {
+        const request = { radius: ranked[q][q + 1][0] };
+        expect(await scan(tree, [query], request)).toEqual(tableText(tableOf([ranked[q]], request)));
+      }
+      expect(await scan(tree, queries, { k: 4 })).toEqual(tableText(tableOf(ranked, { k: 4 })));
+    }
+  });
+
   it('falls back for queries that the codes cannot serve', async () => {
     const rows = topics(9000, 64);
     const queries = rows.slice(0, 5).map((row, i) => row.map((value, j) => (j === i ? 1e5 : value)));
@@ -64,6 +79,12 @@ describe('the codes of a tree', () => {
     const [plain, , lopsided] = kinds(topics(1100, 128));
     const extra = (await savedBytes(plain.rows)) - (await savedBytes(lopsided.rows));
     expect(extra / (1100 * 128)).toBeCloseTo(1.1, 0);
+  });
+
+  it('serve a tree that was saved in their first layout', async () => {
+    const [rows, tree] = [topics(256, 67), await load(projectPath('test/fixtures/saved/cover-tree-codes.v1.coppice'))];
+    const ranked = rankAll(rows, rows, 'euclidean');
+    expect(await scan(tree, rows, { k: 3 })).toEqual(tableText(tableOf(ranked, { k: 3 })));
   });
 
   it('serve a tree that is opened again', async () => {
