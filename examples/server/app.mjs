@@ -2,6 +2,7 @@
 import { butina, CoppiceError, TanimotoIndex } from 'coppice';
 import { fingerprintSmiles } from 'coppice/io';
 import Fastify from 'fastify';
+import { vectorRoutes } from './vectors.mjs';
 
 const STATUS = {
   QUEUE_FULL: 503,
@@ -39,9 +40,12 @@ async function buildVersion(fps, number) {
   };
 }
 
-/** `readLibrary` resolves to the Fingerprints to serve. It is called at the start, and for each `POST /rebuild`. */
-export async function createApp(readLibrary, options = {}) {
-  const app = Fastify(options);
+/**
+ * `readLibrary` resolves to the Fingerprints to serve. It is called at the start, and for each `POST /rebuild`.
+ * `vectors` are the options of `vectorRoutes`, and the others are Fastify's.
+ */
+export async function createApp(readLibrary, { vectors = {}, ...options } = {}) {
+  const app = Fastify({ routerOptions: { maxParamLength: 2400 }, ...options });
   let current = await buildVersion(await readLibrary(), 1);
   let rebuilding;
 
@@ -90,7 +94,9 @@ export async function createApp(readLibrary, options = {}) {
     return rebuilding;
   });
   app.setErrorHandler((error, request, reply) => {
-    const status = error instanceof CoppiceError && request.method === 'GET' ? STATUS[error.code] : error.statusCode;
+    // What goes wrong in a rebuild is the fault of the file, and not of the request.
+    const status =
+      error instanceof CoppiceError && request.routeOptions.url !== '/rebuild' ? STATUS[error.code] : error.statusCode;
     reply.code(status ?? 500).send({ code: error.code, message: error.message });
   });
   // Closing drops only the connections that are idle then. The others would be kept alive after their answers.
@@ -102,5 +108,6 @@ export async function createApp(readLibrary, options = {}) {
     if (closing) reply.header('connection', 'close');
   });
   app.addHook('onClose', async () => current.letGo());
+  app.register(vectorRoutes, vectors);
   return app;
 }

@@ -14,6 +14,7 @@ import {
   repeated,
   standardizeFlag,
   tableFlags,
+  vectorFlags,
   wholeFrom,
 } from './flags.js';
 
@@ -48,32 +49,46 @@ const fingerprint: CommandSpec = {
 const index: CommandSpec = {
   name: 'index',
   summary: 'build a search index and save it',
-  details: 'A saved index opens at once, and processes share one copy of it. It may be larger than memory.',
-  args: { '<files...>': MOLECULES },
+  details:
+    'A saved index opens at once, and processes share one copy of it. One of molecules may be larger than memory.',
+  args: { '<files...>': DATA },
   flags: {
     'Output:': [flag('-o, --out <file>', 'where to save the index').makeOptionMandatory(), memoryFlag('the build')],
     'Molecules:': moleculeFlags(),
+    'Vectors:': [flag('--metric <name>', 'the distance: euclidean (default), manhattan or cosine'), ...vectorFlags()],
     'Reading:': fileFlags(),
   },
-  examples: ['library.fps.gz --out library.coppice', 'catalog/*.smi.gz --max-memory 1G --out catalog.coppice'],
+  examples: [
+    'library.fps.gz --out library.coppice',
+    'catalog/*.smi.gz --max-memory 1G --out catalog.coppice',
+    'embeddings.parquet --metric cosine --out embeddings.coppice',
+  ],
   load: () => require('./commands/index.js'),
 };
 
 const search: CommandSpec = {
   name: 'search',
-  summary: 'find similar molecules, exactly',
-  details: "Writes query_id,target_id,score, each query's hits best first.",
-  args: { '<targets...>': `a saved index, or ${MOLECULES}` },
+  summary: 'find similar molecules or the nearest vectors, exactly',
+  details: "Writes query_id,target_id,score, each query's hits best first. For vectors the third column is distance.",
+  args: { '<targets...>': `a saved index, or ${DATA}` },
   flags: {
     'Queries (give one):': [
-      flag('--query <smiles>', 'one molecule, perhaps with a name after a space; may be repeated', repeated),
+      flag(
+        '--query <smiles>',
+        'one molecule, or numbers between commas, perhaps with a name after a space; may be repeated',
+        repeated,
+      ),
       flag('--queries <file>', 'a file or folder of molecules or fingerprints; may be repeated', repeated),
       flag('--self', 'each target against the others'),
     ],
-    'Hits (give --threshold, --k or both):': [
+    'Hits (give --threshold or --radius, --k, or both):': [
       flag('-t, --threshold <score>', 'the least score, from 0 to 1, inclusive', decimal),
+      flag('--radius <distance>', 'for vectors, the greatest distance, inclusive', decimal),
       flag('-k, --k <n>', 'at most this many hits for each query', wholeFrom(1)),
-      flag('--metric <name>', 'tanimoto (default), dice or tversky'),
+      flag(
+        '--metric <name>',
+        'tanimoto (default), dice or tversky; for vectors euclidean (default), manhattan or cosine',
+      ),
       flag('--alpha <weight>', "Tversky's weight on bits that only the query has", decimal),
       flag('--beta <weight>', "Tversky's weight on bits that only the target has", decimal),
       memoryFlag('the hits that are held at once'),
@@ -89,6 +104,7 @@ const search: CommandSpec = {
       guardFlag(),
     ],
     'Molecules (queries follow the type of the targets):': moleculeFlags(),
+    'Vectors:': vectorFlags(),
     'Reading (of the targets, or of the queries if the targets are an index or .fps):': [
       ...fileFlags(),
       flag('--query-id-column <column>', "the queries' column or SDF field of ids"),
@@ -100,6 +116,7 @@ const search: CommandSpec = {
     'library.coppice --query "CC(=O)Oc1ccccc1C(=O)O aspirin" --k 10',
     'library.fps.gz --queries hits.sdf --threshold 0.7 --out neighbours.csv',
     'library.fps.gz --self --threshold 0.9',
+    'embeddings.coppice --queries questions.npy --k 10',
     'library.coppice --self --threshold 0.7 --redis redis://HOST:6379 --folder /shared/coppice',
     'library.coppice --self --threshold 0.7 --shard 3/8 --out 3.part',
   ],

@@ -1,7 +1,7 @@
 // Flags that several commands share, and the reading of their values. Ranges and defaults are the library's to check.
 import { InvalidArgumentError, Option } from 'commander';
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+export const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 export function decimal(text: string): number {
   if (!DECIMAL.test(text)) throw new InvalidArgumentError('Expected a number.');
@@ -99,6 +99,12 @@ export const tableFlags = (): Option[] => [
     text === 'auto' ? text : commaList(text),
   ),
   flag('--decimal <mark>', '"." or "," (default: detected)'),
+];
+
+/** An index keeps no preparation, so it takes the values as they are. */
+export const vectorFlags = (): Option[] => [
+  ...tableFlags().filter(({ long }) => long !== '--missing' && long !== '--categorical'),
+  flag('--missing <what>', 'for a missing value: error (default), or drop its row', ['error', 'drop']),
 ];
 
 export const standardizeFlag = (): Option => flag('--standardize', 'scale each column to mean 0 and variance 1');

@@ -1,5 +1,5 @@
 import { Fingerprints } from '../core/fingerprints.js';
-import type { SimilaritySearchOptions, TanimotoIndex } from '../index/tanimoto/index.js';
+import type { SimilarityHitTable, SimilaritySearchOptions, TanimotoIndex } from '../index/tanimoto/index.js';
 import { hitBatches } from './hit-batches.js';
 import type { HitBatch } from './results.js';
 import type { SearchInput } from './search-input.js';
@@ -17,14 +17,11 @@ export type HitFinder = (
   session: Session,
 ) => Promise<AsyncIterable<HitBatch>>;
 
-/** The hits of some of the index's own rows, each without itself. A removed row has none. */
-async function searchRows(index: TanimotoIndex, first: number, end: number, options: SimilaritySearchOptions) {
-  const { bits } = index;
-  const rows = Array.from({ length: end - first }, (_, i) => index.at(first + i));
-  const queries = Fingerprints.from(Buffer.concat(rows.filter((row) => row !== undefined)), { bits });
-  const { k = Infinity } = options;
-  const found = await index.searchMany(queries, { ...options, k: options.k && Math.min(k, index.length) + 1 });
-
+/**
+ * Takes each of an index's own rows, from `first` on, out of its hits, and keeps `k` of the rest. `found` has the hits of
+ * those of `rows` that were not removed, with one more than `k`.
+ */
+export function withoutSelves(found: SimilarityHitTable, rows: readonly unknown[], first: number, k = Infinity) {
   const { indices, scores } = found;
   const offsets = [0];
   let [query, kept] = [0, 0];
@@ -38,6 +35,15 @@ async function searchRows(index: TanimotoIndex, first: number, end: number, opti
     offsets.push(kept);
   }
   return { offsets, indices, scores };
+}
+
+/** The hits of some of the index's own rows, each without itself. A removed row has none. */
+async function searchRows(index: TanimotoIndex, first: number, end: number, options: SimilaritySearchOptions) {
+  const { bits } = index;
+  const rows = Array.from({ length: end - first }, (_, i) => index.at(first + i));
+  const queries = Fingerprints.from(Buffer.concat(rows.filter((row) => row !== undefined)), { bits });
+  const found = await index.searchMany(queries, { ...options, k: options.k && Math.min(options.k, index.length) + 1 });
+  return withoutSelves(found, rows, first, options.k);
 }
 
 export const findLocally: HitFinder = async ({ index, queries }, settings, session) => {

@@ -43,7 +43,7 @@ const COMMON = [
   'sheet',
   'maxUnpacked',
 ] as const;
-const FOR_MOLECULES = [
+export const FOR_MOLECULES = [
   'type',
   'bits',
   'morganRadius',

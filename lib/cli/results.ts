@@ -21,6 +21,8 @@ export interface HitIds {
   queryId: IdOf;
   /** The ids of many targets, by their places among `rows`. They may be on the disk, and are fetched together. */
   targetIds: (rows: Uint32Array) => IdOf;
+  /** The name of the third column, if not `score`. */
+  measure?: string;
 }
 
 const IDS_PER_FETCH = 4096;
@@ -36,11 +38,11 @@ type Batches<Batch> = AsyncIterable<Batch> | Iterable<Batch>;
 /** Writes `query_id,target_id,score`. Returns the number of hits, or undefined if the reader left before the end. */
 export async function writeHits(
   batches: Batches<HitBatch>,
-  { queryId, targetIds }: HitIds,
+  { queryId, targetIds, measure = 'score' }: HitIds,
   flags: OutputFlags,
   session: Session,
 ): Promise<number | undefined> {
-  const writer = await RecordWriter.open(['query_id', 'target_id', 'score'], flags, session);
+  const writer = await RecordWriter.open(['query_id', 'target_id', measure], flags, session);
   for await (const { first, offsets, indices, scores } of batches) {
     let fetched: IdOf = String;
     for (let query = 0; query + 1 < offsets.length; query++) {

@@ -5,6 +5,7 @@ import { fingerprintsArg } from '../core/fingerprint-args.js';
 import type { Fingerprints } from '../core/fingerprints.js';
 import type { Persistent } from '../core/persistence.js';
 import { TanimotoIndex } from '../index/tanimoto/index.js';
+import type { Sources } from '../io/index.js';
 import { BadArgument, usageError } from './failure.js';
 import {
   asPaths,
@@ -86,7 +87,12 @@ async function readLibrary(index: TanimotoIndex, path: Paths, flags: QueryFlags,
   throw new CoppiceError('INCOMPATIBLE', `${nameOf(path)} was not made from ${nameOf(library)}: ${difference}`);
 }
 
-export async function readSearchInput(path: Paths, flags: QueryFlags, session: Session): Promise<SearchInput> {
+export async function readSearchInput(
+  path: Paths,
+  flags: QueryFlags,
+  session: Session,
+  source: Sources = path,
+): Promise<SearchInput> {
   const saved = isSaved(path);
   // A missing file of queries should not be found out after the targets have been read.
   if (flags.queries !== undefined) requireData(flags.queries);
@@ -96,7 +102,7 @@ export async function readSearchInput(path: Paths, flags: QueryFlags, session: S
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
   const keep = flags.report !== undefined;
-  const targets = saved ? undefined : await readMolecules(path, targetFlags, session, { keep, role: 'targets' });
+  const targets = saved ? undefined : await readMolecules(source, targetFlags, session, { keep, role: 'targets' });
   const index = targets
     ? await TanimotoIndex.build(targets.fingerprints, session.run)
     : await openIndex(path as string, session);

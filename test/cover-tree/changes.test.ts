@@ -155,7 +155,7 @@ describe('CoverTree as a live index', () => {
       [[[1, 1]], { ids: ['a', 'b'] }, /Expected 1 ids but found 2/],
       [[[1, 1]], { ids: [7] }, /array of strings/],
       [[[1, 1]], { signal: AbortSignal.abort() }, /aborted/],
-      [table(['y', 'x'], ['z']), {}, /Expected x at column 0/],
+      [table(['y', 'z'], ['z']), {}, /The index has 2 columns, but X lacks "x"/],
     ]) {
       await expect(tree.add(batch, options)).rejects.toThrow(message);
     }
@@ -168,6 +168,7 @@ describe('CoverTree as a live index', () => {
     expect(results.map((result) => result.value ?? result.reason.code)).toEqual([1, 'INVALID_INPUT', 2, 1, 3]);
     expect(tree.ids).toEqual(['first', 'is 3', 'is 5', 'is 7']);
     expect(range(0, 4).map((row) => tree.at(row)?.[0])).toEqual([1, undefined, 5, 7]);
+    expect([...tree.at(await tree.add(table(['y', 'x'])))]).toEqual([2, 1]);
   });
 
   it('gives each search one version while rows come and go', async () => {

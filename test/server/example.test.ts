@@ -97,3 +97,47 @@ it('starts on loopback, takes SMILES, and names a bad one', async () => {
     message: expect.stringContaining('C1CC'),
   });
 });
+
+it('adds, replaces, deletes and searches vectors, and refuses a bad batch whole', async () => {
+  const app = await createApp(async () => fingerprintFamilies({ rows: 10, bits: 64 }));
+  onTestFinished(() => app.close());
+  const send = async (method, url, payload?) => {
+    const response = await app.inject({ method, url, payload });
+    return { status: response.statusCode, ...response.json() };
+  };
+  const add = (ids, vectors) => send('POST', '/vectors', { ids, vectors });
+  const nearest = async (more?) =>
+    (await send('POST', '/vectors/search', { vector: [1, 0], ...more })).hits.map(({ id }) => id);
+
+  expect(await nearest()).toEqual([]);
+  const long = `docs/${'é'.repeat(150)}`;
+  await Promise.all([
+    add(
+      ['a', 'b'],
+      [
+        [1, 0],
+        [1, 1],
+      ],
+    ),
+    add([long], [[0, 1]]),
+  ]);
+  expect(await nearest()).toEqual(['a', 'b', long]);
+  expect(await nearest({ k: 1, exclude: ['a', 'unknown'] })).toEqual(['b']);
+  for (const bad of [
+    [1, Number.NaN],
+    [1, 2, 3],
+    [0, 0],
+    [1, '2'],
+    [1, 1e39],
+  ]) {
+    expect(await add(['a', 'd'], [[-1, 0], bad])).toMatchObject({ status: 400, code: 'INVALID_INPUT' });
+  }
+  expect(await send('POST', '/vectors/search', { vector: [1] })).toMatchObject({ status: 400 });
+  expect(await nearest()).toEqual(['a', 'b', long]);
+
+  await Promise.all([add(['a'], [[5, 1]]), add(['a'], [[-1, 0]])]);
+  expect(await nearest()).toEqual(['b', long, 'a']);
+  expect(await send('DELETE', `/vectors/${encodeURIComponent(long)}`)).toEqual({ status: 200, removed: 1, size: 2 });
+  expect(await send('DELETE', `/vectors/${encodeURIComponent(long)}`)).toMatchObject({ status: 404 });
+  expect(await nearest({ radius: 1 })).toEqual(['b']);
+});

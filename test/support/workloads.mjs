@@ -31,6 +31,20 @@ const others = [
       using(coppice.CoverTree.build(X, run), (tree) => tree.searchMany(X, { k: 3, maxMemory, ...run })),
     slowRows: 60_000,
   },
+  {
+    name: 'cover-tree-changes',
+    input: vectors,
+    fit: (X, { maxMemory, ...run }) =>
+      using(coppice.CoverTree.build(X, run), async (tree) => {
+        await tree.add(X, run);
+        await tree.remove(
+          new Uint32Array(X.rows >> 1).map((_, i) => 3 * i),
+          run,
+        );
+        return tree.searchSelf({ k: 3, maxMemory, ...run });
+      }),
+    slowRows: 30_000,
+  },
   // These two find most pairs, so that their hits outgrow the input.
   {
     name: 'tanimoto-range-search',

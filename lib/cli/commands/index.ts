@@ -11,6 +11,8 @@ import { asPaths, type InputFlags, pick, requireData } from '../input.js';
 import { mentionReading, moleculeSettings } from '../molecule-input.js';
 import { checkOutputs } from '../output.js';
 import type { Session } from '../session.js';
+import { identifyTargets } from '../vectors/kind.js';
+import { vectorCommands } from '../vectors/lazy.js';
 
 type IndexFlags = InputFlags & { out: string; maxMemory?: number };
 
@@ -20,9 +22,11 @@ export async function run(paths: string[], flags: IndexFlags, session: Session):
   const path = asPaths(paths);
   checkOutputs({ '--out': out }, [path]);
   requireData(path);
+  const targets = await identifyTargets(path, flags, session);
+  if (targets.areVectors) return vectorCommands().index(targets, flags, session);
   const options = parseOptions('index', { ...pick(flags, ['maxMemory']), ...session.run }, { ...runSchema, maxMemory });
   const reading = new Reading();
-  const batches = readRows(path, moleculeSettings(flags, session), reading);
+  const batches = readRows(targets.source, moleculeSettings(flags, session), reading);
   const kindOf = () => reading.kind as FingerprintKind;
   await writeIndex(out, batches, kindOf, options);
 

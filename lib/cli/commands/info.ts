@@ -1,7 +1,7 @@
 import type { FingerprintKind } from '../../core/fingerprint-args.js';
 import { ClusterModel } from '../../core/model.js';
 import { preparationOf } from '../../core/preparation/preparation.js';
-import { CFTree, runtimeInfo, TanimotoIndex } from '../../index.js';
+import { CFTree, CoverTree, runtimeInfo, TanimotoIndex } from '../../index.js';
 import type { Table } from '../../io/index.js';
 import { listFacts } from '../../report/facts.js';
 import { alignFacts, describeModel, describePreparation, listNames } from '../describe.js';
@@ -43,6 +43,10 @@ async function savedFile(path: string, session: Session) {
   const { kind } = saved;
   if (saved instanceof TanimotoIndex)
     return answer(path, { kind, rows: saved.size, bits: saved.bits, type: saved.type });
+  if (saved instanceof CoverTree) {
+    const { size: rows, length, dimensions, metric, columns } = saved;
+    return answer(path, { kind, rows, length, dimensions, metric, columns });
+  }
   if (saved instanceof CFTree)
     return answer(path, { kind, rows: saved.rows, leaves: saved.leafCount, dimensions: saved.dimensions });
   const plain = Object.entries(saved).filter(([, value]) => typeof value !== 'object');

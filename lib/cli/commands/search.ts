@@ -10,8 +10,10 @@ import type { OutputFlags } from '../records.js';
 import { type IdOf, idsOrNumbers } from '../results.js';
 import { checkQueryFlags, type QueryFlags, readSearchInput } from '../search-input.js';
 import type { Session } from '../session.js';
+import { identifyTargets } from '../vectors/kind.js';
+import { vectorCommands } from '../vectors/lazy.js';
 
-export type SearchFlags = QueryFlags & OutputFlags & SearchSettings & DistributionFlags;
+export type SearchFlags = QueryFlags & OutputFlags & SearchSettings & DistributionFlags & { radius?: number };
 
 const searchReports = () => require('../search-report.js') as typeof import('../search-report.js');
 
@@ -20,14 +22,17 @@ export async function run(paths: string[], flags: SearchFlags, session: Session)
   const settings = pick(flags, ['threshold', 'k', 'metric', 'alpha', 'beta', 'maxMemory']);
   checkDistributionFlags(flags);
   checkQueryFlags(path, flags);
-  if (settings.threshold === undefined && settings.k === undefined) throw usageError('Give --threshold, --k or both');
+  if ((flags.threshold ?? flags.k ?? flags.radius) === undefined)
+    throw usageError('Give --threshold, --k or both. For vectors, give --radius in place of --threshold');
+  const targets = await identifyTargets(path, flags, session);
+  if (targets.areVectors) return vectorCommands().search(targets, flags, session);
   parseSearch('search', settings);
   checkOutputs({ '--out': flags.out, '--report': flags.report }, [path, flags.queries, flags.library]);
   if (flags.shard && flags.report !== undefined)
     throw usageError('A shard has only some of the hits, so it takes no --report');
   if (flags.library !== undefined && flags.report === undefined) throw usageError('--library is for --report');
 
-  const read = () => readSearchInput(path, flags, session);
+  const read = () => readSearchInput(path, flags, session, targets.source);
   const answer = async (find: HitFinder) => {
     const input = await read();
     const { index, queries } = input;

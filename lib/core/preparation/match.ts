@@ -9,6 +9,8 @@ const MOST_LISTED = 5;
 export interface MatchRules {
   /** What to call the new rows. */
   name?: string;
+  /** How an error begins to tell of the wanted columns. */
+  owner?: string;
   /** Whether a table of the right width is refused if its names are others, and not read by position. */
   strict?: boolean;
   /** The columns that the model reads, if not all. */
@@ -17,7 +19,7 @@ export interface MatchRules {
 
 /** @internal For each wanted column, its place in `matrix`: by name, or by position if either side has no names. */
 export function findColumns(wanted: readonly string[], matrix: Matrix, rules: MatchRules = {}): number[] {
-  const { name = 'X', strict, used = wanted.keys() } = rules;
+  const { name = 'X', owner = 'The model was fitted on', strict, used = wanted.keys() } = rules;
   const { cols, columns: given } = matrix;
   const inOrder = [...wanted.keys()];
   const fits = cols === wanted.length;
@@ -29,7 +31,7 @@ export function findColumns(wanted: readonly string[], matrix: Matrix, rules: Ma
   const refuse = (problem: string) =>
     new CoppiceError(
       strict || fits ? 'INCOMPATIBLE' : 'INVALID_INPUT',
-      `The model was fitted on ${wanted.length} columns, but ${name} ${problem}`,
+      `${owner} ${wanted.length} columns, but ${name} ${problem}`,
     );
   const places = new Map(given.map((each, j) => [each, j]));
   const lacking = wanted.filter((each) => !places.has(each));

@@ -3,9 +3,9 @@ import type { Batcher } from '../../core/batcher.js';
 import { CoppiceError } from '../../core/errors.js';
 import { runJob } from '../../core/jobs.js';
 import { checkRow, type Matrix, type MatrixLike, matrixArg, toMatrix } from '../../core/matrix.js';
-import { TableInput } from '../../core/model-input.js';
 import { integer, optional, parseOptions, strings } from '../../core/options.js';
 import { registerKind } from '../../core/persistence.js';
+import { Preparation } from '../../core/preparation/preparation.js';
 import { IdTable } from '../live/ids.js';
 import { LiveIndex } from '../live/live-index.js';
 import type { Version } from '../live/native.js';
@@ -34,8 +34,9 @@ export class CoverTree extends LiveIndex {
   readonly kind = 'cover-tree';
   readonly dimensions: number;
   readonly metric: CoverTreeMetric;
-  /** The names of the columns, if the first rows had any. Later rows that have them in another order are refused. */
+  /** The names of the columns, if the first rows had any. Later tables are matched with them by name. */
   readonly columns: readonly string[] | undefined;
+  readonly #names: Preparation | undefined;
   readonly #batcher: Batcher<SinglePoint, Neighbors>;
 
   private constructor(version: Version, meta: Meta, ids: IdTable) {
@@ -43,6 +44,7 @@ export class CoverTree extends LiveIndex {
     this.dimensions = meta.dimensions;
     this.metric = meta.metric;
     this.columns = meta.columns && Object.freeze([...meta.columns]);
+    this.#names = this.columns && Preparation.ofNames(this.columns);
     this.#batcher = pointBatcher(version.index, meta.dimensions);
     Object.freeze(this);
   }
@@ -149,8 +151,9 @@ export class CoverTree extends LiveIndex {
   }
 
   async #matched(X: MatrixLike, name: string, signal: AbortSignal | undefined): Promise<Matrix> {
-    const matrix = await toMatrix(X, { name, cols: this.dimensions, signal });
-    return new TableInput(this.dimensions, this.columns).rows(matrix, signal);
+    const { data, rows, cols, columns } = await toMatrix(X, { name, cols: this.dimensions, signal });
+    if (!this.#names || !columns) return { data, rows, cols };
+    return matrixArg(await this.#names.table({ data, rows, cols, columns }, { name, owner: 'The index has', signal }));
   }
 
   #copyPoint(point: ArrayLike<number>): Float64Array {
