@@ -69,13 +69,14 @@ export default {
   letter: () => churn('letter', holdOut(vectorSets.letter(), 10)),
 
   opening: inFolder(async (pathOf) => {
-    const X = perturbed(await clinc150(), 250_000, 0.3);
+    const { kept, held: queries } = holdOut(await clinc150(), 48);
+    const X = perturbed(kept, 250_000, 0.3);
     const path = pathOf('vectors.coppice');
     const built = await CoverTree.build(X, { metric: 'cosine' });
     await built.save(path);
     const { seconds, result: tree } = await time(() => load(path));
-    const first = await time(() => tree.searchMany(firstRows(X, 1), options), { repeats: 1 });
-    assert.deepEqual(first.result, await built.searchMany(firstRows(X, 1), options));
+    const first = await time(() => tree.searchMany(firstRows(queries, 1), options), { repeats: 1 });
+    assert.deepEqual(first.result, await built.searchMany(firstRows(queries, 1), options));
     const held = `${megabytes(tree.memoryBytes)} of its own against ${megabytes(built.memoryBytes)}`;
     report('250,000 × 384', `opening ${duration(seconds)}`, `first search ${duration(first.seconds)}`, held);
   }),

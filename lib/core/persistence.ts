@@ -166,7 +166,7 @@ export type Loaded = SavedKinds[keyof SavedKinds];
 export interface LoadOptions extends RunOptions {
   /** Map the file, so that processes share one copy. It must not be changed in place while open. Default true. */
   mmap?: boolean;
-  /** Check every checksum now. By default the fingerprints of an index over 64 MiB are checked as they are first read. */
+  /** Check every checksum now. By default the rows of an index over 64 MiB are checked as they are first read. */
   verify?: boolean;
 }
 

@@ -1,9 +1,9 @@
 // Vectors that rows can join and leave, as a few cover trees. It is a value: a change gives a new forest that shares
 // the untouched trees with the old one, so searches under way need no lock.
 //
-// New rows form a tree of their own, which merges with the one before it once it is a set share of that one's size
-// (Bentley and Saxe, Decomposable Searching Problems I, 1980). So there are O(log n) trees, and a row is rebuilt
-// O(log n) times. A removed row is masked, until an eighth of its tree is gone. Row numbers never change.
+// New rows form a tree of their own, which merges with the one before it once it is a set share of that one's size.
+// So there are O(log n) trees, and a row is rebuilt O(log n) times. A removed row is masked, until an eighth of its
+// tree is gone. Row numbers never change.
 #pragma once
 
 #include <optional>
