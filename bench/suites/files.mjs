@@ -172,7 +172,7 @@ export default {
   scaling: inFolder(async (at) => {
     const sizes = [10_000, 100_000];
     const [small, large] = sizes.map(
-      (rows) => peer('files', 'write_formats', { folder: at(String(rows)), rows }).files,
+      (rows) => peer('files', 'write_formats', { folder: at(String(rows)), rows }, { threads: 2 }).files,
     );
     for (const [k, [name, reader, path]] of small.entries()) {
       const [few, many] = [path, large[k][2]].map(

@@ -54,7 +54,8 @@ function hasFingerprints(survey: Survey, needed: boolean): boolean {
   return spelledColumns(survey).some((column) => needed || isSure(column));
 }
 
-const hasVectors = ({ rows }: Survey) => rows[0]?.fields.some((cell) => vectorLength(cell)) ?? false;
+const hasVectors = ({ rows }: Survey) =>
+  rows[0]?.fields.some((cell) => (vectorLength(cell) ?? 0) >= LEAST_BITS) ?? false;
 
 async function holdsMolecules(input: Input, options: DetectOptions): Promise<boolean> {
   if ((options.smilesColumn ?? options.fingerprintColumn ?? options.bitFormat) !== undefined) return true;

@@ -27,10 +27,13 @@ const inWords = (name: string) =>
 const PART =
   /scaffold|murcko|framework|frag|building ?block|synthon|reagent|substruct|warhead|linker|\b(core|bb ?[\da-d]?|r ?groups?|r\d|template|query|ref(erence)?|salt|solvent)\b/;
 const GROUP =
-  /\b(plate|well|rack|box|assay|aid|target|protein|uniprot|gene|cell|tissue|doc(ument)?|patent|run|experiment|project|library|vendor|supplier|source|src|cluster|scaffold|series|bb\d?)(s|id)?\b/;
+  /\b(plate|well|rack|box|assay|aid|target|protein|uniprot|gene|cell|tissue|doc(ument)?|patent|run|experiment|project|library|source|src|cluster|scaffold|series|bb\d?)(s|id)?\b/;
 const WHOLE = /\b(mol(ecule)?|compound|cm?pd|ligand|substance|drug|chembl|zinc|catalog(ue)?|product)\b/;
 const REGISTRY =
-  /^(pubchem )?(compound )?[cs]id$|^(cat(alog(ue)?)?|reg(istry|istration)?|compound|cm?pd|product) ?(no|num(ber)?|code)$/;
+  /^(pubchem )?(compound )?[cs]id$|^nsc$|^(cat(alog(ue)?)?|reg(istry|istration)?|compound|cm?pd|product) ?(no|num(ber)?|code)$/;
+
+/** Longer text is a sequence or a note. */
+const LONGEST_ID = 200;
 
 export const isFingerprintName = (name: string) => /fp|finger|hex|morgan|maccs|\bbits?\b|subskeys/.test(inWords(name));
 
@@ -39,7 +42,8 @@ export function moleculeIdRank(name: string): number {
   const words = inWords(name);
   if (REGISTRY.test(words)) return 2.5;
   if (GROUP.test(words)) return WHOLE.test(words.replace('chembl', '')) && idRank(name) > 1 ? 2 : 0;
-  if (idRank(name) === 2) return WHOLE.test(words) ? 2.5 : /\b(activity|record|result|row)/.test(words) ? 1.2 : 2;
+  if (idRank(name) === 2)
+    return WHOLE.test(words) ? 2.5 : /\b(activity|record|result|row|vendor|supplier)/.test(words) ? 1.2 : 2;
   return isNameColumn(name) || /^(code|compound|(ligand|drug|product) name)$/.test(words) ? 1.5 : idRank(name);
 }
 
@@ -138,6 +142,14 @@ export function chooseMoleculeIds(
     !GROUP.test(inWords(names[position])) &&
     cells.length > 1 &&
     distinctShare(cells) === 1 &&
-    cells.every((cell) => /\p{L}/u.test(cell) && !/^(InChI=|\[[\d-])/.test(cell) && Number.isNaN(Number(cell)));
-  return chooseIds(named) ?? columns.find(isDistinctText)?.position;
+    cells.every(
+      (cell) =>
+        cell.length <= LONGEST_ID &&
+        /\p{L}/u.test(cell) &&
+        !/^(InChI=|\[[\d-])/.test(cell) &&
+        Number.isNaN(Number(cell)),
+    );
+  const best = chooseIds(named);
+  const isDistinct = named.some(({ position, cells }) => position === best && distinctShare(cells) > 0.5);
+  return isDistinct ? best : (columns.find(isDistinctText)?.position ?? best);
 }

@@ -87,7 +87,7 @@ export async function moleculeFormat(text: TextReader, delimiter: string | undef
   if (columns && (header >= 0 || (delimiter !== undefined && (named || listed)))) return table(true);
   if (listed && !(columns && /^[ct]sv$/.test(extension))) return certainly('smi');
   if (!columns && header < 0 && !found && hasNamesFirst(records)) return certainly('smi');
-  if (named && !(columns && found)) return certainly('smi');
+  if (named && !(found && (columns || !hasNamesFirst(records)))) return certainly('smi');
   if (found || header >= 0 || countBitColumns(sample.rows) >= LEAST_BITS) return table(found > 0 || header >= 0);
   if (fingerprints && extension !== 'tsv') return { format: 'fps', certain: false };
   return !columns && starts.length > 0 ? { format: 'smi', certain: false } : table(false);

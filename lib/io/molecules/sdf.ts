@@ -2,11 +2,11 @@
 import { callSync } from '../../core/addon.js';
 import { CoppiceError } from '../../core/errors.js';
 import { suggest } from '../../core/options.js';
-import { SAMPLE_ROWS, unjoin } from '../delimited.js';
-import { chooseIds, distinctShare } from '../ids.js';
+import { SAMPLE_ROWS, toRows, unjoin } from '../delimited.js';
+import { distinctShare } from '../ids.js';
 import { type Column, flag, MAX_LINE_BYTES, quote } from '../options.js';
 import type { TextReader } from '../text.js';
-import { moleculeIdRank } from './columns.js';
+import { chooseMoleculeIds } from './columns.js';
 import type { MoleculeSettings } from './options.js';
 import type { FileAccount, Reading, Rows } from './reading.js';
 import { spellingOf } from './ready/spelling.js';
@@ -15,6 +15,7 @@ import { consumeRecords, type MoleculeRecords } from './structures.js';
 
 const FIELD_NAMES = /^>[^<\n]*<([^>\n]*)>/gm;
 const MOST_SUGGESTED = 50;
+const MOST_JUDGED = 500;
 const SAMPLE_BYTES = 256 << 10;
 
 /** Finds one data field in the records of a file. */
@@ -80,13 +81,18 @@ async function findIdField(text: TextReader, label: Column | undefined): Promise
   const isOneTitle = titles.length > 1 && new Set(titles).size === 1;
   if (!isOneTitle && distinctShare(titles) >= 0.5) return undefined;
   const all = new Set(fields.flatMap((record) => Array.from(record.matchAll(FIELD_NAMES), ([, name]) => name)));
-  const names = [...all].filter((name) => name !== label && moleculeIdRank(name) > 0).slice(0, MOST_SUGGESTED);
-  const candidates = names.map((name, position) => ({
-    position,
-    rank: moleculeIdRank(name),
-    cells: new Field(name, 'idColumn').valuesIn(fields),
-  }));
-  return names[chooseIds(candidates.filter(({ cells }) => distinctShare(cells) > distinctShare(titles))) ?? -1];
+  const names = [...all].filter((name) => name !== label).slice(0, MOST_JUDGED);
+  const columns: string[][] = [];
+  for (const name of names) {
+    columns.push(new Field(name, 'idColumn').valuesIn(fields));
+    await text.input.pacer.pause();
+  }
+  const id = chooseMoleculeIds(
+    { names, rows: toRows(columns, [...titles.keys()]), header: true },
+    undefined,
+    undefined,
+  );
+  return id !== undefined && distinctShare(columns[id]) > distinctShare(titles) ? names[id] : undefined;
 }
 
 export async function* readSdf(

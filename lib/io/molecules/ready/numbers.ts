@@ -95,8 +95,7 @@ export async function* readNumbers(
         if (at < 0) continue;
         const place = placeOf({ input, firstRow, lineOf }, row, quote(columnsOf(features)[at % cols]));
         const found = Number.isNaN(values[at]) ? 'no number' : values[at];
-        const advice =
-          !settings.bitFormat && values[at] > 1 && Number.isInteger(values[at]) ? ` ${COUNTS_OR_BYTES}` : '';
+        const advice = !settings.bitFormat && (values[at] & 0xffff) === values[at] ? ` ${COUNTS_OR_BYTES}` : '';
         const message = `A fingerprint needs ${packer.expects} in ${place}, which holds ${found}.${advice}`;
         throw input.error(message, lineOf?.(row));
       }
