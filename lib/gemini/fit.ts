@@ -5,13 +5,11 @@ import { fingerprintsArg } from '../core/fingerprint-args.js';
 import { Fingerprints } from '../core/fingerprints.js';
 import { runJob, splitRun } from '../core/jobs.js';
 import { type MatrixLike, matrixArg, toMatrix } from '../core/matrix.js';
-import { short } from '../core/model.js';
 import { parseOptions } from '../core/options.js';
 import { fitPrepared } from '../core/preparation/fitted.js';
 import { preparationOf } from '../core/preparation/preparation.js';
 import { groupsOfFeatures } from './groups.js';
 import { GeminiModel } from './model.js';
-import type { Ending } from './native.js';
 import {
   DEFAULTS,
   type DenseSettings,
@@ -25,17 +23,7 @@ import {
   trainingArgs,
 } from './options.js';
 import { Path } from './path.js';
-
-function endingWarnings({ ending, lastLambda }: Ending, path: Path): string[] {
-  if (ending === 'complete') return [];
-  const [what, advice] =
-    ending === 'emptied'
-      ? ['lost every feature', 'Lower lambda or lambdaGrowth, or scale the columns up']
-      : ['diverged', 'Lower learningRate, or scale the columns down'];
-  if (lastLambda === 0) return [`Training diverged, so the last good model is the untrained one. ${advice}.`];
-  const kept = `the last good model, step ${path.steps.length - 1}`;
-  return [`The path ${what} at lambda ${short(lastLambda)}, and ends with ${kept}. ${advice}.`];
-}
+import { endingWarnings, epochWarnings, leapWarnings } from './warnings.js';
 
 async function readData(input: MatrixLike | Fingerprints, signal: AbortSignal | undefined) {
   if (input instanceof Fingerprints) {
@@ -66,18 +54,20 @@ async function fit(input: MatrixLike | Fingerprints, settings: DenseSettings, sp
   const dynamic = sparse?.regime === 'dynamic';
   const args = { ...training, X, penalty, dynamic };
   const result = await runJob('geminiFit', args, run);
-  const { ending, lastLambda, rows, ...arrays } = result;
+  const { ending, firstLambda, lastLambda, rows, ...arrays } = result;
   const path = new Path({ k: args.k, hidden: args.hidden }, arrays);
   const step = dynamic ? path.steps.length - 1 : path.sparsestWithin(sparse?.keepScore ?? DEFAULTS.keepScore);
   // A column of many categories can take the path past minFeatures in its last step, which is then no failure.
   const left = path.steps.at(-1)?.features ?? [];
   const columnsLeft = new Set(left.map((j) => preparation?.feature(j).place ?? j)).size;
   const isDone = ending === 'emptied' && columnsLeft < left.length && columnsLeft <= (penalty?.minFeatures ?? 0);
-  const kept = {
-    settings: modelSettings(settings, training, sparse, penalty),
-    warnings: isDone ? [] : endingWarnings(result, path),
-  };
-  return GeminiModel.ofStep({ path, columns, fingerprints, ...kept }, step, rows, run);
+  const decisive = modelSettings(settings, training, sparse, penalty, firstLambda);
+  const warnings = [
+    ...(isDone ? [] : endingWarnings(result, path)),
+    ...epochWarnings(path, decisive),
+    ...(sparse && groups && !dynamic ? leapWarnings(path, step, groups, sparse) : []),
+  ];
+  return GeminiModel.ofStep({ path, columns, fingerprints, settings: decisive, warnings }, step, rows, run);
 }
 
 /**

@@ -31,7 +31,8 @@ interface Training {
 }
 
 interface Penalty {
-  lambda: number;
+  /** Left out for `'auto'`. */
+  lambda?: number;
   lambdaGrowth: number;
   hierarchy: number;
   momentum: number;
@@ -42,6 +43,8 @@ interface Penalty {
 /** @internal */
 export interface Ending {
   ending: 'complete' | 'diverged' | 'emptied';
+  /** 0 if there was no step after the dense one. */
+  firstLambda: number;
   lastLambda: number;
 }
 

@@ -72,9 +72,10 @@ export interface SparseGeminiOptions extends GeminiOptions {
   groups?: readonly (readonly (number | string)[])[];
   /**
    * The weight of the penalty in the first step after the dense one. Default 1 for the linear kernel and the Euclidean
-   * and Manhattan metrics, and 0.1 otherwise.
+   * and Manhattan metrics, and 0.1 otherwise. `'auto'` takes it from the dense model, so that it suits any scale and
+   * number of columns.
    */
-  lambda?: number;
+  lambda?: number | 'auto';
   /** Its factor from step to step, above 1. Default 1.05. */
   lambdaGrowth?: number;
   /** For the `'mlp'`: a column's first-layer weights stay within this multiple of its skip weights' norm. Default 10. */
@@ -137,6 +138,11 @@ const groups = check<NonNullable<SparseGeminiOptions['groups']>>(
   (value) => Array.isArray(value) && [...value].every(Array.isArray),
   { form: 'lists' },
 );
+const firstLambda = check<number | 'auto'>(
+  "a number above 0 or 'auto'",
+  (value) => value === 'auto' || (Number.isFinite(value) && (value as number) > 0),
+  { form: 'number', choices: ['auto'] },
+);
 const aboveOne = numberThat('a number above 1', (value) => value > 1);
 const belowOne = numberThat('a number from 0 to below 1', (value) => value >= 0 && value < 1);
 
@@ -154,7 +160,7 @@ export const sparseSchema = {
     fallback: DEFAULTS.keepScore,
   }),
   groups: described('columns that stay or go together', optional(groups)),
-  lambda: described('the first weight of the penalty', optional(positive)),
+  lambda: described('the first weight of the penalty', optional(firstLambda)),
   lambdaGrowth: described("the penalty's factor from step to step", withDefault(aboveOne, 1.05)),
   hierarchy: described("the MLP's bound on a column's weights, over its linear ones", optional(number(0, 1e100)), {
     fallback: DEFAULTS.hierarchy,
@@ -238,15 +244,16 @@ export function penaltyArg(settings: SparseSettings, groups: Uint32Array, geomet
   if (settings.regime === 'dynamic') {
     refuseUnused(settings, ['keepScore', 'kernelMatrix', 'distanceMatrix'], "the regime 'static'");
   }
-  return { minFeatures, hierarchy, lambda, lambdaGrowth, momentum, groups };
+  return { minFeatures, hierarchy, lambda: lambda === 'auto' ? undefined : lambda, lambdaGrowth, momentum, groups };
 }
 
-/** What the model remembers of its options. */
+/** What the model remembers of its options. `firstLambda` is the one that the path began with, or 0. */
 export function modelSettings(
   { model }: DenseSettings,
   training: Awaited<ReturnType<typeof trainingArgs>>,
   sparse: SparseSettings | undefined,
   penalty: ReturnType<typeof penaltyArg> | undefined,
+  firstLambda: number,
 ): GeminiSettings {
   const { k, objective, metric, batchSize, learningRate, maxEpochs, patience, tolerance, restarts, seed } = training;
   const dense: GeminiSettings = {
@@ -258,5 +265,6 @@ export function modelSettings(
   if (!sparse || !penalty) return dense;
   const { regime, keepScore = regime === 'static' ? DEFAULTS.keepScore : undefined, groups } = sparse;
   const hierarchy = model === 'mlp' ? penalty.hierarchy : undefined;
-  return { ...dense, ...penalty, hierarchy, groups, regime, keepScore };
+  const { lambda = firstLambda || 'auto' } = penalty;
+  return { ...dense, ...penalty, lambda, hierarchy, groups, regime, keepScore };
 }

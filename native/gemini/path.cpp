@@ -65,10 +65,22 @@ class PathFollower {
     return !weights_.empty();
   }
 
+  // The λ at which the dense model's penalty is a tenth of its score. No model that scores under nine tenths of it can
+  // then do better, so the first step has no reason to give up more. Momentum multiplies the gradient by
+  // 1 / (1 − momentum), but not the shrinking, so λ makes up for that.
+  double gentleLambda(double momentum) const {
+    // A score of 0 must not start the path where it would take thousands of steps to move a weight.
+    constexpr double kShare = 0.1, kLeast = 1e-6;
+    const Step& dense = path_.steps.front();
+    const double lambda = kShare * dense.score / dense.penalty / (1 - momentum);
+    return lambda > kLeast && std::isfinite(lambda) ? lambda : kLeast;
+  }
+
   void sparsify(const Penalty& penalty) {
     context_.beginPhase("selecting", std::max<size_t>(inputs_.size() - penalty.minFeatures, 1));
     std::fill(velocity_.begin(), velocity_.end(), 0.0);
-    for (double lambda = penalty.initialLambda; inputs_.size() > penalty.minFeatures; lambda *= penalty.lambdaGrowth) {
+    path_.firstLambda = penalty.initialLambda.value_or(gentleLambda(penalty.momentum));
+    for (double lambda = path_.firstLambda; inputs_.size() > penalty.minFeatures; lambda *= penalty.lambdaGrowth) {
       path_.lastLambda = lambda;
       aboveFloor_.clear();
       if (!train(lambda)) return endAs(Ending::diverged);

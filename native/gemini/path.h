@@ -11,7 +11,9 @@
 namespace coppice::gemini {
 
 struct Penalty {
-  double initialLambda, lambdaGrowth, hierarchy, momentum;
+  /// Without one, it is taken from the dense model.
+  std::optional<double> initialLambda;
+  double lambdaGrowth, hierarchy, momentum;
   size_t minFeatures;
   /// The group of each column. Groups are numbered below the number of columns.
   Indices groups;
@@ -42,8 +44,8 @@ struct Path {
   /// At least one.
   std::vector<Step> steps;
   Ending ending = Ending::complete;
-  /// That of the step which failed, if one did.
-  double lastLambda = 0;
+  /// That of the first step after the dense one, and that of the step which failed, if one did.
+  double firstLambda = 0, lastLambda = 0;
 };
 
 Path followPath(const Table& table, const PathSettings& settings, Context& context);

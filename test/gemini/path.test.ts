@@ -1,6 +1,6 @@
 import { adjustedRandIndex, deserialize, gemini, sparseGemini } from 'coppice';
 import { describe, expect, it } from 'vitest';
-import { fingerprintFamilies, random, toRows } from '../support/data.mjs';
+import { blobs, fingerprintFamilies, random, toRows } from '../support/data.mjs';
 import { describeWithPublicData } from '../support/files.js';
 import { describeEachSimd, THREAD_COUNTS } from '../support/machine.js';
 import { publicTable } from '../support/public-data.mjs';
@@ -168,6 +168,42 @@ describe('the path', () => {
     const endless = { k: 3, objective: 'wasserstein', lambda: 1e-9, lambdaGrowth: 1.0001 };
     const fitting = sparseGemini(X, { ...endless, signal: AbortSignal.timeout(30) });
     await expect(fitting).rejects.toMatchObject({ code: 'ABORTED' });
+  });
+});
+
+describe('a fit that falls short', () => {
+  it('says that it stopped at maxEpochs, and only then', async () => {
+    const cut = await gemini(X, { k: 3, maxEpochs: 20 });
+    expect(cut.warnings).toContainEqual(expect.stringMatching(/^Training was still improving after maxEpochs = 20/));
+    const sparse = await sparseGemini(X, { k: 3, maxEpochs: 20 });
+    expect(sparse.warnings).toContainEqual(expect.stringMatching(/^The dense step was still improving/));
+    expect((await gemini(X, { k: 3, learningRate: 0.01 })).warnings).toEqual([]);
+  });
+
+  it("says that its first step cut too deep, which lambda 'auto' does not", async () => {
+    // Many weak columns that all carry the clusters, as pixels do.
+    const pixels = blobs({ rows: 200, cols: 150, clusters: 3, box: 0.15, spread: 0.1 });
+    const options = { k: 3, learningRate: 0.01 };
+    const given = await sparseGemini(pixels, { ...options, lambda: 0.3 });
+    expect(given.selectedFeatures).toHaveLength(150);
+    expect(given.warnings).toEqual([expect.stringMatching(/at lambda 0.3 the path fell at once from 150 .*'auto'/)]);
+
+    const auto = await sparseGemini(pixels, { ...options, lambda: 'auto' });
+    const [dense, first] = auto.path;
+    expect(first.lambda).toBeCloseTo(dense.score / dense.penalty, 10);
+    expect(first.score).toBeGreaterThan(0.9 * dense.score);
+    expect(auto.selectedFeatures.length).toBeLessThan(100);
+    expect(adjustedRandIndex(pixels.labels, auto.labels)).toBe(1);
+    expect([auto.warnings, auto.settings.lambda]).toEqual([[], first.lambda]);
+    expect((await sparseGemini(pixels, auto.settings)).importances).toEqual(auto.importances);
+  });
+
+  it("ends with lambda 'auto' where there is nothing to find", async () => {
+    const model = await sparseGemini(
+      scaled(X, () => 0.1),
+      { k: 3, lambda: 'auto' },
+    );
+    expect([model.score, model.settings.lambda]).toEqual([0, 1e-6]);
   });
 });
 

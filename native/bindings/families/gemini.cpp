@@ -83,9 +83,12 @@ ProblemSettings readProblem(const Record& args, const Table& table) {
 }
 
 Penalty readPenalty(const Record& args, size_t columns) {
-  return {
-      args.number("lambda"),   args.number("lambdaGrowth"),           args.number("hierarchy"),
-      args.number("momentum"), args.count("minFeatures", 1, columns), readIndices(args, "groups", columns, columns)};
+  return {args.has("lambda") ? std::optional(args.number("lambda")) : std::nullopt,
+          args.number("lambdaGrowth"),
+          args.number("hierarchy"),
+          args.number("momentum"),
+          args.count("minFeatures", 1, columns),
+          readIndices(args, "groups", columns, columns)};
 }
 
 }  // namespace
@@ -115,6 +118,7 @@ COPPICE_FUNCTION(geminiFit) {
   result.set("steps", std::move(steps)).set("weights", std::move(weights)).set("means", std::move(path.means));
   result.set("inputs", std::move(path.inputs)).set("fallen", std::move(path.fallen));
   result.set("ending", kEndings[static_cast<int>(path.ending)]).set("lastLambda", path.lastLambda);
+  result.set("firstLambda", path.firstLambda);
   result.set("rows", std::make_shared<TrainingRows>(args.record("X").anyArray("data"), table));
   return result;
 }
