@@ -64,6 +64,16 @@ export default {
     report(`${rows} × 10 streamed`, duration(seconds), `${leaves} leaves`, growth);
   },
 
+  // Shuttle's few far rows hold most of its variance.
+  async outliers() {
+    const [X, k] = [publicTable('shuttle'), 100];
+    const tree = await build(X, { spread: 'spherical' });
+    report('shuttle, all rows', `RMSD ${(await rmsdOf(await kmeans(X, { k }), X)).toFixed(2)}`);
+    for (const init of ['k-means++', 'intercluster', 'unweighted', 'trunk', 'tree']) {
+      report(`shuttle, ${init}`, `RMSD ${(await rmsdOf(await kmeans(tree, { k, init }), X)).toFixed(2)}`);
+    }
+  },
+
   async kmeans() {
     const [k, seeds] = [50, [0, 1, 2]];
     const sets = {

@@ -63,6 +63,22 @@ export default {
   overlapping: () =>
     throughTree('1,000,000 × 10, overlapping', blobs({ rows: 1e6, cols: 10, clusters: 20, spread: 4 }), 20),
 
+  // Shuttle's values are whole numbers, and many rows agree in a column.
+  async shuttle() {
+    const X = publicTable('shuttle');
+    const tree = await treeOf(X);
+    for (const regularization of [1e-6, 1 / 12]) {
+      const options = { k: 20, regularization };
+      const [direct, viaTree] = [await gaussianMixture(X, options), await gaussianMixture(tree, options)];
+      const refined = await gaussianMixture(X, { ...options, k: viaTree.clusterCount, init: viaTree });
+      const cells = [];
+      for (const [name, model] of Object.entries({ rows: direct, tree: viaTree, 'tree, then rows': refined })) {
+        cells.push(`${name} ${(await meanScore(model, X)).toFixed(2)}, RMSD ${(await rmsdOf(model, X)).toFixed(0)}`);
+      }
+      report(`shuttle, regularization ${regularization.toPrecision(1)}`, ...cells);
+    }
+  },
+
   // The paper's experiment: two turned Gaussians with standard deviations 4/3, 1 and 3/4, ever farther apart.
   async stability() {
     const rotation = [

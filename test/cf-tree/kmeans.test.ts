@@ -72,6 +72,14 @@ describe('kmeans on a CFTree', () => {
     for (const center of await draw('trunk', top + 1)) expect(second).toContainEqual(center);
   });
 
+  it('finds outliers that share an inner node, with trunk', async () => {
+    const far = blobs({ rows: 12, cols: 4, clusters: 12, box: 1e4, seed: 2 });
+    const mixed = await treeOf(X, { maxLeaves: 2000 });
+    await mixed.add(far);
+    const [trunk, leaves] = await Promise.all(['trunk', 'k-means++'].map((init) => kmeans(mixed, { k: 30, init })));
+    expect(trunk.inertia).toBeLessThan(1.2 * leaves.inertia);
+  });
+
   it('refuses an empty tree and more clusters than leaves', async () => {
     await expect(kmeans(new CFTree({ dimensions: 2 }), { k: 1 })).rejects.toThrow(/empty/);
     await expect(kmeans(tree, { k: 401 })).rejects.toThrow(/number of leaves/);

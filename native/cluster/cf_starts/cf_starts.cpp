@@ -1,6 +1,7 @@
 #include "cluster/cf_starts/cf_starts.h"
 
 #include <numeric>
+#include <utility>
 
 namespace coppice {
 namespace {
@@ -40,31 +41,32 @@ Feature wholeOf(const CFOutline& tree, std::vector<double>& mean) {
 }
 
 // Greedy, like the start on rows: of a few draws for each centre, the one that leaves the least cost is kept.
-std::vector<size_t> drawFromLevel(const CFOutline& tree, size_t first, size_t count, size_t k, CFStart start,
-                                  Random& random, Context& context) {
+std::vector<size_t> drawAmong(const CFOutline& tree, const std::vector<size_t>& entries, size_t k, CFStart start,
+                              Random& random, Context& context) {
+  const size_t count = entries.size();
   const size_t dimensions = tree.leaves.dimensions, grain = 1 + (size_t{1} << 15) / dimensions;
   const auto lowered = [&](const std::vector<double>& masses, const Feature& center) {
     std::vector<double> next(count);
     context.parallelFor(count, grain, [&](size_t begin, size_t end, size_t) {
       for (size_t i = begin; i < end; ++i) {
-        next[i] = std::min(masses[i], cost(start, tree.entry(first + i), center, dimensions));
+        next[i] = std::min(masses[i], cost(start, tree.entry(entries[i]), center, dimensions));
       }
     });
     return next;
   };
   std::vector<double> mean, masses(count, kInfinity);
-  std::vector<size_t> chosen{first + draw(lowered(masses, wholeOf(tree, mean)), random)};
-  masses = lowered(masses, tree.entry(chosen[0]));
+  std::vector<size_t> chosen{draw(lowered(masses, wholeOf(tree, mean)), random)};
+  masses = lowered(masses, tree.entry(entries[chosen[0]]));
 
   const size_t trials = 2 + static_cast<size_t>(std::log(static_cast<double>(k)));
   for (; chosen.size() < k; context.advance()) {
-    masses[chosen.back() - first] = -1;
+    masses[chosen.back()] = -1;
     std::vector<double> best;
     double least = kInfinity;
     chosen.emplace_back();
     for (size_t trial = 0; trial < trials; ++trial) {
-      const size_t candidate = first + draw(masses, random);
-      std::vector<double> next = lowered(masses, tree.entry(candidate));
+      const size_t candidate = draw(masses, random);
+      std::vector<double> next = lowered(masses, tree.entry(entries[candidate]));
       double total = 0;
       for (const double mass : next) total += std::max(mass, 0.0);
       if (trial > 0 && !(total < least)) continue;
@@ -74,13 +76,53 @@ std::vector<size_t> drawFromLevel(const CFOutline& tree, size_t first, size_t co
     }
     masses = std::move(best);
   }
+  for (size_t& place : chosen) place = entries[place];
   return chosen;
+}
+
+// Where the entries of each node begin, and then their end. Inner entry i stands for node i + 1.
+std::vector<size_t> firstEntries(const CFOutline& tree) {
+  std::vector<size_t> first(tree.nodeSizes.size() + 1);
+  std::inclusive_scan(tree.nodeSizes.begin(), tree.nodeSizes.end(), first.begin() + 1, std::plus<>(), size_t{0});
+  return first;
+}
+
+std::vector<size_t> entryRange(size_t begin, size_t end) {
+  std::vector<size_t> entries(end - begin);
+  std::iota(entries.begin(), entries.end(), begin);
+  return entries;
+}
+
+// The highest level with k entries. An entry can give only one centre, so one that holds the deviation of several, as
+// a node of scattered outliers does, gives way to its children.
+std::vector<size_t> trunkOf(const CFOutline& tree, size_t k, const Context& context) {
+  constexpr double kMostShares = 2;
+  const std::vector<size_t> firstEntry = firstEntries(tree);
+  size_t begin = 0, end = firstEntry[1];
+  while (end - begin < k) begin = std::exchange(end, firstEntry[end + 1]);
+
+  std::vector<size_t> entries = entryRange(begin, end), next;
+  for (bool opened = true; opened; entries.swap(next)) {
+    context.checkpoint();
+    double total = 0;
+    for (const size_t entry : entries) total += tree.entry(entry).deviation;
+    opened = false;
+    next.clear();
+    for (const size_t entry : entries) {
+      if (entry < tree.inner.count && tree.entry(entry).deviation > kMostShares * total / static_cast<double>(k)) {
+        for (size_t child = firstEntry[entry + 1]; child < firstEntry[entry + 2]; ++child) next.push_back(child);
+        opened = true;
+      } else {
+        next.push_back(entry);
+      }
+    }
+  }
+  return entries;
 }
 
 std::vector<size_t> drawPaths(const CFOutline& tree, size_t k, Random& random, Context& context) {
   const size_t dimensions = tree.leaves.dimensions, entries = tree.inner.count + tree.leaves.count;
-  std::vector<size_t> firstEntry(tree.nodeSizes.size() + 1);
-  std::inclusive_scan(tree.nodeSizes.begin(), tree.nodeSizes.end(), firstEntry.begin() + 1, std::plus<>(), size_t{0});
+  const std::vector<size_t> firstEntry = firstEntries(tree);
   // The leaves below each entry that are not centres yet: a path must not end at one that is.
   std::vector<size_t> unused(entries, 1);
   for (size_t i = tree.inner.count; i-- > 0;) {
@@ -114,15 +156,10 @@ std::vector<size_t> drawPaths(const CFOutline& tree, size_t k, Random& random, C
 
 std::vector<size_t> drawEntries(const CFOutline& tree, size_t k, CFStart start, Random& random, Context& context) {
   if (start == CFStart::tree) return drawPaths(tree, k, random, context);
-  if (start != CFStart::trunk)
-    return drawFromLevel(tree, tree.inner.count, tree.leaves.count, k, start, random, context);
-  size_t first = 0, count = tree.nodeSizes[0];
-  while (count < k) {
-    const uint32_t* below = tree.nodeSizes.data() + first + 1;
-    first += count;
-    count = std::accumulate(below, below + count, size_t{0});
-  }
-  return drawFromLevel(tree, first, count, k, start, random, context);
+  const std::vector<size_t> entries = start == CFStart::trunk
+                                          ? trunkOf(tree, k, context)
+                                          : entryRange(tree.inner.count, tree.inner.count + tree.leaves.count);
+  return drawAmong(tree, entries, k, start, random, context);
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ enum class CFStart {
   variance,      // Leaves, by S + n ‖μ − c‖².
   intercluster,  // Leaves, by n D2².
   unweighted,    // The leaves' means, as if each were one row.
-  trunk,         // The highest level with k entries, by n D2².
+  trunk,         // The highest level with k entries, its widest ones opened, by n D2².
   tree,          // A path from the root for each centre, by n D2² at each node.
 };
 
