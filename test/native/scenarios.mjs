@@ -148,3 +148,9 @@ scenarios['sorting on the disk'] = () =>
     await withFile(part, 'part', search, read, { passing: true });
     await gatherer.whole(0, length);
   });
+
+scenarios['hdbscan with many neighbours, reclustered'] = async () => {
+  const X = blobs({ rows: 400, cols: 70, clusters: 4, type: Float32Array });
+  const model = await coppice.hdbscan(X, { minSamples: 70, metric: 'cosine' });
+  await (await model.recluster({ selection: 'leaf', epsilon: 0.01 })).predictStrengths(X);
+};
