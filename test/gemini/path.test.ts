@@ -235,7 +235,7 @@ describe('bad input', () => {
       { k: 3 },
     );
     expect(constant.score).toBe(0);
-    expect(constant.warnings.at(-1)).toBe('Only 1 of the 3 clusters has any rows');
+    expect(constant.warnings).toContain('Only 1 of the 3 clusters has any rows');
     const rng = random(1);
     const twins = Array.from({ length: 80 }, (_, i) => [(i % 2) * 4 + rng.normal() / 4]).map(([x]) => [x, 7, x]);
     for (const objective of ['mmd', 'wasserstein']) {

@@ -115,7 +115,8 @@ export class HdbscanModel extends ClusterModel<HdbscanSettings, HdbscanRowExplan
   /** @internal */
   protected override remedies(): Remedies | undefined {
     const remedies = { finer: "Raise minClusterSize, or set selection to 'leaf'", coarser: 'Lower minSamples' };
-    return this.clusterCount === 0 ? undefined : remedies;
+    // No cluster has a warning of its own, and a single one was asked for.
+    return this.clusterCount <= Number(this.settings.allowSingleCluster) ? undefined : remedies;
   }
 
   /** @internal */
