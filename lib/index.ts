@@ -34,4 +34,5 @@ export * from './index/cf-tree/index.js';
 export * from './index/cover-tree/index.js';
 export * from './index/tanimoto/index.js';
 export * from './metrics/index.js';
+export * from './select/index.js';
 export * from './tree/index.js';

@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix, sep } from 'node:path';
 import { root } from './shell.mjs';
 
-const ALGORITHMS = ['cluster', 'tree', 'gemini', 'metrics'];
+const ALGORITHMS = ['cluster', 'tree', 'gemini', 'metrics', 'select'];
 
 /** Layers go from the bottom up. A file may use those of its own layer and of the layers before it. */
 const NATIVE = {

@@ -148,6 +148,20 @@ export class Fingerprints {
     return this.data.subarray(row * rowBytes, (row + 1) * rowBytes);
   }
 
+  /**
+   * A copy of some rows, in the order given, with their ids and the same type.
+   * @example const chosen = fps.select((await pick(fps, { count: 100 })).indices);
+   */
+  select(rows: ArrayLike<number>): Fingerprints {
+    if (typeof rows !== 'object' || typeof rows?.length !== 'number')
+      throw expected('an array of numbers', 'rows', rows);
+    const rowBytes = Math.ceil(this.bits / 8);
+    const data = new Uint8Array(rows.length * rowBytes);
+    for (let i = 0; i < rows.length; i++) data.set(this.at(rows[i]), i * rowBytes);
+    const { bits, ids, type } = this;
+    return new Fingerprints(data, { bits, ids: ids && Array.from(rows, (row) => ids[row]), type });
+  }
+
   /** A view of the rows from `start` up to `end`, counted as `Array.prototype.slice` counts. */
   slice(start = 0, end = this.length): Fingerprints {
     const rowBytes = Math.ceil(this.bits / 8);

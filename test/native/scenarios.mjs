@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import * as coppice from 'coppice';
+import { explainBits, explainClusters, readMolecules } from 'coppice/io';
 import { Holder, withFile, writeFile } from '../../dist/distributed/files.js';
 import { HitGatherer, planSearch } from '../../dist/distributed/tasks/hits.js';
 import { StoredIds } from '../../dist/index/live/stored-ids.js';
@@ -127,6 +128,23 @@ scenarios['cf-tree in blocks'] = async () => {
   const tree = new coppice.CFTree({ dimensions: 4, maxLeaves: 300, branchingFactor: 8 });
   await tree.add(blobs({ rows: 60_000, cols: 4, clusters: 20 }));
   await tree.leaves();
+};
+
+scenarios['picks and splits'] = async () => {
+  const fps = fingerprintFamilies({ rows: 1500, bits: 250, density: 0.1, families: 6 });
+  await coppice.pick(fps.slice(400), { count: 200, against: fps.slice(0, 400) });
+  await coppice.pick(fps, { method: 'leader', threshold: 0.8 });
+  await coppice.pick(blobs({ rows: 2000, cols: 5, clusters: 4 }), { count: 150 });
+  await coppice.splitBySimilarity(fps, { threshold: 0.85, folds: 10, drop: true });
+};
+
+scenarios.substructures = async () => {
+  const molecules = await readMolecules(new URL('../../examples/library.smi', import.meta.url), { parent: true });
+  await explainBits(molecules, [80, 1380]);
+  await explainClusters(
+    molecules,
+    molecules.structures.map((_, row) => row >> 2),
+  );
 };
 
 scenarios['sorting on the disk'] = () =>

@@ -23,7 +23,8 @@ export interface Split {
 
 const share = withDefault(number(0, 1), 0);
 
-const fractions: Check<number[]> = (value = [0.8, 0.1, 0.1], name) => {
+/** @internal */
+export const fractions: Check<number[]> = (value = [0.8, 0.1, 0.1], name) => {
   let named = value;
   if (Array.isArray(value)) {
     if (value.length !== 2 && value.length !== 3) throw expected('two or three numbers', name, value, 'INVALID_OPTION');
@@ -36,14 +37,15 @@ const fractions: Check<number[]> = (value = [0.8, 0.1, 0.1], name) => {
   return shares;
 };
 
-/** Hands out clusters, and leaves no part that has a share empty. */
-class Dealer {
-  readonly counts = [0, 0, 0];
+/** @internal Hands out clusters, and leaves no part that has a share empty. */
+export class Dealer {
+  readonly counts: number[];
   readonly #targets: number[];
   #empty: number;
   #left: number;
 
   constructor(shares: number[], rows: number, clusters: number) {
+    this.counts = shares.map(() => 0);
     this.#targets = shares.map((each) => (each > 0 ? each * rows : -Infinity));
     this.#empty = shares.filter((each) => each > 0).length;
     this.#left = clusters;
@@ -58,7 +60,7 @@ class Dealer {
   deal(size: number): number {
     const onlyEmpty = this.#left-- === this.#empty;
     let chosen = 0;
-    for (let part = 0, most = -Infinity; part < 3; part++) {
+    for (let part = 0, most = -Infinity; part < this.counts.length; part++) {
       const lack = this.#targets[part] - this.counts[part];
       if (lack <= most || (onlyEmpty && this.counts[part] > 0)) continue;
       chosen = part;
@@ -68,6 +70,15 @@ class Dealer {
     this.counts[chosen] += size;
     return chosen;
   }
+}
+
+/** @internal The rows of each of the first `count` parts. */
+export function rowsOfParts(parts: Uint8Array, count: number): Uint32Array[] {
+  const sizes = new Uint32Array(256);
+  for (let row = 0; row < parts.length; row++) sizes[parts[row]]++;
+  const lists = Array.from(sizes, (size) => new Uint32Array(size));
+  for (let row = parts.length - 1; row >= 0; row--) lists[parts[row]][--sizes[parts[row]]] = row;
+  return lists.slice(0, count);
 }
 
 /**
@@ -86,8 +97,6 @@ export function splitByClusters(labels: Labels, options?: SplitOptions): Split {
   const parts = new Uint8Array(codes.length);
   for (let row = 0; row < parts.length; row++) parts[row] = codes[row] === noise ? dealer.deal(1) : partOf[codes[row]];
 
-  const lists = dealer.counts.map((count) => new Uint32Array(count));
-  const filled = [0, 0, 0];
-  for (let row = 0; row < parts.length; row++) lists[parts[row]][filled[parts[row]]++] = row;
+  const lists = rowsOfParts(parts, 3);
   return Object.freeze({ train: lists[0], validation: lists[1], test: lists[2], parts });
 }

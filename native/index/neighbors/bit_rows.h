@@ -20,6 +20,10 @@ class BitRows final : public MetricSpace {
     const uint32_t common = common_(view_.row(i), other.view_.row(j), view_.rowBytes());
     return tanimoto::Similarity{}.distance(common, popcounts_[i], other.popcounts_[j]);
   }
+  double similarity(size_t i, const BitRows& other, size_t j) const {
+    const uint32_t common = common_(view_.row(i), other.view_.row(j), view_.rowBytes());
+    return tanimoto::Similarity{}.score(common, popcounts_[i], other.popcounts_[j]);
+  }
   void distances(size_t first, const MetricSpace& other, RowList partners, double* out) const override {
     for (const uint32_t partner : partners) *out++ = distance(first++, other, partner);
   }
