@@ -50,7 +50,8 @@ export class TableInput {
     const preparation = this.#preparation;
     const isKeyed: boolean = isRecord(row) && !(row instanceof Fingerprints);
     if (preparation && (isKeyed || preparation.changesValues)) return preparation.row(row);
-    if (isKeyed) throw expected('an array, since the fit had no names of columns,', 'row', row);
+    if (isKeyed)
+      throw expected(`an array of ${this.width} numbers, since the fit had no names of columns,`, 'row', row);
     return checkRow(row as ArrayLike<number>, this.width);
   }
 
