@@ -101,6 +101,8 @@ export class Input {
         [this.head, this.stream] = await unlessAborted(peek(this.stream, HEAD_BYTES), signal);
       }
       this.file = this.stream.file;
+      // A limit that was asked for also guards a reader that holds nothing.
+      if (this.options.maxUnpacked !== undefined) this.hold();
       return this;
     } catch (error) {
       await this.close();

@@ -79,10 +79,15 @@ describe('the limit on unpacking', () => {
     await expectRefusal(readTable(zip), 'MEMORY_LIMIT', /2048 MiB or more, past the limit of 1024 MiB/);
   });
 
-  it('does not apply to batches, which are not held', async () => {
-    const options = { maxUnpacked: 100, onWarning() {} };
-    for await (const { rows } of readTableBatches(file('set.zip'), options)) expect(rows).toBe(4);
-    for await (const { length } of readFingerprintBatches(file('set.zip'), options)) expect(length).toBe(4);
+  it('applies to batches, which are not held, only if it is given', async () => {
+    const zip = readFileSync(file('set.zip'));
+    zip.writeUInt32LE(2 ** 31, zip.lastIndexOf('PK\x01\x02', zip.indexOf('part-10', zip.indexOf('PK\x01\x02'))) + 24);
+    for (const read of [readTableBatches, readFingerprintBatches]) {
+      const batches = read(zip, { batchRows: 1, onWarning() {} });
+      expect((await batches.next()).done).toBe(false);
+      await batches.return();
+      await expectRefusal(read(file('set.zip'), { maxUnpacked: 100 }).next(), 'MEMORY_LIMIT', /past the limit/);
+    }
   });
 });
 
