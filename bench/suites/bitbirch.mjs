@@ -1,6 +1,6 @@
 // BitBIRCH on real molecules at a threshold of 0.3, on one thread.
 import assert from 'node:assert/strict';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bitbirch, Fingerprints } from 'coppice';
@@ -47,6 +47,14 @@ export async function fitFile({ path, bits }) {
   await bitbirch(Fingerprints.from(readFileSync(path), { bits }), options);
 }
 
+export async function streamFile({ path, bits }) {
+  const batches = createReadStream(path, { highWaterMark: 1024 * Math.ceil(bits / 8) });
+  await bitbirch(
+    batches.map((bytes) => Fingerprints.from(bytes, { bits })),
+    options,
+  );
+}
+
 export async function streamSmiles() {
   const { seconds, result } = await time(
     () => bitbirch(readFingerprintBatches(smilesFiles(), quietly), { threshold: 0.3 }),
@@ -55,13 +63,12 @@ export async function streamSmiles() {
   return { seconds, rows: result.labels.length };
 }
 
-function peakOf(fps) {
+function peakOf(fps, fit) {
   const folder = mkdtempSync(join(tmpdir(), 'coppice-bench-'));
   try {
     const path = join(folder, 'fingerprints');
     writeFileSync(path, fps.data);
-    return inFreshProcess(import.meta.url, 'fitFile', { path, bits: fps.bits }, { NODE_EXTRA_CA_CERTS: undefined })
-      .peakBytes;
+    return inFreshProcess(import.meta.url, fit, { path, bits: fps.bits }, { NODE_EXTRA_CA_CERTS: undefined }).peakBytes;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -77,7 +84,7 @@ async function race(name, fps) {
     seconds,
     'bblean',
     theirs.seconds,
-    `${megabytes(peakOf(fps))} against ${megabytes(theirs.peakBytes)}`,
+    `${megabytes(peakOf(fps, 'fitFile'))}, or ${megabytes(peakOf(fps, 'streamFile'))} streamed, against ${megabytes(theirs.peakBytes)}`,
     `${number(result.clusterCount)} clusters against ${number(new Set(theirs.labels).size)}`,
     `mean iSIM ${own.mean} against ${other.mean}`,
   );

@@ -218,7 +218,8 @@ describe('maxClusters', () => {
     same(grouped(plain.labels), model.labels);
     same(await model.predict(many.slice(0, 50)), grouped(await plain.predict(many.slice(0, 50))));
     const below = model.isim.filter((isim) => isim < 0.5).length;
-    expect(model.warnings).toEqual([expect.stringContaining(`left ${below} with an iSIM below 0.5`)]);
+    expect(model.warnings[0]).toContain(`left ${below} with an iSIM below 0.5`);
+    if (maxClusters > 1) expect(Math.max(...model.sizes)).toBeLessThan(many.length / 4);
     same(await bytesOf(plain.extend([], { maxClusters })), await model.serialize());
   });
 

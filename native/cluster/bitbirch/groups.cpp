@@ -56,7 +56,10 @@ std::vector<uint32_t> chooseGroups(const Tree& tree, size_t count, Context& cont
   for (size_t round = 0; round < kMostGroupingRounds; ++round) {
     context.beginPhase("joining clusters", others.size());
     const std::vector<Nearest> nearest = nearestGroups(tree, others, groups, context);
-    for (size_t i = 0; i < others.size(); ++i) groupOf[others[i]] = nearest[i].entry;
+    // A mixed group can have an empty centroid. Its clusters then stay, or they would all crowd into the first group.
+    for (size_t i = 0; i < others.size(); ++i) {
+      if (nearest[i].similarity > 0) groupOf[others[i]] = nearest[i].entry;
+    }
     groups.clear();
     groups = joinGroups(tree, groupOf, count, context);
     double score = 0;
