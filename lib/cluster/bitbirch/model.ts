@@ -173,8 +173,9 @@ export class BitBirchModel extends ClusterModel<BitBirchSettings, BitBirchRowExp
   }
 
   /** @internal */
-  protected override remedies(): Remedies {
-    return { finer: 'Raise threshold', coarser: 'Lower threshold' };
+  protected override remedies(): Remedies | undefined {
+    if (this.settings.maxClusters === 1) return undefined;
+    return { finer: this.#wasJoined ? 'Raise maxClusters' : 'Raise threshold', coarser: 'Lower threshold' };
   }
 
   /** @internal */
