@@ -64,6 +64,14 @@ describe('index and search of vectors', () => {
     expect(await load(path('bits.index'))).toBeInstanceOf(CoverTree);
   });
 
+  it('loses nothing of a long pipe, and takes an empty one for molecules', async () => {
+    const long = Array.from({ length: 200_000 }, (_, i) => `${i}.5,${i % 7}\n`).join('');
+    await run('index - --out long.index', long);
+    const tree = await load<CoverTree>(path('long.index'));
+    expect([tree.length, tree.at(0)[0], tree.at(199_999)[0]]).toEqual([200_000, 0.5, 199_999.5]);
+    expect((await run('search - --self --k 1', '')).stdout).toBe('query_id,target_id,score\n');
+  });
+
   it('says what does not fit', async () => {
     write('narrow.csv', 'a,b\n1,2\n');
     write('zero.csv', 'id,a,b\nfine,1,2\nblank,0,0\n');

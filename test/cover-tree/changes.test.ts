@@ -210,6 +210,11 @@ describe('CoverTree as a live index', () => {
     expect(readArchive(Buffer.from(saved[0])).sections['native.forest'][1]).toBeLessThanOrEqual(2);
   });
 
+  it('holds little beside the values and the codes of wide rows', async () => {
+    const wide = blobs({ rows: 6000, cols: 256, clusters: 80, type: Float32Array });
+    expect((await CoverTree.build(wide)).memoryBytes).toBeLessThan(1.36 * wide.data.byteLength);
+  });
+
   it('finds the copies of a row, but never the row itself', async () => {
     const tree = await CoverTree.build([[1], [1], [1], [1], [5]]);
     expect([...(await tree.searchSelf({ k: 2 })).indices]).toEqual([1, 2, 0, 2, 0, 1, 0, 1, 0, 1]);

@@ -2,7 +2,7 @@
 // only for vectors.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { CoppiceError } from '../../core/errors.js';
-import type { Sources } from '../../io/index.js';
+import type { Source, Sources } from '../../io/index.js';
 import { flagOf, usageError } from '../failure.js';
 import {
   FOR_MOLECULES,
@@ -17,6 +17,7 @@ import {
   tableReaders,
 } from '../input.js';
 import type { Session } from '../session.js';
+import type { Pipe } from './peek.js';
 
 export const VECTOR_METRICS = ['euclidean', 'manhattan', 'cosine'] as const;
 
@@ -46,12 +47,12 @@ function savedKind(path: string): string {
 }
 
 /** False for a table without numbers, and for a wide one of zeros and ones, which are fingerprints. */
-async function startsWithVectors(path: Paths, flags: InputFlags, session: Session): Promise<boolean> {
+async function startsWithVectors(source: Sources, flags: InputFlags, session: Session): Promise<boolean> {
   const { LEAST_BITS } =
     require('../../io/molecules/ready/spelling.js') as typeof import('../../io/molecules/ready/spelling.js');
   const quietly = { missing: 'keep', batchRows: ROWS_SAMPLED, onWarning() {}, onProgress: undefined } as const;
   try {
-    for await (const { data, cols } of tableReaders().readTableBatches(path, {
+    for await (const { data, cols } of tableReaders().readTableBatches(source, {
       ...tableOptions(flags, session),
       ...quietly,
     }))
@@ -74,8 +75,14 @@ async function detect(path: Paths, flags: KindFlags, session: Session): Promise<
   if (FOR_MOLECULES.some((name) => flags[name] !== undefined)) return told(false);
   const { detectInput } = require('../../io/detect.js') as typeof import('../../io/detect.js');
   const { kind, source } = await detectInput(path, { ...flags, signal: session.signal });
-  const areVectors = kind === 'table' && (source !== path || (await startsWithVectors(path, flags, session)));
-  return { source, areVectors };
+  if (kind !== 'table') return { source, areVectors: false };
+  if (source === path) return told(await startsWithVectors(path, flags, session));
+  const [pipe, ...others] = listOf(source) as readonly Source[];
+  const { start, whole } = (require('./peek.js') as typeof import('./peek.js')).peekAt(pipe as Pipe);
+  return {
+    source: others.length > 0 ? [whole, ...others] : whole,
+    areVectors: await startsWithVectors(start, flags, session),
+  };
 }
 
 /** Refuses the flags of vectors if the targets are molecules. */

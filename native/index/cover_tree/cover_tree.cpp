@@ -9,6 +9,8 @@
 namespace coppice {
 namespace {
 
+constexpr size_t kWideRowsPerBranch = 24;
+
 template <class Use>
 auto withValues(const Array& array, Use use) {
   return array.holds<float>() ? use(array.as<float>()) : use(array.as<double>());
@@ -57,7 +59,10 @@ Buffer<double> sumsOfSquares(const Array& panels, size_t cols, Context& context)
 CoverTree::CoverTree(size_t width, Metric metric, CoverShape built, Array panels, Context& context)
     : cols(width), keys(metric, width), shape(std::move(built)), points{std::move(panels), {}} {
   listPositions(context);
-  growBranches(context);
+  // Each branch holds a copy of a row. Where rows are wide that must stay a small share, so leaves grow until it is.
+  const size_t mostBranches = cols < kLeastWideCols ? SIZE_MAX : 2 * kBranchWidth + size() / kWideRowsPerBranch;
+  size_t leafRows = 64;
+  for (growBranches(0, context); branches.size() > mostBranches;) growBranches(leafRows *= 2, context);
 }
 
 void CoverTree::listPositions(const Context& context) {
@@ -99,8 +104,13 @@ void CoverTree::deriveFromRows(Context& context) {
   codes = CoverCodes::build(*this, context);
 }
 
-void CoverTree::growBranches(Context& context) {
-  firstFences.push_back(0);
+void CoverTree::growBranches(size_t leafRows, Context& context) {
+  const auto opens = [&](const CoverNode& node) { return node.childCount > 0 && node.size() > leafRows; };
+  branches.clear();
+  radii.clear();
+  clearances.clear();
+  fences.clear();
+  firstFences = {0};
   addFamily({0}, {});
   std::vector<std::pair<uint32_t, size_t>> open{{0, 0}};  // Nodes whose branch still lacks its children.
   while (!open.empty()) {
@@ -113,7 +123,7 @@ void CoverTree::growBranches(Context& context) {
       auto largest = cut.end();
       for (auto at = cut.begin(); at != cut.end(); ++at) {
         const CoverNode& node = shape.nodes[*at];
-        if (node.childCount == 0 || cut.size() + node.childCount - 1 > kBranchWidth) continue;
+        if (!opens(node) || cut.size() + node.childCount - 1 > kBranchWidth) continue;
         if (largest == cut.end() || node.size() > shape.nodes[*largest].size()) largest = at;
       }
       if (largest == cut.end()) break;
@@ -125,7 +135,7 @@ void CoverTree::growBranches(Context& context) {
     parent.firstChild = static_cast<uint32_t>(branches.size());
     parent.childCount = static_cast<uint32_t>(cut.size());
     for (size_t i = 0; i < cut.size(); ++i) {
-      if (shape.nodes[cut[i]].childCount) open.emplace_back(cut[i], branches.size() + i);
+      if (opens(shape.nodes[cut[i]])) open.emplace_back(cut[i], branches.size() + i);
     }
     addFamily(cut, replaced);
   }

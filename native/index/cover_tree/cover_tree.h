@@ -23,6 +23,9 @@ struct PanelSet {
   Buffer<double> squares;
 };
 
+/// Rows of this many columns are costly to copy and to build on, and are mostly scanned.
+inline constexpr size_t kLeastWideCols = 64;
+
 class CoverTree {
  public:
   /// `numbers`, which must ascend, are what the order lists.
@@ -74,7 +77,8 @@ class CoverTree {
   void deriveFromRows(Context& context);
   /// Takes the same from a file, without reading the rows. Returns false if the file lacks it.
   bool restoreDerived(const Archive& archive, const std::string& prefix);
-  void growBranches(Context& context);
+  /// Nodes of up to `leafRows` rows are searched as leaves.
+  void growBranches(size_t leafRows, Context& context);
   void addFamily(const std::vector<uint32_t>& cut, const std::vector<uint32_t>& replaced);
 
   std::shared_ptr<const Archive> unverified_;

@@ -7,7 +7,6 @@ namespace {
 // hardly depends on a tree's size, so they need few trees, and are quick to rebuild. Wide rows are scanned, at the same
 // cost in any number of trees, and are slow to rebuild.
 constexpr size_t kNarrowRatio = 48, kWideRatio = 4;
-constexpr size_t kLeastWideCols = 64;
 // A part with fewer rows takes in whatever follows it.
 constexpr size_t kLeastNarrowRows = 128, kLeastWideRows = 16;
 // Wide parts stop growing, which bounds the time of one merge and the memory that it takes beside the old trees.
