@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from peer_host import timed
 from rdkit import DataStructs
+from rdkit.SimDivFilters import LeaderPicker, MaxMinPicker
 
 
 def bit_vectors(data: np.ndarray, bits: int) -> list:
@@ -69,3 +70,16 @@ def butina(data: np.ndarray, bits: int, threshold: float, reorder: bool) -> dict
     for label, members in enumerate(clusters):
         labels[list(members)] = label
     return {"seconds": seconds, "labels": labels, "centroids": np.array([members[0] for members in clusters])}
+
+
+def maxmin(data, bits, count, first):
+    """The rows before `first` are picked beforehand, which is how RDKit takes a library."""
+    fps, before = bit_vectors(data, bits), list(range(first))
+    seconds, picks = timed(lambda: MaxMinPicker().LazyBitVectorPick(fps, len(fps), count, firstPicks=before), repeats=1)
+    return {"seconds": seconds, "picks": np.array(picks, np.uint32)}
+
+
+def leader(data, bits, distance):
+    fps = bit_vectors(data, bits)
+    seconds, picks = timed(lambda: LeaderPicker().LazyBitVectorPick(fps, len(fps), distance, numThreads=1), repeats=1)
+    return {"seconds": seconds, "picks": np.array(picks, np.uint32)}

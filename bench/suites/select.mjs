@@ -8,7 +8,7 @@ import { everyNth, molecules } from '../support/molecules.mjs';
 import { peer } from '../support/peer.mjs';
 
 const threads = 1;
-const rdkit = (name, { data, bits }, args) => peer('pickers', name, { data, bits, ...args }, { threads });
+const rdkit = (name, { data, bits }, args) => peer('tanimoto', name, { data, bits, ...args }, { threads });
 
 /** No row of one part has a hit in another, and the best score is the one stated. */
 async function checkSplit(fps, { train, test, highestSimilarity }) {

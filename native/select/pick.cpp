@@ -4,25 +4,22 @@
 #include <cmath>
 #include <queue>
 
-#include "index/tanimoto/similarity.h"
-
 namespace coppice::select {
 namespace {
 
-constexpr double kAnyReach = std::numeric_limits<double>::infinity();
 /// Every candidate precedes it.
-constexpr Candidate kNoBar{.distance = -1};
-constexpr size_t kRowsPerRound = 512, kRoundsPerPass = 4;
+constexpr Candidate kNoBar{.distance = -kFarthest};
+constexpr size_t kRowsPerRound = 2048, kRoundsPerPass = 4;
 
 class Picker {
  public:
   Picker(const PickRequest& request, Context& context)
-      : references(request.rows, request.library, context), count_(request.count), context_(context) {
+      : references(request.references), count_(request.count), context_(context) {
     context.beginPhase("picking", count_);
-    std::vector<uint8_t> isFirst(request.rows.size());
+    std::vector<uint8_t> isFirst(request.rows);
     for (const uint32_t row : request.first) {
       Candidate candidate{.row = row};
-      references.meet({&candidate, 1}, kNoBar, kAnyReach, context);
+      references.meet({&candidate, 1}, kNoBar, context);
       pick(candidate);
       isFirst[row] = 1;
     }
@@ -42,7 +39,7 @@ class Picker {
     return std::move(picks);
   }
 
-  References references;
+  References& references;
   std::vector<Candidate> picks, pool;
 
  private:
@@ -62,7 +59,7 @@ std::vector<Candidate> pickMaxMin(const PickRequest& request, Context& context) 
     const size_t rest = pool.size() - std::min(roundSize, pool.size());
     if (rest > 0) std::ranges::nth_element(pool, pool.begin() + rest - 1, follows);
     const Candidate bar = rest > 0 ? pool[rest - 1] : kNoBar;
-    picker.references.meet(std::span(pool).subspan(rest), bar, kAnyReach, context);
+    picker.references.meet(std::span(pool).subspan(rest), bar, context);
     const auto leading =
         std::partition(pool.begin() + rest, pool.end(), [&](const Candidate& each) { return !precedes(each, bar); });
     std::priority_queue<Candidate, std::vector<Candidate>, decltype(follows)> queue(leading, pool.end(), follows);
@@ -90,27 +87,16 @@ std::vector<Candidate> pickMaxMin(const PickRequest& request, Context& context) 
 std::vector<Candidate> pickLeaders(const PickRequest& request, Context& context) {
   Picker picker(request, context);
   // Just outside the radius, with a row that any other precedes.
-  const Candidate bar{.distance = std::nextafter(request.radius, kAnyReach), .row = kNone};
+  const Candidate bar{.distance = std::nextafter(request.radius, kFarthest), .row = kNone};
   for (size_t done = 0; done < picker.pool.size() && !picker.isFull(); done += kRowsPerRound) {
     const auto round = std::span(picker.pool).subspan(done, std::min(kRowsPerRound, picker.pool.size() - done));
-    picker.references.meet(round, bar, request.radius, context);
+    picker.references.meet(round, bar, context);
     for (Candidate& candidate : round) {
       picker.references.meetPicks(candidate, bar);
       if (precedes(candidate, bar) && !picker.isFull()) picker.pick(candidate);
     }
   }
   return picker.finish();
-}
-
-double distanceOfSimilarity(double similarity, size_t bits) {
-  const tanimoto::Similarity tanimoto;
-  double greatest = 0;
-  for (uint32_t either = 1; either <= bits; ++either) {
-    auto common = static_cast<uint32_t>(std::max(0.0, similarity * either - 1));
-    while (tanimoto.score(common, either, common) < similarity) ++common;
-    greatest = std::max(greatest, tanimoto.distance(common, either, common));
-  }
-  return greatest;
 }
 
 }  // namespace coppice::select

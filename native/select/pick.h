@@ -7,18 +7,20 @@
 // Cost: at worst rows × references distances, and linear memory.
 #pragma once
 
+#include <vector>
+
 #include "select/references.h"
 
 namespace coppice::select {
 
 struct PickRequest {
-  const MetricSpace& rows;
-  /// May be null.
-  const MetricSpace* library;
+  size_t rows;
+  /// The library, to which the picks are added.
+  References& references;
   /// Distinct rows that are picked before any other, whatever their distances.
   RowList first;
   size_t count;
-  /// No further row within this distance of a reference is picked. It may be negative.
+  /// No further row within this distance of a reference is picked.
   double radius;
 };
 
@@ -27,8 +29,5 @@ std::vector<Candidate> pickMaxMin(const PickRequest& request, Context& context);
 
 /// Only the `row` of each pick is meaningful.
 std::vector<Candidate> pickLeaders(const PickRequest& request, Context& context);
-
-/// The greatest Tanimoto distance between fingerprints of this width that are at least so similar.
-double distanceOfSimilarity(double similarity, size_t bits);
 
 }  // namespace coppice::select

@@ -1,50 +1,50 @@
-// The rows that a pick must keep away from: a library, and then the picks so far. Most of them lie in sealed chunks,
-// each with an index, and the newest are measured one by one.
+// The rows that a pick must keep away from: a library, and then the picks so far.
 #pragma once
 
 #include <limits>
 #include <memory>
-#include <vector>
 
-#include "space/metric_space.h"
+#include "index/neighbors/bit_rows.h"
 
 namespace coppice::select {
 
-/// What is known of a row so far. Its distance can only fall.
+inline constexpr double kFarthest = std::numeric_limits<double>::infinity();
+
+/// What is known of a row so far.
 struct Candidate {
-  double distance = std::numeric_limits<double>::infinity();
+  /// It can only fall. For fingerprints it is minus the similarity, in which their thresholds are exact.
+  double distance = kFarthest;
   uint32_t row = 0;
   /// It has met the references before `seen`, and `nearest` was the nearest of them.
   uint32_t seen = 0, nearest = kNone;
+
+  void offer(size_t reference, double itsDistance) {
+    if (itsDistance >= distance) return;
+    distance = itsDistance;
+    nearest = static_cast<uint32_t>(reference);
+  }
 };
 
 /// Whether one is picked before another: the farther first, and then the lower row.
 inline bool precedes(const Candidate& one, const Candidate& other) {
-  return one.distance > other.distance || (one.distance == other.distance && one.row < other.row);
+  return (one.distance > other.distance) | ((one.distance == other.distance) & (one.row < other.row));
 }
 
 class References {
  public:
-  /// Both spaces must outlive it. `library` may be null.
-  References(const MetricSpace& rows, const MetricSpace* library, Context& context);
-  ~References();
+  virtual ~References() = default;
 
-  size_t size() const { return librarySize_ + picks_.size(); }
-  void add(uint32_t row, Context& context);
+  virtual size_t size() const = 0;
+  virtual void add(uint32_t row, Context& context) = 0;
 
-  /// Lets each candidate meet more references, until it has met all or no longer precedes `bar`. One that is farther
-  /// than `reach` may be passed over.
-  void meet(std::span<Candidate> candidates, const Candidate& bar, double reach, Context& context) const;
+  /// Lets each candidate meet more references, until it has met all or no longer precedes `bar`.
+  virtual void meet(std::span<Candidate> candidates, const Candidate& bar, Context& context) const = 0;
   /// The same for one that has met the library.
-  void meetPicks(Candidate& candidate, const Candidate& bar) const;
-
-  class Chunk;
-
- private:
-  const MetricSpace& rows_;
-  size_t librarySize_;
-  std::vector<uint32_t> picks_;
-  std::vector<std::unique_ptr<Chunk>> chunks_;
+  virtual void meetPicks(Candidate& candidate, const Candidate& bar) const = 0;
 };
+
+/// `rows` must outlive the result. `library` may be null.
+std::unique_ptr<References> bitReferences(const BitRows& rows, const BitRows* library, Context& context);
+std::unique_ptr<References> vectorReferences(const MetricSpace& rows, const MetricSpace* library, Context& context);
 
 }  // namespace coppice::select

@@ -34,8 +34,8 @@ function plainPick(
 }
 
 // Narrow rows tie often, and some are empty or copies.
-const all = fingerprintFamilies({ rows: 1900, bits: 45, density: 0.12, families: 60, noise: 0.4 });
-const [fps, library] = [all.slice(0, 1500), all.slice(1500)];
+const all = fingerprintFamilies({ rows: 3200, bits: 45, density: 0.12, families: 60, noise: 0.4 });
+const [fps, library] = [all.slice(0, 2600), all.slice(2600)];
 const CASES = [
   { count: 300 },
   { threshold: 0.4 },
@@ -67,8 +67,8 @@ describeEachSimd('pick', () => {
 
 describe('pick', () => {
   it('works on vectors, where the threshold is a distance', async () => {
-    const grid = toRows(blobs({ rows: 1500, cols: 3, clusters: 5, spread: 3 })).map((row) => row.map(Math.round));
-    const [rows, against] = [grid.slice(0, 1200), grid.slice(1200)];
+    const grid = toRows(blobs({ rows: 2800, cols: 3, clusters: 5, spread: 3 })).map((row) => row.map(Math.round));
+    const [rows, against] = [grid.slice(0, 2400), grid.slice(2400)];
     for (const options of [{ count: 200 }, { threshold: 2, against }, { method: 'leader', threshold: 2 }]) {
       const plain = plainPick(rows, (x, y) => -euclidean(x, y), {
         ...options,
@@ -108,7 +108,7 @@ describe('pick', () => {
       { method: 'leader', count: 3 },
       { threshold: 35 },
       { count: 2, first: [1, 1] },
-      { count: 2, first: 1500 },
+      { count: 2, first: 2600 },
     ])
       await expect(pick(fps, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
     await expect(pick(fps, { count: 9, signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' });

@@ -29,28 +29,23 @@ COPPICE_FUNCTION(pickRows) {
   const auto library = args.has("against") ? readSpace(args, context, 1, "against") : nullptr;
   if (library && library->width() != rows->width()) fail(code::invalidInput, "Expected a library of the same width");
   const auto* bits = dynamic_cast<const BitRows*>(rows.get());
-  double radius = -1;
-  if (args.has("threshold"))
-    radius = bits ? select::distanceOfSimilarity(similarityArg(args), rows->width()) : args.number("threshold");
-  const select::PickRequest request{*rows, library.get(), readRows(args, "first", rows->size()), args.count("count"),
-                                    radius};
+  const auto references = bits ? select::bitReferences(*bits, static_cast<const BitRows*>(library.get()), context)
+                               : select::vectorReferences(*rows, library.get(), context);
+  const double radius = !args.has("threshold") ? -select::kFarthest
+                        : bits                 ? -similarityArg(args)
+                                               : args.number("threshold");
+  const select::PickRequest request{rows->size(), *references, readRows(args, "first", rows->size()),
+                                    args.count("count"), radius};
   const bool isMaxMin = args.text("method") == "maxmin";
   const auto picks = isMaxMin ? select::pickMaxMin(request, context) : select::pickLeaders(request, context);
 
   std::vector<uint32_t> indices, nearest;
   std::vector<double> scores;
-  const size_t librarySize = library ? library->size() : 0;
   for (const select::Candidate& pick : picks) {
     indices.push_back(pick.row);
     if (!isMaxMin) continue;
     nearest.push_back(pick.nearest);
-    if (!bits || pick.nearest == kNone) {
-      scores.push_back(bits ? 0 : pick.distance);
-    } else if (pick.nearest < librarySize) {
-      scores.push_back(bits->similarity(pick.row, static_cast<const BitRows&>(*library), pick.nearest));
-    } else {
-      scores.push_back(bits->similarity(pick.row, *bits, picks[pick.nearest - librarySize].row));
-    }
+    scores.push_back(bits ? std::max(0.0, -pick.distance) : pick.distance);
   }
   return Record()
       .set("indices", std::move(indices))
