@@ -9,7 +9,7 @@ namespace {
 
 /// Every candidate precedes it.
 constexpr Candidate kNoBar{.distance = -kFarthest};
-constexpr size_t kRowsPerRound = 2048, kRoundsPerPass = 4;
+constexpr size_t kRowsPerRound = 2048, kRoundsPerPass = 16;
 
 class Picker {
  public:
