@@ -19,12 +19,13 @@ const counted = (count) => count.toLocaleString('en-US');
 export async function runCommand(words) {
   const { seconds } = await once(() => main([...words, '--quiet']));
   assert(!process.exitCode);
-  return seconds;
+  const { user, system } = process.cpuUsage();
+  return { seconds, cpuSeconds: (user + system) / 1e6 };
 }
 
 function command(name, ...words) {
   const { result, peakBytes } = inFreshProcess(import.meta.url, 'runCommand', words);
-  report(name, duration(result), `peak ${megabytes(peakBytes)}`);
+  report(name, duration(result.seconds), `CPU ${duration(result.cpuSeconds)}`, `peak ${megabytes(peakBytes)}`);
 }
 
 export async function openAndSearch({ file, queries }) {

@@ -21,7 +21,14 @@ ExternalSort::ExternalSort(size_t payloadWords, size_t memory, std::string folde
 
 void ExternalSort::add(uint32_t key, uint32_t row, const void* payload, const Context& context) {
   if (finished_) fail(code::invalidInput, "Expected no more records once they have been sorted");
-  if (held_ == capacity_) spill(context);
+  if (held_ == capacity_) {
+    // A failure loses records, so it leaves the sort finished and empty.
+    const size_t size = std::exchange(size_, 0);
+    finished_ = true;
+    spill(context);
+    finished_ = false;
+    size_ = size;
+  }
   uint64_t* record = &pending_[held_++ * words_];
   record[0] = uint64_t{key} << 32 | row;
   std::memcpy(record + 1, payload, (words_ - 1) * sizeof(uint64_t));
