@@ -35,10 +35,10 @@ const others = [
     name: 'cover-tree-changes',
     input: vectors,
     fit: (X, { maxMemory, ...run }) =>
-      using(coppice.CoverTree.build(X, run), async (tree) => {
+      using(coppice.CoverTree.build([], { dimensions: X.cols, ...run }), async (tree) => {
         await tree.add(X, run);
         await tree.remove(
-          new Uint32Array(X.rows >> 1).map((_, i) => 3 * i),
+          new Uint32Array(X.rows >> 1).map((_, i) => 2 * i),
           run,
         );
         return tree.searchSelf({ k: 3, maxMemory, ...run });
