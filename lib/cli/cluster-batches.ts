@@ -13,11 +13,12 @@ import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { count } from '../report/words.js';
 import { type ClusterFlags, type ClusterJob, summarizeClusters, wantsPictures } from './cluster-output.js';
-import { rereadable } from './cluster-stream.js';
-import { listOf, nameOf } from './input.js';
+import { rereadable } from './rereadable.js';
+import { writeClusters } from './triage.js';
+import { nameOf } from './input.js';
 import { mentionReading, moleculeSettings } from './molecule-input.js';
 import { NameSpool, type Names } from './name-spool.js';
-import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
+import { idsOrNumbers, type LabelBatch } from './results.js';
 import { saveModel } from './saved.js';
 
 /** Has a method fitted, here or by workers. */
@@ -26,8 +27,8 @@ export type BatchFitter = (fit: BatchFit, source: FingerprintSource, job: Cluste
 /** A saved model's ids are all in memory when it is written and read. */
 const MOST_SAVED_IDS = 10_000_000;
 
-/** Pictures and substructures are made from the molecules themselves. */
-export const needsAllRows = (flags: ClusterFlags): boolean => wantsPictures(flags) || flags.substructures !== undefined;
+/** Pictures, substructures and the similarities of --details are made from the molecules themselves. */
+export const needsAllRows = (flags: ClusterFlags): boolean => wantsPictures(flags) || flags.substructures !== undefined || flags.details === true;
 
 export const batchFitOf = ({ flags, settings }: ClusterJob) =>
   methodNamed(flags.method).fromBatches?.(settings) as BatchFit;
@@ -93,14 +94,14 @@ export async function answerFromBatches(job: ClusterJob, model: ClusterModel, na
       first += ids.length;
     }
   }
-  if ((await writeLabels(labelled(), flags, session)) === undefined) return;
+  if ((await writeClusters(job, model, { kind: 'molecules', pass: labelled })) === undefined) return;
   const compared = flags.label === undefined ? undefined : { classes: classCodes(names, labels.length), labels };
   summarizeClusters(job, Census.of(labels, model.clusterCount), model, compared);
 }
 
 export async function clusterInBatches(job: ClusterJob, input: Sources, fitter: BatchFitter): Promise<void> {
   const [fit, spool] = [batchFitOf(job), new NameSpool(job.session)];
-  const source = fit.rereads ? await Promise.all(listOf(input).map((each) => rereadable(each, job))) : input;
+  const source = fit.rereads ? await rereadable(input, job.session) : input;
   let passes = 0;
   async function* pass() {
     const isFirst = passes++ === 0;

@@ -18,10 +18,12 @@ import { flagOf } from './failure.js';
 import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';
 import type { MethodSettings } from './method-flags.js';
 import { writeText } from './output.js';
+import type { PlanFlags } from './output-plan.js';
+import type { TriageFlags, TriagePlan } from './triage-plan.js';
 import type { OutputFlags } from './records.js';
 import type { Session } from './session.js';
 
-export interface ClusterFlags extends InputFlags, OutputFlags {
+export interface ClusterFlags extends InputFlags, OutputFlags, PlanFlags, TriageFlags {
   method: string;
   /** For a method that streams, the size of the CF-tree. */
   maxLeaves?: number;
@@ -42,6 +44,9 @@ export interface ClusterJob {
   session: Session;
   /** Set once the model's bits have been explained. */
   bitNames?: BitNames;
+  plan?: TriagePlan;
+  /** Set once --best or --least has chosen them, so that the report shows the same. */
+  representatives?: Float64Array;
 }
 
 export const wantsPictures = ({ report, plots }: ClusterFlags): boolean => report !== undefined || plots !== undefined;
@@ -97,13 +102,16 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
   const { path, flags, settings, session } = job;
   const { createReport } = require('../report/index.js') as typeof import('../report/index.js');
   const { data, ids, structures, classes } = dataset;
+  const { originals, coloring } = job.plan ?? {};
+  const values = coloring && originals?.ofRows(coloring.values);
+  const colorBy = coloring && values && { ...coloring, values: dataset.rows?.map((row) => values[row]) ?? values };
   const shown = Object.entries<unknown>(settings).filter(([, value]) => value !== undefined);
   const { html, plots } = await createReport(model, data, {
     title: basename(nameOf(path)),
     settings: Object.fromEntries(
       shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
     ),
-    ...{ ids, structures, classes, census, map: flags.map, timeLimit: flags.timeLimit },
+    ...{ ids, structures, classes, census, colorBy, representatives: job.representatives, map: flags.map, timeLimit: flags.timeLimit },
     ...session.run,
   });
   if (flags.report !== undefined) await writeText(flags.report, html, session);

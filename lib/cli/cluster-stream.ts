@@ -2,21 +2,19 @@
 // labels the rows. If the columns are to be prepared, a pass that measures them comes first. Memory does not grow with
 // the rows, but for eight bytes each with --label.
 
-import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import type { Preparation } from '../core/preparation/preparation.js';
 import { type CFBatch, CFTree, type CFTreeOptions } from '../index/cf-tree/index.js';
-import { type BatchOptions, readTableBatches, type Source, type Sources, type Table } from '../io/index.js';
+import { type BatchOptions, readTableBatches, type Sources, type Table } from '../io/index.js';
 import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from './cluster-output.js';
 import type { Fitter } from './fitter.js';
-import { listOf, mentionIds, tableOptions } from './input.js';
+import { mentionIds, tableOptions } from './input.js';
 import { changesValues, FlagLearner, prepared } from './preparing.js';
 import { Reservoir } from './reservoir.js';
-import { idsOrNumbers, type LabelBatch, writeLabels } from './results.js';
+import { rereadable } from './rereadable.js';
+import { writeClusters } from './triage.js';
+import { idsOrNumbers } from './results.js';
 import { predictorOf, saveModel } from './saved.js';
 import type { Session } from './session.js';
 
@@ -29,17 +27,6 @@ export interface Stream {
 
 /** Summarises the rows of a stream. */
 export type TreeGrower = (batches: AsyncIterable<Table>, options: CFTreeOptions, session: Session) => Promise<CFTree>;
-
-/** A pipe can be read only once, so it is copied to a temporary file. */
-export async function rereadable(source: Source, { session }: ClusterJob): Promise<string> {
-  if (typeof source === 'string' && source !== '-') return source;
-  const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
-  session.onEnd(() => rmSync(folder, { recursive: true, force: true }));
-  const copy = join(folder, 'piped-input');
-  const bytes = (source === '-' ? process.stdin : source) as AsyncIterable<Uint8Array>;
-  await pipeline(bytes, createWriteStream(copy), { signal: session.signal });
-  return copy;
-}
 
 /** Returns a function that reads the file once more. Only the first pass warns. */
 export function passesOver(path: Sources, { flags, session }: ClusterJob) {
@@ -93,7 +80,7 @@ class Tally {
 }
 
 export async function openStream(job: ClusterJob, sources: Sources): Promise<Stream> {
-  const pass = passesOver(await Promise.all(listOf(sources).map((source) => rereadable(source, job))), job);
+  const pass = passesOver(await rereadable(sources, job.session), job);
   const learner = new FlagLearner(job.flags, job.session);
   let learned: Preparation | undefined;
   // Where no value changes, the pass that grows the tree is the one to learn from.
@@ -152,20 +139,21 @@ export async function labelStream(
 
   const sample = wantsPictures(flags) ? new Reservoir() : undefined;
   const tally = new Tally(model.clusterCount);
-  async function* labelled(): AsyncGenerator<LabelBatch> {
+  async function* labelled(isLast: boolean) {
     let first = 0;
-    for await (const batch of pass('labelling')) {
-      sample?.add(batch);
+    for await (const batch of pass(isLast ? 'labelling' : 'finding representatives')) {
+      if (isLast) sample?.add(batch);
       const labels = await predict(batch, session.runSilently);
-      tally.add(labels, batch.labels);
-      yield { labels, idOf: idsOrNumbers(batch.ids, first) };
+      if (isLast) tally.add(labels, batch.labels);
+      yield { labels, idOf: idsOrNumbers(batch.ids, first), data: batch };
       first += batch.rows;
     }
   }
-  const batches = labelled();
+  const batches = labelled(true);
   // The report needs every row counted, so a reader that leaves early must not close the pass.
   const unclosable = { [Symbol.asyncIterator]: () => ({ next: () => batches.next() }) };
-  const written = await writeLabels(sample ? unclosable : batches, flags, session);
+  const last = sample ? unclosable : batches;
+  const written = await writeClusters(job, model, { kind: 'table', ofLeaves: true, pass: (isLast) => (isLast ? last : labelled(false)) });
   if (written !== undefined) summarizeClusters(job, tally.census, model, tally.compared);
   if (!sample) return;
   while (!(await batches.next()).done);

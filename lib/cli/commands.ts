@@ -11,6 +11,7 @@ import {
   labelFlag,
   moleculeFlags,
   outFlag,
+  recordFlags,
   repeated,
   standardizeFlag,
   tableFlags,
@@ -95,10 +96,11 @@ const search: CommandSpec = {
     ],
     'Output:': [
       outFlag('the hits'),
+      ...recordFlags("the targets'"),
       flag('--report <page.html>', 'draw the hits, with what each shares with its query highlighted'),
       flag(
         '--library <file>',
-        'the molecules that a saved index or FPS file was made from, for their structures',
+        'the file that a saved index or FPS file was made from, for its structures and columns',
         repeated,
       ),
       guardFlag(),
@@ -115,6 +117,7 @@ const search: CommandSpec = {
   examples: [
     'library.coppice --query "CC(=O)Oc1ccccc1C(=O)O aspirin" --k 10',
     'library.fps.gz --queries hits.sdf --threshold 0.7 --out neighbours.csv',
+    'catalog.coppice --library catalog.sdf --queries hits.smi --k 5 --out analogues.sdf',
     'library.fps.gz --self --threshold 0.9',
     'embeddings.coppice --queries questions.npy --k 10',
     'library.coppice --self --threshold 0.7 --redis redis://HOST:6379 --folder /shared/coppice',
@@ -134,7 +137,15 @@ const cluster: CommandSpec = {
   args: { '<files...>': DATA },
   flags: {
     'Method:': () => declared().methodFlags(),
-    'Output:': [outFlag('the labels'), ...modelFlags(), guardFlag()],
+    'Output:': [outFlag('the labels'), ...recordFlags(), ...modelFlags(), guardFlag()],
+    'Triage:': [
+      flag('--details', "add the cluster's size, whether the row is its representative, and the similarity or distance to that"),
+      flag('--representatives', 'write one row for each cluster'),
+      flag('--best <column>', 'the representative has the highest value here; without --details it implies --representatives').conflicts('least'),
+      flag('--least <column>', 'the same with the lowest value'),
+      flag('--color-by <column>', "colour the report's map and sort its clusters by these numbers (default: --best or --least)"),
+      flag('--lowest-first', 'sort those from the lowest value, as for an IC50'),
+    ],
     'Molecules:': moleculeFlags(),
     'Tables:': [standardizeFlag(), unscaledFlag(), ...tableFlags()],
     'Reading:': [labelFlag(), ...fileFlags()],
@@ -146,6 +157,8 @@ const cluster: CommandSpec = {
     'library.smi --method classix --radius auto --report library.html',
     'library.fps.gz --method butina --threshold 0.65 --out clusters.csv',
     'catalogue.smi.gz --method bitbirch --threshold 0.3 --out clusters.csv',
+    'hits.sdf --method butina --best pIC50 --out leads.sdf --report hits.html',
+    'hits.csv --method butina --with-columns all --details --out clustered.csv',
     'iris.csv --method kmeans --k 3 --label species --save iris.coppice',
     'huge.csv.gz --method gmm --k 20 --max-leaves 10000 --out clusters.csv',
     'library.fps.gz --method dbscan --eps 0.3 --redis redis://HOST:6379 --folder /shared/coppice',
@@ -173,13 +186,78 @@ const suggest: CommandSpec = {
   load: () => require('./commands/suggest.js'),
 };
 
+const pick: CommandSpec = {
+  name: 'pick',
+  summary: 'choose diverse molecules or rows, exactly',
+  details:
+    "Writes id,nearest_similarity,nearest_id in the order of picking: each pick's nearest among the library and the earlier picks. For a table the second column is nearest_distance.",
+  args: { '<files...>': DATA },
+  flags: {
+    'Picks (give --count, --threshold or both):': [
+      flag('-n, --count <n>', 'the most to pick', wholeFrom(1)),
+      flag('-t, --threshold <value>', 'no pick is as similar as this to another, or to the library; for a table, as near', decimal),
+      flag('--method <name>', 'maxmin (default) takes the farthest each time; leader takes, in order, each that --threshold allows', ['maxmin', 'leader']),
+      flag('--against <library>', 'what you have already, as a file or a saved index; may be repeated', repeated),
+    ],
+    'Output:': [
+      outFlag('the picks'),
+      ...recordFlags(),
+      flag('--report <page.html>', 'draw the picks, with what each shares with its nearest highlighted'),
+      guardFlag(),
+    ],
+    'Molecules (the library follows the type of the input):': moleculeFlags(),
+    'Tables:': [flag('--metric <name>', 'the distance (default: euclidean)', ['euclidean', 'manhattan', 'cosine']), standardizeFlag(), ...tableFlags()],
+    'Reading (of the input):': [
+      ...fileFlags(),
+      flag('--against-id-column <column>', "the library's column or SDF field of ids"),
+      flag('--against-smiles-column <column>', "the library's column of SMILES"),
+    ],
+  },
+  examples: [
+    'vendor.sdf --count 1000 --against stock.smi --out order.sdf --report order.html',
+    'library.smi --method leader --threshold 0.35',
+    'experiments.csv --count 20 --standardize --with-columns all',
+  ],
+  load: () => require('./commands/pick.js'),
+};
+
+const split: CommandSpec = {
+  name: 'split',
+  summary: 'split molecules into training and test sets that are unlike each other',
+  details: 'Writes id,part in the order of the input. A part is train, validation or test, or fold0, fold1 and so on, or dropped.',
+  args: { '<files...>': MOLECULES },
+  flags: {
+    'Parts:': [
+      flag('-t, --threshold <similarity>', 'no two molecules of different parts are as similar as this', decimal).makeOptionMandatory(),
+      flag('--fractions <a,b[,c]>', 'of train and test, or of train, validation and test (default: 0.8,0.1,0.1)', (text) => text.split(',').map((each) => decimal(each.trim()))).conflicts('folds'),
+      flag('--folds <k>', 'make this many equal parts, for cross-validation', wholeFrom(2)),
+      flag('--drop', 'if a connected group is too large for its part, leave out a few molecules that bridge it'),
+      memoryFlag('the neighbours that --drop holds'),
+    ],
+    'Output:': [
+      outFlag('the parts'),
+      flag('--out-dir <folder>', "write a file for each part instead, with the input's own records in its own format").conflicts('out'),
+      ...recordFlags(),
+      guardFlag(),
+    ],
+    'Molecules:': moleculeFlags(),
+    'Reading:': fileFlags(),
+  },
+  examples: [
+    'actives.csv --threshold 0.6 --fractions 0.8,0.1,0.1 --out-dir sets',
+    'actives.sdf --threshold 0.4 --fractions 0.8,0.2 --drop --out parts.csv',
+    'actives.csv --threshold 0.6 --folds 5 --with-columns all',
+  ],
+  load: () => require('./commands/split.js'),
+};
+
 const predict: CommandSpec = {
   name: 'predict',
   summary: 'assign new rows to the clusters of a saved model',
   details: 'Writes id,cluster. Columns are matched by name, and prepared or fingerprinted as they were for the fit.',
   args: { '<model>': 'a file from "cluster --save"', '<files...>': DATA },
   flags: {
-    'Output:': [outFlag('the labels'), guardFlag()],
+    'Output:': [outFlag('the labels'), ...recordFlags(), guardFlag()],
     'Molecules:': moleculeFlags(),
     'Tables:': tableFlags(),
     'Reading:': fileFlags(),
@@ -298,6 +376,8 @@ export function declareCommands(program: Command, args: readonly string[]): void
     search,
     cluster,
     suggest,
+    pick,
+    split,
     predict,
     explain,
     substructures,

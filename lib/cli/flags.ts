@@ -49,7 +49,13 @@ export const outFlag = (what: string): Option =>
   flag('-o, --out <file>', `write ${what} here, gzipped if the name ends in .gz (default: standard output)`);
 
 export const guardFlag = (): Option =>
-  flag('--no-formula-guard', "do not put ' before an id that a spreadsheet would take for a formula");
+  flag('--no-formula-guard', "do not put ' before text that a spreadsheet would take for a formula");
+
+/** For a command that writes rows of its input. */
+export const recordFlags = (whose = "the input's"): Option[] => [
+  flag('--with-columns <all|a,b,...>', `add ${whose} columns or SDF fields`, commaList),
+  flag('--out-format <name>', "default: by the name of --out, or csv. smi, sdf and fps hold the input's own records", ['csv', 'tsv', 'smi', 'sdf', 'fps']),
+];
 
 export const commonFlags = (): Option[] => [
   flag('--json', 'write JSON, on standard error too'),

@@ -1,5 +1,6 @@
 // Searches a batch of queries at a time, so that the hits in memory are few however many there are in all.
 import { counted } from '../report/words.js';
+import type { OutputPlan } from './output-plan.js';
 import type { OutputFlags } from './records.js';
 import { type HitBatch, type HitIds, writeHits } from './results.js';
 import type { Session } from './session.js';
@@ -48,8 +49,9 @@ export async function reportHits(
   { queries, targets }: { queries: number; targets: number },
   flags: OutputFlags,
   session: Session,
+  plan?: OutputPlan,
 ): Promise<void> {
-  const hits = await writeHits(batches, ids, flags, session);
+  const hits = await writeHits(batches, ids, flags, session, plan);
   // Hits on standard output speak for themselves.
   if (hits === undefined || (hits > 0 && flags.out === undefined)) return;
   const words = `${counted(hits, 'hit')} for ${counted(queries, 'query', 'queries')} among ${counted(targets, 'target')}`;

@@ -9,10 +9,11 @@ import type { Preparation } from '../core/preparation/preparation.js';
 import { fileError } from '../core/replacement.js';
 import type { MoleculeOptions, Molecules, ReadOptions, Sources, Table, TableOptions } from '../io/index.js';
 import type { Reading } from '../io/molecules/reading.js';
+import type { RecordWatch } from '../io/options.js';
 import { flagOf, usageError } from './failure.js';
 import type { Session } from './session.js';
 
-export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> & {
+export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> & RecordWatch & {
   format?: string;
   standardize?: boolean;
   /** That of a saved model. */
@@ -25,6 +26,8 @@ export interface Dataset {
   ids?: readonly string[];
   structures?: readonly string[];
   classes?: readonly string[];
+  /** For a sample: the row that each is in the whole input. */
+  rows?: readonly number[];
   /** For molecules: the account of the read, with the way back from each row to its record. */
   reading?: Reading;
 }
@@ -61,6 +64,7 @@ const FOR_TABLES = ['columns', 'exclude', 'missing', 'categorical', 'decimal'] a
 const HOLDERS = {
   targets: { copies: 3, advice: 'Run "coppice index" on it, which has no such limit, and search the index.' },
   queries: { copies: 1, advice: 'Search for a part of the queries at a time.' },
+  library: { copies: 2, advice: 'Take a sample of it, or pick against a part of it at a time.' },
   molecules: {
     copies: 2,
     advice: '"coppice cluster --method bitbirch" and "coppice index" stream it. For anything else, take a sample.',
@@ -123,7 +127,7 @@ function readOptions(flags: InputFlags, session: Session): ReadOptions {
 export function tableOptions(flags: InputFlags, session: Session): TableOptions {
   // Gaps are filled in by the preparation, so that a model remembers with what.
   const gaps = flags.missing === 'mean' && ({ missing: 'keep' } as const);
-  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred']), ...gaps };
+  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred', 'onDrop', 'onIdColumn']), ...gaps };
 }
 
 /** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */
@@ -131,13 +135,13 @@ export async function readMolecules(
   source: Sources,
   flags: InputFlags,
   session: Session,
-  { keep = false, role }: { keep?: boolean; role?: 'queries' | 'targets' } = {},
+  { keep = false, role }: { keep?: boolean; role?: 'queries' | 'targets' | 'library' } = {},
 ): Promise<Molecules & { reading: Reading }> {
   requireData(source);
   const { collect } = require('../io/molecules/read.js') as typeof import('../io/molecules/read.js');
   const { mentionReading, moleculeSettings } = require('./molecule-input.js') as typeof import('./molecule-input.js');
   const molecules = await collect(source, moleculeSettings(flags, session), keep, HOLDERS[role ?? 'molecules']);
-  mentionReading(molecules.reading, session, role === 'queries' ? role : undefined);
+  mentionReading(molecules.reading, session, role === 'targets' ? undefined : role);
   return molecules;
 }
 

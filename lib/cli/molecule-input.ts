@@ -25,8 +25,8 @@ export function readingFacts({ files, firstFile: { columns, encoding }, mixtures
   };
 }
 
-/** Adds those facts to the command's summary. The facts of queries are kept apart from those of the targets. */
-export function mentionReading(reading: Reading, session: Session, role?: 'queries'): void {
+/** Adds those facts to the command's summary. Those of queries or a library are kept apart from the main input's. */
+export function mentionReading(reading: Reading, session: Session, role?: 'queries' | 'library'): void {
   const facts = readingFacts(reading);
   const { files, smilesColumn, fingerprintColumn, idColumn, readAs, mixtures } = facts;
   const source = smilesColumn ?? fingerprintColumn;
@@ -37,15 +37,15 @@ export function mentionReading(reading: Reading, session: Session, role?: 'queri
       : `structures${from}`,
     idColumn === undefined ? from && 'row numbers as ids' : `ids from ${quote(idColumn)}`,
   ].filter(Boolean);
-  const whose = role ? "the queries' " : '';
+  const whose = { queries: "the queries' ", library: "the library's ", input: '' }[role ?? 'input'];
   const lines = choices.length > 0 ? [`Read ${whose}${choices.join(', and ')}.`] : [];
   if (files) lines.unshift(`Read ${whose}${counted(files, 'file')} as one.`);
   if (mixtures) {
-    const rows = role ? counted(mixtures, 'query', 'queries') : counted(mixtures, 'row');
+    const rows = role === 'queries' ? counted(mixtures, 'query', 'queries') : counted(mixtures, role ? 'library row' : 'row');
     const outcome = / parent=1\b/.test(reading.kind?.type ?? '')
       ? '. With --parent, counter-ions and solvents were left out'
       : ', as salts do. --parent leaves out counter-ions and solvents';
     lines.push(`${rows} ${mixtures === 1 ? 'has' : 'have'} several fragments${outcome}.`);
   }
-  if (lines.length > 0) session.mention(lines, role ? { queriesRead: facts } : facts);
+  if (lines.length > 0) session.mention(lines, role ? { [`${role}Read`]: facts } : facts);
 }

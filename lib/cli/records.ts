@@ -1,47 +1,63 @@
-// Rows of results, as CSV with a header line or as a JSON array of objects.
+// The one writer of rows of results, in any format, alone or with the input's own records.
+import type { InputRecord } from '../io/originals/record.js';
+import type { Dialect, Shape } from './formats/dialect.js';
+import { delimited, json, looksLikeFormula } from './formats/tables.js';
 import { type Output, openOutput } from './output.js';
+import { holdsMolecules, type OutputFormat, type OutputPlan } from './output-plan.js';
 import type { Session } from './session.js';
 
 export interface OutputFlags {
   out?: string;
   formulaGuard?: boolean;
+  timeLimit?: number;
 }
 
+export type Value = string | number | boolean | undefined;
+
+/** How many of the input's records are in hand at a time. */
+export const ROWS_PER_STEP = 2048;
 const CHUNK_LENGTH = 1 << 18;
 
-/** A spreadsheet runs a cell that begins so. A leading ' makes it text. */
-const looksLikeFormula = (text: string): boolean => /^[=+\-@\t\r]/.test(text);
+const molecules = () => require('./formats/molecules.js') as typeof import('./formats/molecules.js');
 
 /** An id as it was before the guard. */
 export const unguarded = (id: string): string =>
   id.startsWith("'") && looksLikeFormula(id.slice(1)) ? id.slice(1) : id;
 
-function csvField(text: string, guard: boolean): string {
-  const safe = guard && looksLikeFormula(text) ? `'${text}` : text;
-  // A semicolon or a tab starts a new cell in some spreadsheets, and that cell could be a formula.
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+function dialectOf(format: OutputFormat | 'json', shape: Shape): Dialect {
+  if (format === 'json') return json(shape);
+  if (format === 'sdf') return molecules().sdf(shape);
+  if (format === 'smi' || format === 'fps') return molecules().lines(shape, format);
+  // A file with semicolons has decimal commas, so its pieces keep the semicolons.
+  const hasSemicolons = shape.carried?.isCopy && shape.carried.originals.layouts[0]?.delimiter === ';';
+  return delimited(shape, format === 'tsv' ? '\t' : hasSemicolons ? ';' : ',');
 }
 
 /** A record is the fields of its columns, in order and joined as they are: `add(text(0, id) + number(1, score))`. */
 export class RecordWriter {
   readonly #output: Output;
-  readonly #json: boolean;
-  readonly #guard: boolean;
-  /** What stands before each column's value. */
-  readonly #leads: string[];
-  #pending: string;
+  readonly #dialect: Dialect;
+  #pending = '';
   #records = 0;
 
-  private constructor(output: Output, columns: readonly string[], json: boolean, guard: boolean) {
+  private constructor(
+    output: Output,
+    dialect: Dialect,
+    /** Makes the input's records ready for `add`. */
+    readonly prepare: (records: InputRecord[]) => Promise<InputRecord[]>,
+  ) {
     this.#output = output;
-    this.#json = json;
-    this.#guard = guard;
-    this.#leads = columns.map((name, i) => (i > 0 ? ',' : '') + (json ? `"${name}":` : ''));
-    this.#pending = json ? '[' : `${columns.join(',')}\n`;
+    this.#dialect = dialect;
   }
 
-  static async open(columns: readonly string[], flags: OutputFlags, session: Session): Promise<RecordWriter> {
-    return new RecordWriter(await openOutput(flags.out, session), columns, session.json, flags.formulaGuard !== false);
+  static async open(columns: readonly string[], flags: OutputFlags, session: Session, plan: OutputPlan = {}) {
+    const { format, carried } = plan;
+    const guard = flags.formulaGuard !== false && !carried?.isCopy;
+    const shape = { columns, carried, guard, warn: (message: string) => session.warn(message) };
+    const prepare = async (records: InputRecord[]) =>
+      holdsMolecules(format) ? molecules().converted(records, format as OutputFormat, flags, session) : records;
+    const dialect = dialectOf(format ?? (session.json ? 'json' : 'csv'), shape);
+    return new RecordWriter(await openOutput(flags.out, session), dialect, prepare);
   }
 
   /** True once nobody reads any more. */
@@ -54,17 +70,27 @@ export class RecordWriter {
   }
 
   text(column: number, value: string): string {
-    return this.#leads[column] + (this.#json ? JSON.stringify(value) : csvField(value, this.#guard));
+    return this.#dialect.text(column, value);
   }
 
-  number(column: number, value: number): string {
-    return this.#leads[column] + value;
+  number(column: number, value: Exclude<Value, string>): string {
+    return this.#dialect.literal(column, value);
   }
 
-  /** Returns true when it is time to `flush`. */
-  add(fields: string): boolean {
-    this.#pending += this.#json ? `${this.#records > 0 ? ',' : ''}\n{${fields}}` : `${fields}\n`;
-    this.#records++;
+  /** The fields of consecutive columns. */
+  fields(values: readonly Value[], firstColumn = 0): string {
+    let fields = '';
+    for (let i = 0; i < values.length; i++) {
+      const value = values[i];
+      fields += typeof value === 'string' ? this.text(firstColumn + i, value) : this.number(firstColumn + i, value);
+    }
+    return fields;
+  }
+
+  /** Where the plan carries records, give the row's `own` and its `id`. Returns true when it is time to `flush`. */
+  add(fields: string, own?: InputRecord, id = ''): boolean {
+    if (this.#records++ === 0) this.#pending = this.#dialect.header();
+    this.#pending += this.#dialect.record(fields, own, id);
     return this.#pending.length >= CHUNK_LENGTH;
   }
 
@@ -74,9 +100,15 @@ export class RecordWriter {
     if (chunk !== '') await this.#output.write(chunk);
   }
 
-  async finish(): Promise<void> {
-    if (this.#json) this.#pending += '\n]\n';
+  /** Writes what is left, but does not yet put the file in its place. */
+  async end(): Promise<Pick<Output, 'finish'>> {
+    if (this.#records === 0) this.#pending = this.#dialect.header();
+    this.#pending += this.#dialect.footer ?? '';
     await this.flush();
-    await this.#output.finish();
+    return this.#output;
+  }
+
+  async finish(): Promise<void> {
+    await (await this.end()).finish();
   }
 }

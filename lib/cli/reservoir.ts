@@ -8,7 +8,7 @@ const SIZE = 20_000;
 
 export class Reservoir {
   readonly #random = seededRandom(0);
-  readonly #rows: { values: Table['data']; id: string; label: string | undefined }[] = [];
+  readonly #rows: { values: Table['data']; id: string; label: string | undefined; row: number }[] = [];
   #columns: readonly string[] = [];
   #preparation: Table['preparation'];
   #seen = 0;
@@ -20,7 +20,7 @@ export class Reservoir {
     for (let row = 0; row < rows; row++) {
       const slot = this.#seen++ < SIZE ? this.#rows.length : Math.floor(this.#random() * this.#seen);
       if (slot >= SIZE) continue;
-      this.#rows[slot] = { values: data.slice(row * cols, (row + 1) * cols), id: idOf(row), label: labels?.[row] };
+      this.#rows[slot] = { values: data.slice(row * cols, (row + 1) * cols), id: idOf(row), label: labels?.[row], row: this.#seen - 1 };
     }
   }
 
@@ -30,6 +30,7 @@ export class Reservoir {
     for (const [i, { values }] of rows.entries()) data.set(values, i * columns.length);
     return {
       data: { data, rows: rows.length, cols: columns.length, columns, ignored: [], preparation: this.#preparation },
+      rows: rows.map(({ row }) => row),
       ids: rows.map(({ id }) => id),
       classes: rows[0].label === undefined ? undefined : rows.map(({ label }) => label as string),
     };

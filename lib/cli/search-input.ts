@@ -18,11 +18,17 @@ import {
   pick,
   readMolecules,
   requireData,
+  streamMolecules,
 } from './input.js';
+import { LibraryCheck, requireLibrary } from './library.js';
+import type { Identified } from './originals.js';
+import { asPlanned, needsRecords, type OutputPlan, type PlanFlags, planOutput } from './output-plan.js';
+import { idsOrNumbers } from './results.js';
 import { loadSaved } from './load.js';
 import type { Session } from './session.js';
 
-export interface QueryFlags extends InputFlags {
+export interface QueryFlags extends InputFlags, PlanFlags {
+  shard?: unknown;
   query?: string[];
   queries?: string[];
   self?: boolean;
@@ -36,6 +42,7 @@ export interface SearchInput {
   index: TanimotoIndex;
   /** Undefined with `--self`. */
   queries: Fingerprints | undefined;
+  plan: OutputPlan;
   /** Kept only for `--report`. */
   structures?: readonly string[] | undefined;
   queryStructures?: readonly string[] | undefined;
@@ -71,20 +78,20 @@ async function typedQueries(lines: string[], flags: InputFlags, session: Session
   }
 }
 
-/** The molecules of `--library`, which must be the index's own, row for row. */
-async function readLibrary(index: TanimotoIndex, path: Paths, flags: QueryFlags, session: Session) {
-  const library = flags.library && asPaths(flags.library);
-  if (library === undefined) return undefined;
-  const readFlags = flags.queries === undefined ? flags : pick(flags, KIND_FLAGS);
-  const molecules = await readMolecules(library, likeKind(readFlags, index), session, { keep: true });
-  const { ids = [] } = molecules.fingerprints;
-  const stray = ids.findIndex((id, row) => row >= index.size || id !== index.idAt(row));
-  if (stray < 0 && ids.length === index.size) return molecules;
-  const difference =
-    ids.length === index.size
-      ? `row ${stray} is "${ids[stray]}" there, and not "${index.idAt(stray)}"`
-      : `it has ${ids.length} molecules, and not ${index.size}`;
-  throw new CoppiceError('INCOMPATIBLE', `${nameOf(path)} was not made from ${nameOf(library)}: ${difference}`);
+/** The structures of `--library`, if they are to be kept. Its molecules must be the index's own. */
+async function readLibrary(index: TanimotoIndex, path: Paths, [library, flags]: [Identified, QueryFlags], keep: boolean, session: Session) {
+  const check = new LibraryCheck(index, { index: path, library: library.path, noun: 'molecules' });
+  const reading = likeKind(flags, index);
+  let structures: readonly string[] | undefined;
+  if (keep) {
+    const molecules = await readMolecules(library.source, reading, session, { keep });
+    check.add(molecules.fingerprints.length, idsOrNumbers(molecules.fingerprints.ids));
+    structures = molecules.structures;
+  } else {
+    for await (const { length, ids } of streamMolecules(library.source, reading, session).batches) check.add(length, idsOrNumbers(ids));
+  }
+  check.finish();
+  return structures;
 }
 
 export async function readSearchInput(
@@ -97,17 +104,26 @@ export async function readSearchInput(
   // A missing file of queries should not be found out after the targets have been read.
   if (flags.queries !== undefined) requireData(flags.queries);
   const kindFlags = pick(flags, [...KIND_FLAGS, 'strict']);
-  const describeQueries =
-    flags.queries !== undefined && (saved || listOf(path).every((each) => /\.fps(\.(gz|bz2|zst|zip))?$/i.test(each)));
+  const isFps = listOf(path).every((each) => /\.fps(\.(gz|bz2|zst|zip))?$/i.test(each));
+  const describeQueries = flags.queries !== undefined && (saved || isFps);
   const [targetFlags, queryFlags] = describeQueries ? [kindFlags, flags] : [flags, kindFlags as InputFlags];
 
   const keep = flags.report !== undefined;
-  const targets = saved ? undefined : await readMolecules(source, targetFlags, session, { keep, role: 'targets' });
+  const library = flags.library && asPaths(flags.library);
+  if (saved && !library && needsRecords(flags)) requireLibrary(path, flags);
+  // The records come from the library if there is one, and otherwise from the targets.
+  const own: Identified = { path: library ?? path, kind: 'molecules', source: library ?? source };
+  const ownFlags = library && flags.queries === undefined ? flags : targetFlags;
+  const output = pick(flags, ['out', 'outFormat', 'withColumns', 'keepsCommas']);
+  const plan = flags.shard ? {} : await planOutput(own, { ...ownFlags, ...output }, session);
+  const planned = asPlanned(own, ownFlags, plan);
+  const [from, how] = library ? [source, isFps ? kindFlags : flags] : [planned[0].source, planned[1]];
+  const targets = saved ? undefined : await readMolecules(from, how, session, { keep, role: 'targets' });
   const index = targets
     ? await TanimotoIndex.build(targets.fingerprints, session.run)
     : await openIndex(path as string, session);
-  const structures = keep ? ((await readLibrary(index, path, flags, session)) ?? targets)?.structures : undefined;
-  if (flags.self) return { index, queries: undefined, structures };
+  const structures = library ? await readLibrary(index, path, planned, keep, session) : targets?.structures;
+  if (flags.self) return { index, queries: undefined, structures, plan };
 
   const { queryIdColumn: idColumn = queryFlags.idColumn, querySmilesColumn: smilesColumn = queryFlags.smilesColumn } =
     flags;
@@ -121,5 +137,5 @@ export async function readSearchInput(
     );
   }
   fingerprintsArg(queries, 'the queries', index);
-  return { index, queries, structures, queryStructures };
+  return { index, queries, structures, queryStructures, plan };
 }

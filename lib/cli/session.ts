@@ -18,7 +18,8 @@ const PROGRESS_DELAY_MS = 200;
 export const printable = (text: string): string => text.replace(/(?![\t\n])\p{Cc}/gu, '\ufffd');
 
 export class Session {
-  readonly #controller = new AbortController();
+  #controller = new AbortController();
+  #isSilent = false;
   readonly #cleanups = new Set<() => void>();
   readonly #started = performance.now();
   readonly #mentioned = { lines: [] as string[], data: {} };
@@ -62,6 +63,14 @@ export class Session {
     return { signal: this.signal, threads: this.#flags.threads };
   }
 
+  /** For another look at an input, whose first reading does the talking. It ends when this one is aborted. */
+  get silent(): Session {
+    const silent = new Session({ ...this.#flags, quiet: true }, this.#options);
+    silent.#controller = this.#controller;
+    silent.#isSilent = true;
+    return silent;
+  }
+
   get #showsProgress(): boolean {
     return !this.#flags.quiet && process.stderr.isTTY === true;
   }
@@ -95,6 +104,7 @@ export class Session {
 
   /** Shown even with `--quiet`: it tells of lost rows, or of a result that is not what was asked for. */
   warn(message: string): void {
+    if (this.#isSilent) return;
     const warning = inFlags(message, this.#options);
     this.#say(`warning: ${warning}`, { warning });
   }

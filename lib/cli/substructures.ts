@@ -9,10 +9,8 @@ type Row = Record<string, string | number>;
 
 async function writeRows(columns: string[], rows: Iterable<Row>, flags: OutputFlags, session: Session): Promise<void> {
   const writer = await RecordWriter.open(columns, flags, session);
-  const field = (value: string | number, i: number) =>
-    typeof value === 'string' ? writer.text(i, value) : writer.number(i, value);
   for (const row of rows) {
-    if (writer.add(columns.map((name, i) => field(row[name], i)).join(''))) await writer.flush();
+    if (writer.add(writer.fields(columns.map((name) => row[name])))) await writer.flush();
     if (writer.closed) return;
   }
   await writer.finish();

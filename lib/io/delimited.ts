@@ -23,6 +23,8 @@ export interface CellReader {
   sample(columns?: readonly number[]): Promise<Row[]>;
   /** Every row from the first, in batches, with the fields of `columns` in that order. It can be called once. */
   rows(columns: readonly number[]): AsyncGenerator<Row[]>;
+  /** Given for delimited text, in place of `rows`: `open` consumes the lines above the first row. */
+  body?: { delimiter: string; open(): Promise<TextReader> };
   close(): void;
 }
 

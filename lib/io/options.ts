@@ -25,6 +25,14 @@ export interface ReadWarning {
   line?: number;
 }
 
+/** @internal For a caller that must find each row's record again. */
+export interface RecordWatch {
+  /** Hears of each record that gives no row, by its number among the records of all the files. */
+  onDrop?: (record: number) => void;
+  /** Hears the name of the column of ids. */
+  onIdColumn?: (name: string) => void;
+}
+
 /** What every reader takes. Progress counts the bytes of the file. */
 export interface ReadOptions extends RunOptions {
   /** Any label that `TextDecoder` knows. By default UTF-8, UTF-16 and Latin-1 are told apart. */
@@ -72,6 +80,8 @@ export const readSchema = {
   sheet: optional(check<string | number>('a name or a position', isColumn)),
   maxUnpacked: optional(check<number>('a number of bytes above 0', (bytes) => typeof bytes === 'number' && bytes > 0)),
   onWarning: optional(callback<(warning: ReadWarning) => void>()),
+  onDrop: optional(callback<(record: number) => void>()),
+  onIdColumn: optional(callback<(name: string) => void>()),
 };
 
 export type ReadSettings = Parsed<typeof readSchema>;

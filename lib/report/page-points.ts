@@ -3,6 +3,7 @@
 
 import type { Points } from './browser/dom.js';
 import type { Chains } from './chains.js';
+import { valueInWords } from './coloring.js';
 import { scriptJson } from './markup.js';
 import type { ClusterProfile } from './profiles.js';
 import { rowCount, sampleRows } from './sample.js';
@@ -31,7 +32,7 @@ export async function choosePagePoints(
   profiles: readonly ClusterProfile[],
   chains: Chains | undefined,
 ): Promise<PagePoints> {
-  const { data, labels, idOf, structures, classes, random } = subject;
+  const { data, labels, idOf, structures, classes, coloring, random } = subject;
   const gallery = profiles.flatMap(({ representative, members }) => [representative, ...members.map(({ row }) => row)]);
   for (let size = subject.maxPoints; ; size = Math.floor(0.7 * size)) {
     const sample = sampleRows(rowCount(data), size, random);
@@ -42,6 +43,7 @@ export async function choosePagePoints(
       labels: rows.map((row) => labels[row]),
       smiles: await structures?.smilesOf(rows),
       classes: classes && rows.map((row) => shorten(String(classes[row]), 60)),
+      values: coloring && rows.map((row) => valueInWords(coloring, row)),
     };
     const bytes =
       Buffer.byteLength(scriptJson(columns).source) + rows.length * (POINT_BYTES + (chains ? LINK_BYTES : 0));

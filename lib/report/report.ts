@@ -23,7 +23,7 @@ import { plotSection } from './sections/section.js';
 import { embeddedDrawer } from './structures.js';
 import { type ReportOptions, type Subject, toSubject } from './subject.js';
 import { drawViews, narrowing } from './views.js';
-import { count, counted } from './words.js';
+import { count, counted, shorten } from './words.js';
 
 const FEW_CLUSTERS = 10;
 
@@ -66,7 +66,7 @@ async function drawMap(
   metric: TableMetric | undefined,
   only?: readonly number[],
 ) {
-  const { data, census, noun } = subject;
+  const { data, census, noun, coloring } = subject;
   const rows = [...points.keys()];
   const taken = takeRows(data, rows);
   const shown = only?.length && !(taken instanceof Fingerprints) ? takeColumns(taken, only) : taken;
@@ -81,10 +81,11 @@ async function drawMap(
     labels: columns.labels,
     isDrawn: (point) => sample.has(rows[point]),
     note,
+    values: coloring && { coloring, of: (point) => coloring.at(rows[point]) },
   });
   return {
     ...map,
-    about: [note, shown !== taken && 'Of the selected columns only.', projection.about].filter(Boolean).join(' '),
+    about: [coloring && `Coloured by ${shorten(coloring.name, 60)}.`, note, shown !== taken && 'Of the selected columns only.', projection.about].filter(Boolean).join(' '),
   };
 }
 
@@ -105,14 +106,15 @@ export async function createReport(
   const { census, views, structures, chemistry, labels, run } = subject;
   const facts = inChemistry(factsOf(model, views), views, namesOfBits(chemistry?.bits ?? []));
   const figures = await figureSections(subject, facts);
-  const profiles = await profileClusters(subject);
+  const profiles = await profileClusters(subject, metricOf(facts));
   const chains = views.groups && (await Chains.of(views.groups, subject.data, run));
   const onPage = await choosePagePoints(subject, profiles, chains);
   const { points, columns } = onPage;
   const map = await drawMap(subject, onPage, metricOf(facts), narrowing(views)?.features);
   const sizes = sizesPlot(census);
 
-  const marked = chemistry?.clusters.slice(0, profiles.length) ?? [];
+  const profiled = new Set(profiles.map(({ cluster }) => cluster));
+  const marked = chemistry?.clusters.filter(({ cluster }) => profiled.has(cluster)) ?? [];
   const highlights = Object.fromEntries(marked.map((each) => [each.cluster, highlightsOf(each)]));
   const drawings =
     (await structures?.draw([...points.keys()], (row) => highlights[labels[row]])) ?? new Map<number, Markup>();

@@ -5,7 +5,7 @@ import { Fingerprints } from '../core/fingerprints.js';
 import { type Run, type RunOptions, runSchema } from '../core/jobs.js';
 import { type MatrixLike, toMatrix } from '../core/matrix.js';
 import { ClusterModel } from '../core/model.js';
-import { check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
+import { boolean, check, integer, oneOf, optional, parseOptions, seed, text, withDefault } from '../core/options.js';
 import { pacedRows } from '../core/pace.js';
 import type { Preparation } from '../core/preparation/preparation.js';
 import type { ModelViews } from '../core/views.js';
@@ -17,6 +17,7 @@ import {
 import { timeLimit } from '../io/molecules/options.js';
 import { methodOf, viewsOf } from '../methods.js';
 import { Census } from './census.js';
+import { type ColorBy, Coloring } from './coloring.js';
 import { type Data, type Random, rowCount, seededRandom } from './sample.js';
 import { Structures } from './structures.js';
 import { shorten } from './words.js';
@@ -35,6 +36,8 @@ export interface ReportOptions extends RunOptions {
   timeLimit?: number;
   /** Each row's known class. With them, the page says how well the clusters agree. */
   classes?: ArrayLike<number | string>;
+  /** A number for each row, such as a potency. It colours the map, and the clusters are listed by their best values. */
+  colorBy?: ColorBy;
   /** Lines for the table of settings, besides those that the model remembers. */
   settings?: Readonly<Record<string, string | number | boolean>>;
   /**
@@ -48,6 +51,8 @@ export interface ReportOptions extends RunOptions {
   seed?: number;
   /** @internal The clusters of a whole stream, of which the data is a sample. */
   census?: Census;
+  /** @internal The row that stands for each cluster, if the caller has chosen. */
+  representatives?: Float64Array;
 }
 
 const isPlain = (value: unknown) => ['string', 'number', 'boolean'].includes(typeof value);
@@ -55,6 +60,15 @@ const strings = check<readonly string[]>(
   'an array of strings',
   (list) => Array.isArray(list) && list.every((item) => typeof item === 'string'),
 );
+
+const isValue = (value: unknown) => typeof value === 'number' || value === null || value === undefined;
+const colorBySchema = {
+  name: text,
+  values: check<ColorBy['values']>('an array of numbers', (list) =>
+    Array.isArray(list) ? list.every(isValue) : isTypedArray(list) && isValue(list[0]),
+  ),
+  lowestFirst: withDefault(boolean, false),
+};
 
 const schema = {
   ...runSchema,
@@ -69,6 +83,8 @@ const schema = {
       (value) => typeof value === 'object' && value !== null && Object.values(value).every(isPlain),
     ),
   ),
+  colorBy: optional((value: unknown, name: string): ColorBy => parseOptions(name, value, colorBySchema)),
+  representatives: optional(check<Float64Array>('nothing', (value) => value instanceof Float64Array)),
   map: withDefault(oneOf(['auto', 'pca', 'neighbors']), 'auto'),
   maxPoints: withDefault(integer(10, 50_000), 10_000),
   seed,
@@ -96,6 +112,8 @@ export interface Subject {
   /** For molecules whose structures are given. */
   chemistry: ChemistryExplanation | undefined;
   classes: ArrayLike<number | string> | undefined;
+  coloring: Coloring | undefined;
+  representatives: Float64Array | undefined;
   title: string | undefined;
   settings: NonNullable<ReportOptions['settings']>;
   map: MapKind;
@@ -139,7 +157,7 @@ export async function toSubject(
   const rows = rowCount(data);
   if (rows === 0) throw new CoppiceError('INVALID_INPUT', 'data has no rows');
   const { ids = optional(strings)((input as { ids?: unknown }).ids, 'data.ids'), structures, classes } = given;
-  for (const [name, list] of Object.entries({ ids, structures, classes })) {
+  for (const [name, list] of Object.entries({ ids, structures, classes, 'colorBy.values': given.colorBy?.values })) {
     if (list && list.length !== rows) throw expected(`${rows} entries`, name, list.length, 'INVALID_OPTION');
   }
   const labels = await labelRows(model, data, given.census !== undefined, run);
@@ -155,6 +173,7 @@ export async function toSubject(
     data,
     labels,
     ofLeaves,
+    coloring: given.colorBy && (await Coloring.of(given.colorBy, labels, run)),
     preparation: model.preparation?.changesValues ? model.preparation : undefined,
     census: given.census ?? Census.of(labels, model.clusterCount),
     noun: structures ? 'molecule' : data instanceof Fingerprints ? 'fingerprint' : 'row',

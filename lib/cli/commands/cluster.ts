@@ -19,7 +19,10 @@ import { type Fitter, fitLocally } from '../fitter.js';
 import { asPaths, type Dataset, identify, nameOf, type Paths, pick, readDataset } from '../input.js';
 import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
-import { idsOrNumbers, writeLabels } from '../results.js';
+import { asPlanned, keepingCommas, refuseInShard } from '../output-plan.js';
+import { writeClusters } from '../triage.js';
+import { checkTriageFlags, planTriage, TRIAGE_FLAGS } from '../triage-plan.js';
+import { idsOrNumbers } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
 
 /** A method checks its options before its data. So a fit of nothing finds a bad value before a long read does. */
@@ -31,6 +34,8 @@ async function checkSettings(job: ClusterJob): Promise<void> {
 
 const wantsChemistry = ({ method, substructures }: ClusterFlags) =>
   substructures !== undefined || methodNamed(method).namesColumns === true;
+
+const asksForMore = (flags: ClusterFlags) => TRIAGE_FLAGS.some((name) => name in flags);
 
 export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fitter): Promise<void> {
   const { path, flags, settings, session } = job;
@@ -52,7 +57,13 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
     job.bitNames = notes.bitNames = await explainInChemistry(job, model, dataset);
   }
   if (flags.save !== undefined) await saveModel(model, notes, flags.save, session);
-  const written = await writeLabels([{ labels, idOf: idsOrNumbers(ids) }], flags, session);
+  async function* pass() {
+    // An automatic fit may have scaled the columns itself.
+    const { preparation } = model;
+    const isUnscaled = !(data instanceof Fingerprints) && preparation?.changesValues && asksForMore(flags);
+    yield { labels, idOf: idsOrNumbers(ids), data: isUnscaled ? await preparation.table(data, { signal: session.signal }) : data };
+  }
+  const written = await writeClusters(job, model, { kind: data instanceof Fingerprints ? 'molecules' : 'table', pass });
   if (written !== undefined)
     summarizeClusters(job, Census.of(labels, model.clusterCount), model, classes && { classes, labels });
   if (wantsPictures(flags)) await writePictures(job, model, dataset);
@@ -111,17 +122,23 @@ async function openInput(path: Paths, flags: ClusterFlags & DistributionFlags, s
 
 export async function run(paths: string[], flags: ClusterFlags & DistributionFlags, session: ClusterJob['session']) {
   const path = asPaths(paths);
-  const job = { path, flags, settings: methodSettings(methodNamed(flags.method), flags), session };
+  const job: ClusterJob = { path, flags, settings: methodSettings(methodNamed(flags.method), flags), session };
   checkDistribution(flags);
+  checkTriageFlags(flags);
+  refuseInShard(flags, TRIAGE_FLAGS);
   await checkSettings(job);
   checkClusterOutputs(flags, [path]);
-  const input = await openInput(path, flags, session);
+  const identified = { path, ...(await openInput(path, flags, session)) };
+  // A shard's --out is its part, whatever it is called.
+  const plan = flags.shard ? {} : await planTriage(identified, keepingCommas(flags, asksForMore(flags), session), session);
+  const [input, reading] = asPlanned(identified, flags, plan);
+  Object.assign(job, { plan, flags: reading });
 
   const answer = async (fit: Fitter, grow: TreeGrower) => {
     if (!isStreamed(flags))
       return clusterInMemory(
         job,
-        await readDataset(input, flags, session, wantsPictures(flags) || wantsChemistry(flags)),
+        await readDataset(input, reading, session, wantsPictures(flags) || wantsChemistry(flags)),
         fit,
       );
     const stream = await openStream(job, input.source);
@@ -129,7 +146,7 @@ export async function run(paths: string[], flags: ClusterFlags & DistributionFla
   };
   const answerInBatches = async (fit: BatchFitter) => {
     if (!needsAllRows(flags)) return clusterInBatches(job, input.source, fit);
-    const dataset = await readDataset(input, flags, session, true);
+    const dataset = await readDataset(input, reading, session, wantsPictures(flags) || wantsChemistry(flags));
     await clusterInMemory(job, dataset, (fps) => fit(batchFitOf(job), fps as Fingerprints, job));
   };
   if (methodNamed(flags.method).fromBatches) {

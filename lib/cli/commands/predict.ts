@@ -2,6 +2,7 @@ import { CoppiceError } from '../../core/errors.js';
 import { type BatchOptions, readTableBatches, type Table } from '../../io/index.js';
 import { asPaths, type InputFlags, identify, nameOf, readDataset, streamMolecules, tableOptions } from '../input.js';
 import { checkOutputs } from '../output.js';
+import { asPlanned, keepingCommas, type PlanFlags, planOutput } from '../output-plan.js';
 import { AsFitted, knowsMeans } from '../preparing.js';
 import type { OutputFlags } from '../records.js';
 import { idsOrNumbers, type LabelBatch, writeLabels } from '../results.js';
@@ -13,27 +14,31 @@ const MOLECULES_PER_BATCH = 1 << 18;
 
 export async function run(
   [modelPath, ...paths]: string[],
-  flags: InputFlags & OutputFlags,
+  given: InputFlags & OutputFlags & PlanFlags,
   session: Session,
 ): Promise<void> {
   const path = asPaths(paths);
-  checkOutputs({ '--out': flags.out }, [modelPath, path]);
+  checkOutputs({ '--out': given.out }, [modelPath, path]);
   const saved = await loadModel(modelPath, session);
   const { model } = saved;
   const predict = predictorOf(model);
-  const { kind, source } = await identify(
+  const { kind, source: found } = await identify(
     path,
-    { ...flags, preferred: model.preparation?.names },
+    { ...given, preferred: model.preparation?.names },
     session,
     model.input?.kind,
   );
   if (model.input?.kind !== kind) {
-    const [fitted, given] = kind === 'table' ? ['molecules', 'a table'] : ['a table', 'molecules'];
+    const [fitted, read] = kind === 'table' ? ['molecules', 'a table'] : ['a table', 'molecules'];
     throw new CoppiceError(
       'INCOMPATIBLE',
-      `The model was fitted on ${fitted}, but ${nameOf(path)} is read as ${given}`,
+      `The model was fitted on ${fitted}, but ${nameOf(path)} is read as ${read}`,
     );
   }
+
+  const input = { path, kind, source: found };
+  const plan = await planOutput(input, keepingCommas(given, false, session), session);
+  const [{ source }, flags] = asPlanned(input, given, plan);
 
   async function* labelled(): AsyncGenerator<LabelBatch> {
     if (kind === 'molecules') {
@@ -67,5 +72,5 @@ export async function run(
     }
     asFitted?.warn();
   }
-  await writeLabels(labelled(), flags, session);
+  await writeLabels(labelled(), flags, session, plan);
 }

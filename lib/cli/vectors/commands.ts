@@ -5,13 +5,15 @@ import { counted } from '../../report/words.js';
 import { flagOf, usageError } from '../failure.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
 import { withoutSelves } from '../hit-finder.js';
-import { FOR_MOLECULES, nameOf, pick, requireData } from '../input.js';
+import { requireLibrary } from '../library.js';
+import { asPlanned, needsRecords, planOutput } from '../output-plan.js';
+import { asPaths, isSaved, FOR_MOLECULES, nameOf, pick, requireData } from '../input.js';
 import { checkOutputs } from '../output.js';
 import type { OutputFlags } from '../records.js';
 import { type IdOf, idsOrNumbers } from '../results.js';
 import type { QueryFlags } from '../search-input.js';
 import type { Session } from '../session.js';
-import { buildTree, openTree, type Queries, readQueries, type TreeFlags } from './input.js';
+import { buildTree, checkLibrary, openTree, type Queries, readQueries, type TreeFlags } from './input.js';
 import { type Targets, VECTOR_METRICS } from './kind.js';
 
 type Settings = Pick<NeighborSearchOptions, 'k' | 'radius' | 'maxMemory'>;
@@ -23,7 +25,6 @@ const NOT_FOR_VECTORS = [
   'beta',
   'querySmilesColumn',
   'report',
-  'library',
   'redis',
   'shard',
 ];
@@ -75,17 +76,28 @@ export async function search(
   checkFlags(targets, flags);
   const settings = pick(flags, ['k', 'radius', 'maxMemory']);
   parseSearch('search', settings);
-  checkOutputs({ '--out': flags.out }, [targets.path, flags.queries]);
+  checkOutputs({ '--out': flags.out }, [targets.path, flags.queries, flags.library]);
   if (flags.queries !== undefined) requireData(flags.queries);
 
-  const tree = await openTree(targets, flags, session);
+  const library = flags.library && asPaths(flags.library);
+  const saved = isSaved(targets.path);
+  if (library && !saved) throw usageError(`--library is for a saved index, but ${nameOf(targets.path)} has its own columns`);
+  if (saved && !library && needsRecords(flags)) requireLibrary(targets.path, flags);
+  const own = { path: library ?? targets.path, kind: 'table' as const, source: library ?? targets.source };
+  // With a saved index the reading flags describe the file of queries, if there is one.
+  const ownFlags = library && flags.queries ? pick(flags, ['missing', 'out', 'outFormat', 'withColumns', 'keepsCommas']) : flags;
+  const plan = await planOutput(own, ownFlags, session);
+  const [{ source }, reading] = asPlanned(own, ownFlags, plan);
+
+  const tree = await (library ? openTree(targets, flags, session) : openTree({ ...targets, source }, reading, session));
+  if (library) await checkLibrary(tree, { index: targets.path, library }, source, reading, session);
   const queries = await readQueries(tree, targets, flags, session);
   const options = { ...settings, ...session.runSilently };
   const find = (first: number, end: number) =>
     queries ? searchQueries(tree, queries, first, end, options) : searchOwnRows(tree, first, end, options);
   const batches = hitBatches(queries?.rows ?? tree.length, Math.min(settings.k ?? Infinity, tree.size), find, session);
   const queryId: IdOf = queries ? idsOrNumbers(queries.ids) : (row) => tree.idAt(row);
-  const columns = { queryId, targetIds: (rows: Uint32Array) => tree.idsAt(rows), measure: 'distance' };
+  const columns = { queryId, targetIds: (rows: Uint32Array) => tree.idsAt(rows), measure: 'distance', targets: tree.length };
   session.mention([`The distance is ${tree.metric}.`], { metric: tree.metric });
-  await reportHits(batches, columns, { queries: queries?.rows ?? tree.size, targets: tree.size }, flags, session);
+  await reportHits(batches, columns, { queries: queries?.rows ?? tree.size, targets: tree.size }, flags, session, plan);
 }

@@ -4,7 +4,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import { Preparation } from '../../core/preparation/preparation.js';
 import { CoverTree, type CoverTreeMetric } from '../../index/cover-tree/index.js';
-import type { Table } from '../../io/index.js';
+import type { BatchOptions, Sources, Table } from '../../io/index.js';
 import { usageError } from '../failure.js';
 import { DECIMAL } from '../flags.js';
 import {
@@ -12,11 +12,14 @@ import {
   type InputFlags,
   isSaved,
   mentionIds,
+  type Paths,
   pick,
   requireData,
   tableOptions,
   tableReaders,
 } from '../input.js';
+import { LibraryCheck } from '../library.js';
+import { idsOrNumbers } from '../results.js';
 import { loadSaved } from '../load.js';
 import type { QueryFlags } from '../search-input.js';
 import type { Session } from '../session.js';
@@ -53,6 +56,14 @@ export async function openTree(targets: Targets, flags: TreeFlags, session: Sess
   if (flags.metric === undefined || flags.metric === tree.metric) return tree;
   const advice = `Make another with "coppice index --metric ${flags.metric}".`;
   throw new CoppiceError('INCOMPATIBLE', `${targets.path} is an index by the ${tree.metric} distance. ${advice}`);
+}
+
+/** The rows of `--library` must be the tree's own. */
+export async function checkLibrary(tree: CoverTree, names: { index: Paths; library: Paths }, source: Sources, flags: InputFlags, session: Session) {
+  const check = new LibraryCheck(tree, { ...names, noun: 'rows' });
+  const options = tableOptions({ ...flags, preferred: tree.columns }, session) as BatchOptions;
+  for await (const { rows, ids } of tableReaders().readTableBatches(source, options)) check.add(rows, idsOrNumbers(ids, check.rows));
+  check.finish();
 }
 
 /** Numbers between commas, perhaps in brackets. A name may follow after a space. */

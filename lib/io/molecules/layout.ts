@@ -94,5 +94,7 @@ export async function openDelimited(text: TextReader, settings: MoleculeSettings
       yield narrow(rows, columns);
     }
   }
-  return { names, header, sample: async (columns) => (columns ? narrow(body, columns) : body), rows, close() {} };
+  const open = () => text.skipLines((body[0]?.line ?? Infinity) - text.line).then(() => text);
+  const sampled = async (columns?: readonly number[]) => (columns ? narrow(body, columns) : body);
+  return { names, header, sample: sampled, rows, body: { delimiter, open }, close() {} };
 }

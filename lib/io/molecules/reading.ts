@@ -54,6 +54,8 @@ export class Reading {
   forecast = 0;
   /** Why the first file that gave no rows gave none. It is the error if no other file gives any. */
   firstFailure: Error | undefined;
+  /** Hears of each skipped record, by its number in the whole input. */
+  onDrop: ((record: number) => void) | undefined;
   #checkIds: ReturnType<typeof watchIds> | undefined;
 
   /** The first file that gave rows, if one did. */
@@ -104,7 +106,10 @@ export class Reading {
     for (let i = 0; i < records.ids.length; i++) records.ids[i] ||= this.numberOf(i);
     const ids = kept(records.ids);
     const before = this.rows - file.firstRow + file.skipped.length;
-    for (const i of [...(left?.keys() ?? [])].sort((a, b) => a - b)) file.skipped.push(before + i);
+    for (const i of [...(left?.keys() ?? [])].sort((a, b) => a - b)) {
+      file.skipped.push(before + i);
+      this.onDrop?.(this.rows + this.skipped + i);
+    }
     this.rows += ids.length;
     this.skipped += left?.size ?? 0;
     return { ids, lines, labels: kept(records.labels), structures: kept(records.structures) };

@@ -103,6 +103,7 @@ export async function* readRows(
     const other = flag(settings.fingerprintColumn === undefined ? 'bitFormat' : 'fingerprintColumn');
     throw new CoppiceError('INVALID_OPTION', `Give ${flag('smilesColumn')} or ${other}, but not both.`);
   }
+  reading.onDrop = settings.onDrop;
   let last: Input | undefined;
   let watch: ((label: string) => void) | undefined;
   for await (const input of openParts(sources, settings)) {
@@ -114,6 +115,7 @@ export async function* readRows(
       ? readFile(input, settings, reading, keeping.structures ?? false)
       : []) {
       if (keeping.structures) rows.labels?.forEach(watch);
+      if (reading.file.columns.id !== undefined) settings.onIdColumn?.(reading.file.columns.id);
       if (rows.ids.length > 0) yield rows;
     }
     input.reportEnd();

@@ -95,16 +95,18 @@ async function findIdField(text: TextReader, label: Column | undefined): Promise
   return id !== undefined && distinctShare(columns[id]) > distinctShare(titles) ? names[id] : undefined;
 }
 
+/** With `keepFields`, `fields` has the text of each record below its molblock. */
 export async function* readSdf(
   text: TextReader,
   settings: MoleculeSettings,
-  file: FileAccount,
+  file: Pick<FileAccount, 'columns'>,
   mostRecords: number,
-): AsyncGenerator<MoleculeRecords & { words?: string[] }> {
+  keepFields = false,
+): AsyncGenerator<MoleculeRecords & { words?: string[]; fields: string[] }> {
   const id = fieldFor('idColumn', settings.idColumn ?? (await findIdField(text, settings.label)));
   const fingerprint = fieldFor('fingerprintColumn', settings.fingerprintColumn);
   const label = fieldFor('label', settings.label);
-  const withFields = (id ?? label ?? fingerprint) !== undefined;
+  const withFields = keepFields || (id ?? label ?? fingerprint) !== undefined;
   file.columns = { id: id?.name, ...(fingerprint && { fingerprint: fingerprint.name }) };
   let count = 0;
   while (text.bytes.length > 0 || (await text.fill())) {
@@ -113,7 +115,7 @@ export async function* readSdf(
     const fields = unjoin(split.extras);
     const ids = id?.valuesIn(fields).map((value, i) => value || records.ids[i]) ?? records.ids;
     count += ids.length;
-    yield { ...records, ids, labels: label?.valuesIn(fields), words: fingerprint?.valuesIn(fields) };
+    yield { ...records, ids, fields, labels: label?.valuesIn(fields), words: fingerprint?.valuesIn(fields) };
     if (split.runTogether) throw text.input.error('The record holds two molblocks: a $$$$ line is missing.', text.line);
     await text.input.pacer.pause();
     if (ids.length === mostRecords || text.bytes.length === 0) continue;

@@ -16,7 +16,7 @@ const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
 const isTitle = (word: string) => (smilesRank(word) > 0 || isStructureName(word)) && !looksLikeSmiles(word);
 
 /** Consumes what stands above the first record, and says how a line is to be split. */
-async function readLayout(text: TextReader, settings: MoleculeSettings, file: FileAccount) {
+export async function readSmilesLayout(text: TextReader, settings: MoleculeSettings, file: Pick<FileAccount, 'columns'>) {
   while ((text.bytes.length > 0 || (await text.fill())) && !isRecord(text.peekLines(0)[0])) await text.skipLines(1);
   await text.fillTo(SAMPLE_BYTES + 1);
   const lines = text.peekLines(SAMPLE_BYTES).filter(isRecord);
@@ -43,7 +43,7 @@ async function readLayout(text: TextReader, settings: MoleculeSettings, file: Fi
   const judged = header && words.length > 2 ? chooseMoleculeIds({ names, rows, header }, 0, extraField) : undefined;
   const nameField = find('idColumn') ?? judged ?? 1;
   if (header) file.columns = { smiles: names[0], id: names[nameField] };
-  return { nameFirst, partedByBlanks, nameField, extraField };
+  return { nameFirst, partedByBlanks, nameField, extraField, header: header ? names : undefined };
 }
 
 export async function* readSmiles(
@@ -52,8 +52,10 @@ export async function* readSmiles(
   file: FileAccount,
   mostRecords: number,
 ): AsyncGenerator<MoleculeRecords> {
-  const layout = await readLayout(text, settings, file);
-  while (layout && (text.bytes.length > 0 || (await text.fill()))) {
+  const found = await readSmilesLayout(text, settings, file);
+  if (!found) return;
+  const { header: _, ...layout } = found;
+  while (text.bytes.length > 0 || (await text.fill())) {
     const split = callSync('splitSmiles', { text: text.bytes, ...layout, mostRecords });
     const records = consumeRecords(split, text, false);
     yield { ...records, labels: layout.extraField === undefined ? undefined : unjoin(split.extras) };

@@ -13,7 +13,7 @@ import {
 } from './columns.js';
 import { isMolblock, valuesOf } from './looks.js';
 import type { MoleculeSettings } from './options.js';
-import type { Reading, Rows } from './reading.js';
+import type { FileAccount, Reading, Rows } from './reading.js';
 import { countBitColumns, LEAST_BITS, type Spelling, spellingOf } from './ready/spelling.js';
 import { readWords, type Words } from './ready/words.js';
 import { packStructures } from './structures.js';
@@ -34,7 +34,7 @@ export async function surveyOf(cells: CellReader): Promise<Survey> {
 }
 
 /** The column of structures, or that of fingerprints with their spelling. Nothing if the fingerprints may be numbers. */
-function chooseSubject(survey: Survey, settings: MoleculeSettings, input: Input): [number, Spelling?] | undefined {
+export function chooseSubject(survey: Survey, settings: MoleculeSettings, input: Input): [number, Spelling?] | undefined {
   const { names, rows } = survey;
   const { smilesColumn, fingerprintColumn, bitFormat } = settings;
   if (smilesColumn !== undefined) return [findColumn(names, smilesColumn, 'smilesColumn')];
@@ -60,10 +60,9 @@ function chooseSubject(survey: Survey, settings: MoleculeSettings, input: Input)
 }
 
 /** A later file is read as the first was, if it has those columns, or no header, as `split` leaves it. */
-function likeFirst(own: Survey, given: MoleculeSettings, reading: Reading): [Survey, MoleculeSettings] {
-  const first = reading.files.find(({ names }) => names);
+export function likeFirst(own: Survey, given: MoleculeSettings, first: Pick<FileAccount, 'names' | 'columns'> | undefined): [Survey, MoleculeSettings] {
   if (!first?.names) return [own, given];
-  const survey = !own.header && own.names.length === first.names.length ? { ...own, names: first.names } : own;
+  const survey = !own.header && own.names.length === first.names.length ? { ...own, names: [...first.names] } : own;
   const has = (name: string | undefined) =>
     survey.names.filter((each) => each === name).length === 1 ? name : undefined;
   const { smiles, id } = first.columns;
@@ -85,6 +84,8 @@ const isNumbering = (fields: readonly string[] = []) =>
   fields.length >= LEAST_BITS &&
   fields.slice(-LEAST_BITS, -1).every((cell, k, all) => Number(cell) === Number(all[0]) + k);
 
+export const hasNumberedBits = ({ header, names, rows }: Survey): boolean => isNumbering(header ? names : rows[0]?.fields);
+
 /** `input` must be marked at its start, for the reader of numbers begins there again. `share` is as in StructureFile. */
 export async function* readMoleculeTable(
   cells: CellReader,
@@ -93,7 +94,7 @@ export async function* readMoleculeTable(
   reading: Reading,
   keepStructures: boolean,
 ): AsyncGenerator<Rows> {
-  const [survey, settings] = likeFirst(await surveyOf(cells), given, reading);
+  const [survey, settings] = likeFirst(await surveyOf(cells), given, reading.files.find(({ names }) => names));
   const { names, rows: first } = survey;
   const [subject, spelling] = chooseSubject(survey, settings, input) ?? [];
   if (subject === undefined) {
@@ -105,7 +106,7 @@ export async function* readMoleculeTable(
     };
     const id = chooseMoleculeIds(survey.header ? survey : text, undefined, undefined);
     const idColumn = names[id as number] === settings.label ? undefined : names[id as number];
-    const header = isNumbering(survey.header ? names : first[0]?.fields) || undefined;
+    const header = hasNumberedBits(survey) || undefined;
     const { readNumbers } = require('./ready/numbers.js') as typeof import('./ready/numbers.js');
     return yield* readNumbers(input, settings, reading, { idColumn, header });
   }

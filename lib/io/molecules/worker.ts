@@ -49,8 +49,9 @@ function make(rdkit: RDKit, log: Log | null, work: Work, structure: string): Mad
     mol.delete();
     return made;
   };
-  if (work.make === 'smiles') return withMol(structure, IN_FULL, (mol) => mol.get_smiles());
   if (work.make === 'svg') return withMol(structure, IN_FULL, (mol) => drawMolecule(rdkit, mol, work.highlights));
+  if (work.make !== 'fingerprint')
+    return withMol(structure, IN_FULL, (mol) => (work.make === 'smiles' ? mol.get_smiles() : mol.get_new_coords()));
   const { method } = work;
   const fingerprint = (text: string) =>
     withMol(text, parsingFor(text, method), (mol) => MAKERS[method.name](mol, JSON.stringify(method.details)));

@@ -138,6 +138,7 @@ export async function openCsvCells(input: Input, settings: ReadSettings): Promis
     async *rows(columns) {
       for await (const rows of readRows(text, delimiter, names.length)) yield narrow(rows, columns);
     },
+    body: { delimiter, open: async () => text },
     close() {},
   };
 }

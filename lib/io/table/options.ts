@@ -1,4 +1,4 @@
-import { callback, check, integer, oneOf, optional, type Parsed, withDefault } from '../../core/options.js';
+import { check, integer, oneOf, optional, type Parsed, withDefault } from '../../core/options.js';
 import { type Column, isColumn, type ReadOptions, readSchema } from '../options.js';
 
 /** `csv` is any delimited text, TSV included. `arrow` is an IPC file or stream, Feather included. `json` includes JSON Lines. */
@@ -19,8 +19,6 @@ export interface TableOptions extends ReadOptions {
   decimal?: '.' | ',';
   /** @internal Stands for `columns` if that is not given and the file names all of these. */
   preferred?: readonly string[];
-  /** @internal Hears of each row that `missing: 'drop'` drops, by its number among the rows of all the files. */
-  onDrop?: (record: number) => void;
 }
 
 export interface BatchOptions extends Omit<TableOptions, 'missing'> {
@@ -39,7 +37,6 @@ export const tableSchema = {
   columns: optional(columnList),
   exclude: optional(columnList),
   preferred: optional(columnList),
-  onDrop: optional(callback<(record: number) => void>()),
   categorical: optional(
     check<readonly Column[] | 'auto'>(
       "'auto' or an array of column names or positions",

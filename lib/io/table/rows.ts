@@ -82,6 +82,7 @@ export class RowReader {
           watch: new FeatureWatch(selection),
           checkIds: watchIds(selection.names[selection.id ?? 0]),
         };
+        if (count === 0 && selection.id !== undefined) settings.onIdColumn?.(selection.names[selection.id]);
         const late = piece.lateColumns?.map((column) => ({ column, reason: 'not in the first records' })) ?? [];
         const unasked = count === 0 && !(first && settings.columns) ? selection.leftOut : [];
         this.leaveOut([...unasked, ...(settings.columns ? [] : late)], input);

@@ -56,6 +56,8 @@ export interface Points {
   smiles?: string[];
   /** The class that the data gives each. */
   classes?: string[];
+  /** The value that colours each, in words. */
+  values?: string[];
 }
 
 /** CLASSIX's groups, each named by the point that started it. */

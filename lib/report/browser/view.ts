@@ -7,7 +7,7 @@ export type View = ReturnType<typeof createView>;
 /** Helpers for making elements, cards of rows among them. */
 export function createView(browser: Browser, data: PageData, draw: typeof drawMolecule) {
   const { document } = browser;
-  const { ids, labels, smiles, classes, x, y } = data.points;
+  const { ids, labels, smiles, classes, values, x, y } = data.points;
   const find = (selector: string) => document.querySelector(selector) as PageElement;
   const clusterName = (cluster: number) => (cluster < 0 ? 'noise' : `cluster ${cluster}`);
 
@@ -76,7 +76,7 @@ export function createView(browser: Browser, data: PageData, draw: typeof drawMo
   const card = (point: number, caption = clusterName(labels[point])) => {
     const picture = element('div', smiles ? 'undrawn' : '');
     if (smiles) fill(picture, point);
-    const captions = [caption, ...(classes ? [`class ${classes[point]}`] : [])].map((text) =>
+    const captions = [caption, ...(classes ? [`class ${classes[point]}`] : []), ...(values ? [values[point]] : [])].map((text) =>
       element('span', '', text),
     );
     const made = element('figure', 'card', picture, element('b', '', ids[point]), ...captions);

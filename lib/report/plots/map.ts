@@ -1,11 +1,14 @@
 // The rows as dots. All dots of one colour are one path, which a browser draws far faster than as many circles.
 import type { Census } from '../census.js';
+import type { Coloring } from '../coloring.js';
+import { figure, shorten } from '../words.js';
 import type { Projection } from '../map/projection.js';
 import { type Markup, markup } from '../markup.js';
-import { DISTINCT_COLORS, extent, linear, MUTED, svg, xAxis, yAxis } from './frame.js';
+import { DISTINCT_COLORS, extent, linear, MUTED, NOISE, svg, xAxis, yAxis } from './frame.js';
 
 const WIDTH = 760;
 const HEIGHT = 560;
+const LEGEND_HEIGHT = 52;
 const TAG_SPACING = 24;
 const MAX_PROBES = 150;
 const CROWD_RADIUS = 40;
@@ -24,6 +27,22 @@ interface Dots {
   isDrawn(point: number): boolean;
   /** Says that the dots are a sample, so that the plot says it when it stands alone too. */
   note: string | undefined;
+  /** With them, a dot has the colour of its value and not of its cluster. */
+  values?: { coloring: Coloring; of(point: number): number } | undefined;
+}
+
+function legend({ name, bands }: Coloring, hasGaps: boolean): Markup {
+  const keys = bands.map(({ from, to, color }) => ({
+    color,
+    words: figure(from) === figure(to) ? figure(from) : `${figure(from)} – ${figure(to)}`,
+  }));
+  if (hasGaps) keys.push({ color: NOISE, words: 'no value' });
+  const width = Math.min(110, (WIDTH - 20) / keys.length);
+  return markup`<g class="legend" font-size="11"><text x="10" y="${HEIGHT + 10}" font-size="12" font-weight="700">${shorten(name, 80)}</text>
+    ${keys.map(
+      ({ color, words }, i) => markup`<rect x="${10 + i * width}" y="${HEIGHT + 17}" width="${width - 2}" height="12" fill="${color}"/>
+      <text x="${10 + (i + 0.5) * width}" y="${HEIGHT + 43}" text-anchor="middle">${words}</text>`,
+    )}</g>`;
 }
 
 /** Each large cluster's number, where its dots are densest, unless another number is already there. */
@@ -43,7 +62,7 @@ function tags(census: Census, drawn: number[], labels: readonly number[], x: num
   });
 }
 
-export function mapPlot(projection: Projection, census: Census, { labels, isDrawn, note }: Dots): MapPlot {
+export function mapPlot(projection: Projection, census: Census, { labels, isDrawn, note, values }: Dots): MapPlot {
   const { axes } = projection;
   const box = { left: axes ? 64 : 8, right: WIDTH - 12, top: 10, bottom: HEIGHT - (axes ? 46 : 18) };
   const xScale = linear(...extent(projection.x, 0.03), box.left, box.right);
@@ -52,18 +71,19 @@ export function mapPlot(projection: Projection, census: Census, { labels, isDraw
   const y = Array.from(projection.y, (value) => Math.round(10 * yScale(value)) / 10);
 
   const drawn = [...labels.keys()].filter(isDrawn);
-  // Noise goes underneath, then the pale clusters, then the rest from large to small.
+  // Noise goes underneath, then the pale clusters, then the rest from large to small. Of values, the best lie on top.
   const depth = (point: number) => {
+    if (values) return values.coloring.merit(values.of(point));
     const rank = census.rank(labels[point]);
     return rank === Infinity ? -2 : rank >= DISTINCT_COLORS ? -1 : rank;
   };
   const paths = new Map<string, string>();
-  for (const point of drawn.toSorted((a, b) => depth(a) - depth(b))) {
-    const color = census.color(labels[point]);
+  for (const point of drawn.toSorted((a, b) => depth(a) - depth(b) || 0)) {
+    const color = values ? values.coloring.color(values.of(point)) : census.color(labels[point]);
     paths.set(color, `${paths.get(color) ?? ''}M${x[point]} ${y[point]}h0`);
   }
   const dotSize = Math.min(10, Math.max(3, Math.round(36 / drawn.length ** 0.27)));
-  const plot = svg(WIDTH, HEIGHT, 'Map of the rows, coloured by cluster', [
+  const plot = svg(WIDTH, HEIGHT + (values ? LEGEND_HEIGHT : 0), `Map of the rows, coloured by ${values?.coloring.name ?? 'cluster'}`, [
     axes && [xAxis(box, xScale, axes[0]), yAxis(box, yScale, axes[1])],
     markup`<g class="dots" fill="none" stroke-linecap="round" stroke-width="${dotSize}" stroke-opacity="0.85">
       ${[...paths].map(([color, d]) => markup`<path stroke="${color}" d="${d}"/>`)}</g>
@@ -71,6 +91,7 @@ export function mapPlot(projection: Projection, census: Census, { labels, isDraw
         stroke-linejoin="round" paint-order="stroke">${tags(census, drawn, labels, x, y)}</g>`,
     note &&
       markup`<text x="${WIDTH - 12}" y="${HEIGHT - 4}" text-anchor="end" font-size="11" fill="${MUTED}">${note}</text>`,
+    values && legend(values.coloring, paths.has(NOISE)),
   ]);
   return { plot, x, y, dotSize };
 }

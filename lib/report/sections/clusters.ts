@@ -3,6 +3,7 @@ import { Fingerprints } from '../../core/fingerprints.js';
 import type { Matrix } from '../../core/matrix.js';
 import { uncountedInWords } from '../../io/molecules/chem/clusters.js';
 import { substructureKey } from '../chemistry.js';
+import { type Coloring, valueInWords } from '../coloring.js';
 import { type Markup, markup } from '../markup.js';
 import type { ClusterProfile } from '../profiles.js';
 import type { Subject } from '../subject.js';
@@ -23,21 +24,28 @@ export interface Drawings {
 const classWords = ({ commonestClass: found }: ClusterProfile) =>
   found && `${shorten(found.name, 40)} (${percent(found.share)})`;
 
+function valueWords(coloring: Coloring, cluster: number): string {
+  const [name, found] = [shorten(coloring.name, 40), coloring.ofCluster(cluster)];
+  if (!found) return `no ${name}`;
+  return found.count > 1 ? `${coloring.bestWord} ${name} ${figure(found.best)}, mean ${figure(found.mean)}` : `${name} ${figure(found.best)}`;
+}
+
 /** A long name may break after an underscore or a dot, and within a word only if that is very long. */
 const breakable = (name: string) =>
   (name.match(/[^_.]{1,16}[_.]*|[_.]+/gu) ?? []).map((part, i) => markup`${i > 0 && markup`<wbr>`}${part}`);
 
 function gallery(profiles: readonly ClusterProfile[], subject: Subject, { pointOf, drawingOf }: Drawings): Markup[] {
-  const { census, idOf, structures, chemistry, noun } = subject;
-  const marked = new Map(chemistry?.clusters.slice(0, profiles.length).map((each) => [each.cluster, each]));
+  const { census, idOf, structures, chemistry, coloring, noun } = subject;
+  const marked = new Map(chemistry?.clusters.map((each) => [each.cluster, each]));
   const card = (row: number, caption: string, className: string) =>
     markup`<figure class="${className}" data-point="${pointOf(row)}">
       ${structures && (drawingOf(row) ?? markup`<div class="undrawn" data-undrawn="${pointOf(row)}"></div>`)}
-      <b>${idOf(row)}</b><span>${caption}</span></figure>`;
+      <b>${idOf(row)}</b><span>${caption}</span>${coloring && markup`<span>${valueInWords(coloring, row)}</span>`}</figure>`;
   return profiles.map((profile) => {
     const { cluster, representative, members } = profile;
     const notes = [
       counted(census.sizes[cluster], noun),
+      coloring && valueWords(coloring, cluster),
       profile.commonestClass && `commonest class ${classWords(profile)}`,
     ].filter(Boolean);
     return markup`<div class="cluster"><h3>${swatch(census.color(cluster))}Cluster ${cluster}
@@ -72,13 +80,18 @@ function roughDeviation({ data, rows, cols }: Matrix, column: number, center: nu
 
 function meansTable(profiles: readonly ClusterProfile[], matrix: Matrix, subject: Subject): Markup {
   const { cols, columns: names } = matrix;
-  const { census, idOf, classes, preparation } = subject;
+  const { census, idOf, classes, coloring, preparation } = subject;
   const inWords = (mean: number, column: number) =>
     preparation?.feature(column).category === undefined
       ? figure(preparation?.unscaled(mean, column) ?? mean)
       : percent(mean);
   const columns = tellingColumns(profiles, cols, subject);
   const deviations = columns.map(({ column, center }) => roughDeviation(matrix, column, center));
+  const valueCells = ({ cluster }: ClusterProfile) => {
+    const found = coloring?.ofCluster(cluster);
+    return coloring && markup`<td><b>${found && figure(found.best)}</b></td><td>${found && figure(found.mean)}</td>`;
+  };
+  const valueName = coloring && breakable(shorten(coloring.name, 60));
   const lines = profiles.map((profile, i) => {
     const cells = columns.map(({ column, means, center }, j) => {
       const strength = 0.38 * Math.min(1, Math.abs(means[i] - center) / (FULL_TINT * deviations[j]) || 0);
@@ -87,10 +100,11 @@ function meansTable(profiles: readonly ClusterProfile[], matrix: Matrix, subject
     });
     return markup`<tr><th>${swatch(census.color(profile.cluster))}${profile.cluster}</th>
       <td>${count(census.sizes[profile.cluster])}</td><td class="text">${shorten(idOf(profile.representative), 30)}</td>
-      ${classes && markup`<td class="text">${classWords(profile)}</td>`}${cells}</tr>`;
+      ${classes && markup`<td class="text">${classWords(profile)}</td>`}${valueCells(profile)}${cells}</tr>`;
   });
   return markup`<div class="scroll"><table><thead><tr><th>Cluster</th><th>Rows</th><th class="text">Representative</th>
     ${classes && markup`<th class="text">Commonest class</th>`}
+    ${coloring && markup`<th>${valueName}, ${coloring.bestWord}</th><th>${valueName}, mean</th>`}
     ${columns.map(({ column }) => markup`<th>${breakable(shorten(names?.[column] ?? `column ${column}`, 60))}</th>`)}
     </tr></thead><tbody>${lines}</tbody></table></div>`;
 }
@@ -100,10 +114,12 @@ export function clustersSection(
   subject: Subject,
   drawings: Drawings,
 ): Markup | undefined {
-  const { data, census } = subject;
+  const { data, census, coloring } = subject;
   if (profiles.length === 0) return undefined;
   const all = census.ranked.length;
-  const which = profiles.length < all ? `The ${profiles.length} largest of ${count(all)}. ` : '';
+  const order = coloring ? `By the ${coloring.bestWord} ${shorten(coloring.name, 60)} in each. ` : '';
+  const first = coloring ? `first ${profiles.length}` : `${profiles.length} largest`;
+  const which = order + (profiles.length < all ? `The ${first} of ${count(all)}. ` : '');
   if (data instanceof Fingerprints) {
     const about =
       'Each representative, then a sample of members from the most like it to the least, by Tanimoto similarity.';
@@ -113,7 +129,8 @@ export function clustersSection(
     return section('clusters', 'Clusters', which + about + key + gap, gallery(profiles, subject, drawings));
   }
   const columns = data.cols > MAX_COLUMNS ? `the ${MAX_COLUMNS} columns that differ most` : 'each column';
-  const chosen = subject.views.representatives ? 'that the method chose' : 'nearest to the mean';
+  const usual = subject.views.representatives ? 'that the method chose' : 'nearest to the mean';
+  const chosen = subject.representatives ? 'with the best value' : usual;
   const shares = subject.preparation?.columns.some(({ categories }) => categories)
     ? ' (for a category, its share)'
     : '';
