@@ -121,7 +121,9 @@ export async function openLibrary(given: Identified, flags: AgainstFlags, sessio
   const requireKind = (own: FingerprintKind = kind) => {
     if (own.bits === kind.bits && (own.type ?? kind.type) === (kind.type ?? own.type)) return;
     const advice = 'Both must be made alike: see --type, --bits and --parent.';
-    throw mismatch(`${nameOf(path)} has ${describeKind(own)}, but ${nameOf(input.path)} has ${describeKind(kind)}. ${advice}`);
+    throw mismatch(
+      `${nameOf(path)} has ${describeKind(own)}, but ${nameOf(input.path)} has ${describeKind(kind)}. ${advice}`,
+    );
   };
   if (index) {
     requireKind(index as TanimotoIndex);
@@ -130,14 +132,17 @@ export async function openLibrary(given: Identified, flags: AgainstFlags, sessio
   const columns = { idColumn: flags.againstIdColumn, smilesColumn: flags.againstSmilesColumn };
   const reading = likeKind({ ...pick(flags, KIND_FLAGS), ...columns }, kind);
   const found = await identify(path, columns, session, 'molecules');
-  if (found.kind === 'table') throw mismatch(`${nameOf(input.path)} holds molecules, but ${nameOf(path)} is read as a table`);
+  if (found.kind === 'table')
+    throw mismatch(`${nameOf(input.path)} holds molecules, but ${nameOf(path)} is read as a table`);
   const source = await rereadable(found.source, session);
   requireKind(await kindOf(source, reading, session));
   return opened(input, async () => {
     const keep = flags.report !== undefined;
     const { fingerprints, structures } = await readMolecules(source, reading, session, { keep, role: 'library' });
     if (kind.type === undefined && fingerprints.type !== undefined)
-      session.warn(`${nameOf(input.path)} does not state its type of fingerprint. The library's is "${fingerprints.type}": see --type.`);
+      session.warn(
+        `${nameOf(input.path)} does not state its type of fingerprint. The library's is "${fingerprints.type}": see --type.`,
+      );
     return { data: fingerprints, idOf: idsOrNumbers(fingerprints.ids), structures };
   });
 }

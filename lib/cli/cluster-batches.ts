@@ -13,13 +13,13 @@ import { methodNamed } from '../methods.js';
 import { Census } from '../report/census.js';
 import { count } from '../report/words.js';
 import { type ClusterFlags, type ClusterJob, summarizeClusters, wantsPictures } from './cluster-output.js';
-import { rereadable } from './rereadable.js';
-import { writeClusters } from './triage.js';
 import { nameOf } from './input.js';
 import { mentionReading, moleculeSettings } from './molecule-input.js';
 import { NameSpool, type Names } from './name-spool.js';
+import { rereadable } from './rereadable.js';
 import { idsOrNumbers, type LabelBatch } from './results.js';
 import { saveModel } from './saved.js';
+import { writeClusters } from './triage.js';
 
 /** Has a method fitted, here or by workers. */
 export type BatchFitter = (fit: BatchFit, source: FingerprintSource, job: ClusterJob) => Promise<ClusterModel>;
@@ -28,7 +28,8 @@ export type BatchFitter = (fit: BatchFit, source: FingerprintSource, job: Cluste
 const MOST_SAVED_IDS = 10_000_000;
 
 /** Pictures, substructures and the similarities of --details are made from the molecules themselves. */
-export const needsAllRows = (flags: ClusterFlags): boolean => wantsPictures(flags) || flags.substructures !== undefined || flags.details === true;
+export const needsAllRows = (flags: ClusterFlags): boolean =>
+  wantsPictures(flags) || flags.substructures !== undefined || flags.details === true;
 
 export const batchFitOf = ({ flags, settings }: ClusterJob) =>
   methodNamed(flags.method).fromBatches?.(settings) as BatchFit;

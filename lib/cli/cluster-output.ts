@@ -19,9 +19,9 @@ import { type Dataset, type InputFlags, nameOf, type Paths } from './input.js';
 import type { MethodSettings } from './method-flags.js';
 import { writeText } from './output.js';
 import type { PlanFlags } from './output-plan.js';
-import type { TriageFlags, TriagePlan } from './triage-plan.js';
 import type { OutputFlags } from './records.js';
 import type { Session } from './session.js';
+import type { TriageFlags, TriagePlan } from './triage-plan.js';
 
 export interface ClusterFlags extends InputFlags, OutputFlags, PlanFlags, TriageFlags {
   method: string;
@@ -111,7 +111,16 @@ export async function writePictures(job: ClusterJob, model: ClusterModel, datase
     settings: Object.fromEntries(
       shown.map(([name, value]) => [name, Array.isArray(value) ? value.join(' ') : (value as string)]),
     ),
-    ...{ ids, structures, classes, census, colorBy, representatives: job.representatives, map: flags.map, timeLimit: flags.timeLimit },
+    ...{
+      ids,
+      structures,
+      classes,
+      census,
+      colorBy,
+      representatives: job.representatives,
+      map: flags.map,
+      timeLimit: flags.timeLimit,
+    },
     ...session.run,
   });
   if (flags.report !== undefined) await writeText(flags.report, html, session);

@@ -11,12 +11,12 @@ import { type ClusterJob, summarizeClusters, wantsPictures, writePictures } from
 import type { Fitter } from './fitter.js';
 import { mentionIds, tableOptions } from './input.js';
 import { changesValues, FlagLearner, prepared } from './preparing.js';
-import { Reservoir } from './reservoir.js';
 import { rereadable } from './rereadable.js';
-import { writeClusters } from './triage.js';
+import { Reservoir } from './reservoir.js';
 import { idsOrNumbers } from './results.js';
 import { predictorOf, saveModel } from './saved.js';
 import type { Session } from './session.js';
+import { writeClusters } from './triage.js';
 
 /** A table that can be read again and again. Its rows come prepared. */
 export interface Stream {
@@ -153,7 +153,11 @@ export async function labelStream(
   // The report needs every row counted, so a reader that leaves early must not close the pass.
   const unclosable = { [Symbol.asyncIterator]: () => ({ next: () => batches.next() }) };
   const last = sample ? unclosable : batches;
-  const written = await writeClusters(job, model, { kind: 'table', ofLeaves: true, pass: (isLast) => (isLast ? last : labelled(false)) });
+  const written = await writeClusters(job, model, {
+    kind: 'table',
+    ofLeaves: true,
+    pass: (isLast) => (isLast ? last : labelled(false)),
+  });
   if (written !== undefined) summarizeClusters(job, tally.census, model, tally.compared);
   if (!sample) return;
   while (!(await batches.next()).done);

@@ -139,11 +139,20 @@ const cluster: CommandSpec = {
     'Method:': () => declared().methodFlags(),
     'Output:': [outFlag('the labels'), ...recordFlags(), ...modelFlags(), guardFlag()],
     'Triage:': [
-      flag('--details', "add the cluster's size, whether the row is its representative, and the similarity or distance to that"),
+      flag(
+        '--details',
+        "add the cluster's size, whether the row is its representative, and the similarity or distance to that",
+      ),
       flag('--representatives', 'write one row for each cluster'),
-      flag('--best <column>', 'the representative has the highest value here; without --details it implies --representatives').conflicts('least'),
+      flag(
+        '--best <column>',
+        'the representative has the highest value here; without --details it implies --representatives',
+      ).conflicts('least'),
       flag('--least <column>', 'the same with the lowest value'),
-      flag('--color-by <column>', "colour the report's map and sort its clusters by these numbers (default: --best or --least)"),
+      flag(
+        '--color-by <column>',
+        "colour the report's map and sort its clusters by these numbers (default: --best or --least)",
+      ),
       flag('--lowest-first', 'sort those from the lowest value, as for an IC50'),
     ],
     'Molecules:': moleculeFlags(),
@@ -195,8 +204,16 @@ const pick: CommandSpec = {
   flags: {
     'Picks (give --count, --threshold or both):': [
       flag('-n, --count <n>', 'the most to pick', wholeFrom(1)),
-      flag('-t, --threshold <value>', 'no pick is as similar as this to another, or to the library; for a table, as near', decimal),
-      flag('--method <name>', 'maxmin (default) takes the farthest each time; leader takes, in order, each that --threshold allows', ['maxmin', 'leader']),
+      flag(
+        '-t, --threshold <value>',
+        'no pick is as similar as this to another, or to the library; for a table, as near',
+        decimal,
+      ),
+      flag(
+        '--method <name>',
+        'maxmin (default) takes the farthest each time; leader takes, in order, each that --threshold allows',
+        ['maxmin', 'leader'],
+      ),
       flag('--against <library>', 'what you have already, as a file or a saved index; may be repeated', repeated),
     ],
     'Output:': [
@@ -206,7 +223,11 @@ const pick: CommandSpec = {
       guardFlag(),
     ],
     'Molecules (the library follows the type of the input):': moleculeFlags(),
-    'Tables:': [flag('--metric <name>', 'the distance (default: euclidean)', ['euclidean', 'manhattan', 'cosine']), standardizeFlag(), ...tableFlags()],
+    'Tables:': [
+      flag('--metric <name>', 'the distance (default: euclidean)', ['euclidean', 'manhattan', 'cosine']),
+      standardizeFlag(),
+      ...tableFlags(),
+    ],
     'Reading (of the input):': [
       ...fileFlags(),
       flag('--against-id-column <column>', "the library's column or SDF field of ids"),
@@ -224,19 +245,31 @@ const pick: CommandSpec = {
 const split: CommandSpec = {
   name: 'split',
   summary: 'split molecules into training and test sets that are unlike each other',
-  details: 'Writes id,part in the order of the input. A part is train, validation or test, or fold0, fold1 and so on, or dropped.',
+  details:
+    'Writes id,part in the order of the input. A part is train, validation or test, or fold0, fold1 and so on, or dropped.',
   args: { '<files...>': MOLECULES },
   flags: {
     'Parts:': [
-      flag('-t, --threshold <similarity>', 'no two molecules of different parts are as similar as this', decimal).makeOptionMandatory(),
-      flag('--fractions <a,b[,c]>', 'of train and test, or of train, validation and test (default: 0.8,0.1,0.1)', (text) => text.split(',').map((each) => decimal(each.trim()))).conflicts('folds'),
+      flag(
+        '-t, --threshold <similarity>',
+        'no two molecules of different parts are as similar as this',
+        decimal,
+      ).makeOptionMandatory(),
+      flag(
+        '--fractions <a,b[,c]>',
+        'of train and test, or of train, validation and test (default: 0.8,0.1,0.1)',
+        (text) => text.split(',').map((each) => decimal(each.trim())),
+      ).conflicts('folds'),
       flag('--folds <k>', 'make this many equal parts, for cross-validation', wholeFrom(2)),
       flag('--drop', 'if a connected group is too large for its part, leave out a few molecules that bridge it'),
       memoryFlag('the neighbours that --drop holds'),
     ],
     'Output:': [
       outFlag('the parts'),
-      flag('--out-dir <folder>', "write a file for each part instead, with the input's own records in its own format").conflicts('out'),
+      flag(
+        '--out-dir <folder>',
+        "write a file for each part instead, with the input's own records in its own format",
+      ).conflicts('out'),
       ...recordFlags(),
       guardFlag(),
     ],

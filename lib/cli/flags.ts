@@ -54,7 +54,13 @@ export const guardFlag = (): Option =>
 /** For a command that writes rows of its input. */
 export const recordFlags = (whose = "the input's"): Option[] => [
   flag('--with-columns <all|a,b,...>', `add ${whose} columns or SDF fields`, commaList),
-  flag('--out-format <name>', "default: by the name of --out, or csv. smi, sdf and fps hold the input's own records", ['csv', 'tsv', 'smi', 'sdf', 'fps']),
+  flag('--out-format <name>', "default: by the name of --out, or csv. smi, sdf and fps hold the input's own records", [
+    'csv',
+    'tsv',
+    'smi',
+    'sdf',
+    'fps',
+  ]),
 ];
 
 export const commonFlags = (): Option[] => [

@@ -13,12 +13,13 @@ import type { RecordWatch } from '../io/options.js';
 import { flagOf, usageError } from './failure.js';
 import type { Session } from './session.js';
 
-export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> & RecordWatch & {
-  format?: string;
-  standardize?: boolean;
-  /** That of a saved model. */
-  fitted?: Preparation;
-};
+export type InputFlags = Omit<MoleculeOptions & Omit<TableOptions, 'format'>, 'format'> &
+  RecordWatch & {
+    format?: string;
+    standardize?: boolean;
+    /** That of a saved model. */
+    fitted?: Preparation;
+  };
 
 /** Rows, with whatever else their file says of them. */
 export interface Dataset {
@@ -127,7 +128,11 @@ function readOptions(flags: InputFlags, session: Session): ReadOptions {
 export function tableOptions(flags: InputFlags, session: Session): TableOptions {
   // Gaps are filled in by the preparation, so that a model remembers with what.
   const gaps = flags.missing === 'mean' && ({ missing: 'keep' } as const);
-  return { ...readOptions(flags, session), ...pick(flags, [...FOR_TABLES, 'preferred', 'onDrop', 'onIdColumn']), ...gaps };
+  return {
+    ...readOptions(flags, session),
+    ...pick(flags, [...FOR_TABLES, 'preferred', 'onDrop', 'onIdColumn']),
+    ...gaps,
+  };
 }
 
 /** Structures and classes are kept only if `keep` is set, for they take far more memory than fingerprints. */

@@ -10,7 +10,8 @@ export function requireLibrary(path: Paths, flags: PlanFlags): never {
   throw new CoppiceError('INCOMPATIBLE', `${asked}, which the index ${nameOf(path)} does not keep. ${advice}`);
 }
 
-export const usesLibrary = (flags: PlanFlags & { report?: string }): boolean => flags.report !== undefined || needsRecords(flags);
+export const usesLibrary = (flags: PlanFlags & { report?: string }): boolean =>
+  flags.report !== undefined || needsRecords(flags);
 
 /** The library must be the index's own, row for row. It is checked a batch at a time. */
 export class LibraryCheck {

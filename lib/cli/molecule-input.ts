@@ -41,7 +41,8 @@ export function mentionReading(reading: Reading, session: Session, role?: 'queri
   const lines = choices.length > 0 ? [`Read ${whose}${choices.join(', and ')}.`] : [];
   if (files) lines.unshift(`Read ${whose}${counted(files, 'file')} as one.`);
   if (mixtures) {
-    const rows = role === 'queries' ? counted(mixtures, 'query', 'queries') : counted(mixtures, role ? 'library row' : 'row');
+    const rows =
+      role === 'queries' ? counted(mixtures, 'query', 'queries') : counted(mixtures, role ? 'library row' : 'row');
     const outcome = / parent=1\b/.test(reading.kind?.type ?? '')
       ? '. With --parent, counter-ions and solvents were left out'
       : ', as salts do. --parent leaves out counter-ions and solvents';

@@ -6,12 +6,11 @@ import { parseOptions } from '../core/options.js';
 import type { Sources } from '../io/index.js';
 import type { RecordWatch } from '../io/options.js';
 import { recordFiles } from '../io/originals/files.js';
-import type { InputRecord, RecordLayout } from '../io/originals/record.js';
+import { type InputRecord, type RecordLayout, ROWS_PER_STEP } from '../io/originals/record.js';
 import { fieldsOf } from '../io/originals/sdf.js';
 import { tableSchema } from '../io/table/options.js';
 import { type InputFlags, nameOf, type Paths, tableOptions } from './input.js';
 import { moleculeSettings } from './molecule-input.js';
-import { ROWS_PER_STEP } from './records.js';
 import { rereadable } from './rereadable.js';
 import type { Session } from './session.js';
 

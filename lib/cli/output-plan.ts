@@ -32,7 +32,14 @@ export interface OutputPlan {
   originals?: Originals;
 }
 
-const BY_ENDING: Record<string, OutputFormat> = { tsv: 'tsv', smi: 'smi', smiles: 'smi', sdf: 'sdf', sd: 'sdf', fps: 'fps' };
+const BY_ENDING: Record<string, OutputFormat> = {
+  tsv: 'tsv',
+  smi: 'smi',
+  smiles: 'smi',
+  sdf: 'sdf',
+  sd: 'sdf',
+  fps: 'fps',
+};
 
 export const holdsMolecules = (format: OutputFormat | undefined): boolean =>
   format === 'smi' || format === 'sdf' || format === 'fps';
@@ -57,7 +64,8 @@ export function keepingCommas<Flags extends PlanFlags>(flags: Flags, hasLaterFla
 /** A shard's part holds only results, and "coppice merge" has no input to take records from. */
 export function refuseInShard(flags: PlanFlags & { shard?: unknown }, others: readonly string[] = []): void {
   const asked = ['withColumns', 'outFormat', ...others].find((name) => name in flags);
-  if (flags.shard && asked) throw usageError(`${flagOf(asked)} needs all the rows, so it works with --redis, but not with --shard`);
+  if (flags.shard && asked)
+    throw usageError(`${flagOf(asked)} needs all the rows, so it works with --redis, but not with --shard`);
 }
 
 function requireContent({ layouts, input }: Originals, format: OutputFormat | undefined): void {

@@ -50,7 +50,9 @@ export async function writePickReport(
     ],
     warnings: [
       ...picks.warnings,
-      ...(library && !library.structures ? ['The library has only fingerprints, so nothing is highlighted in a pick that is nearest to it.'] : []),
+      ...(library && !library.structures
+        ? ['The library has only fingerprints, so nothing is highlighted in a pick that is nearest to it.']
+        : []),
     ],
     heading: 'Picks',
     about: `${which}In the order of picking, each with its similarity to the nearest of ${others}. What it shares with that one is highlighted.`,

@@ -14,8 +14,6 @@ export interface OutputFlags {
 
 export type Value = string | number | boolean | undefined;
 
-/** How many of the input's records are in hand at a time. */
-export const ROWS_PER_STEP = 2048;
 const CHUNK_LENGTH = 1 << 18;
 
 const molecules = () => require('./formats/molecules.js') as typeof import('./formats/molecules.js');

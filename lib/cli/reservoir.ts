@@ -20,7 +20,12 @@ export class Reservoir {
     for (let row = 0; row < rows; row++) {
       const slot = this.#seen++ < SIZE ? this.#rows.length : Math.floor(this.#random() * this.#seen);
       if (slot >= SIZE) continue;
-      this.#rows[slot] = { values: data.slice(row * cols, (row + 1) * cols), id: idOf(row), label: labels?.[row], row: this.#seen - 1 };
+      this.#rows[slot] = {
+        values: data.slice(row * cols, (row + 1) * cols),
+        id: idOf(row),
+        label: labels?.[row],
+        row: this.#seen - 1,
+      };
     }
   }
 

@@ -1,7 +1,7 @@
 // Writes hits, labels and chosen rows, whatever computed them.
-import type { InputRecord } from '../io/originals/record.js';
+import { type InputRecord, ROWS_PER_STEP } from '../io/originals/record.js';
 import type { Carried, OutputPlan } from './output-plan.js';
-import { type OutputFlags, RecordWriter, ROWS_PER_STEP, type Value } from './records.js';
+import { type OutputFlags, RecordWriter, type Value } from './records.js';
 import type { Session } from './session.js';
 
 export type IdOf = (row: number) => string;
@@ -50,7 +50,8 @@ export interface Chosen {
 }
 
 /** How many records one pass over the input may fetch. Those of an SD file are some fifty times as long as a line. */
-const recordsPerPass = ({ originals }: Carried) => (originals.layouts.some(({ format }) => format === 'sdf') ? 1 << 17 : 1 << 20);
+const recordsPerPass = ({ originals }: Carried) =>
+  originals.layouts.some(({ format }) => format === 'sdf') ? 1 << 17 : 1 << 20;
 
 /** Returns false if the reader has left. */
 async function addChosen(writer: RecordWriter, { rows, total, valuesOf }: Chosen, idColumn: number, carried?: Carried) {
@@ -140,7 +141,8 @@ export async function writeHits(
 ): Promise<number | undefined> {
   const writer = await RecordWriter.open(['query_id', 'target_id', ids.measure ?? 'score'], flags, session, plan);
   const carried = plan?.carried;
-  if (!(await (carried ? addCarriedHits(writer, batches, ids, carried) : addHits(writer, batches, ids)))) return undefined;
+  if (!(await (carried ? addCarriedHits(writer, batches, ids, carried) : addHits(writer, batches, ids))))
+    return undefined;
   await writer.finish();
   return writer.records;
 }

@@ -21,10 +21,10 @@ import {
   streamMolecules,
 } from './input.js';
 import { LibraryCheck, requireLibrary } from './library.js';
+import { loadSaved } from './load.js';
 import type { Identified } from './originals.js';
 import { asPlanned, needsRecords, type OutputPlan, type PlanFlags, planOutput } from './output-plan.js';
 import { idsOrNumbers } from './results.js';
-import { loadSaved } from './load.js';
 import type { Session } from './session.js';
 
 export interface QueryFlags extends InputFlags, PlanFlags {
@@ -79,7 +79,13 @@ async function typedQueries(lines: string[], flags: InputFlags, session: Session
 }
 
 /** The structures of `--library`, if they are to be kept. Its molecules must be the index's own. */
-async function readLibrary(index: TanimotoIndex, path: Paths, [library, flags]: [Identified, QueryFlags], keep: boolean, session: Session) {
+async function readLibrary(
+  index: TanimotoIndex,
+  path: Paths,
+  [library, flags]: [Identified, QueryFlags],
+  keep: boolean,
+  session: Session,
+) {
   const check = new LibraryCheck(index, { index: path, library: library.path, noun: 'molecules' });
   const reading = likeKind(flags, index);
   let structures: readonly string[] | undefined;
@@ -88,7 +94,8 @@ async function readLibrary(index: TanimotoIndex, path: Paths, [library, flags]: 
     check.add(molecules.fingerprints.length, idsOrNumbers(molecules.fingerprints.ids));
     structures = molecules.structures;
   } else {
-    for await (const { length, ids } of streamMolecules(library.source, reading, session).batches) check.add(length, idsOrNumbers(ids));
+    for await (const { length, ids } of streamMolecules(library.source, reading, session).batches)
+      check.add(length, idsOrNumbers(ids));
   }
   check.finish();
   return structures;

@@ -2,12 +2,13 @@
 import { existsSync, mkdirSync, rmdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError } from '../core/replacement.js';
+import { ROWS_PER_STEP } from '../io/originals/record.js';
 import { usageError } from './failure.js';
 import type { InputFlags } from './input.js';
 import type { Identified } from './originals.js';
 import { checkOutputs } from './output.js';
 import { type Carried, type OutputFormat, openCarried, type PlanFlags } from './output-plan.js';
-import { type OutputFlags, RecordWriter, ROWS_PER_STEP } from './records.js';
+import { type OutputFlags, RecordWriter } from './records.js';
 import type { IdOf } from './results.js';
 import type { Session } from './session.js';
 
@@ -21,7 +22,8 @@ export interface PartFiles {
 /** The input's own format if coppice writes it, and otherwise CSV. */
 function ownFormat({ originals: { layouts } }: Carried): OutputFormat {
   const formats = new Set(layouts.map(({ format }) => format));
-  if (formats.has('sdf') && layouts.every(({ format, structure }) => format === 'sdf' || structure !== undefined)) return 'sdf';
+  if (formats.has('sdf') && layouts.every(({ format, structure }) => format === 'sdf' || structure !== undefined))
+    return 'sdf';
   if (formats.size === 1 && !formats.has('cells')) return layouts[0].format as OutputFormat;
   const isTabbed = layouts[0]?.delimiter === '\t' && !layouts[0].isSheet;
   return isTabbed ? 'tsv' : 'csv';
@@ -67,7 +69,8 @@ export async function writePartFiles(
   session: Session,
 ): Promise<void> {
   const writers = new Map<string, RecordWriter>();
-  for (const [name, out] of paths) writers.set(name, await RecordWriter.open([], { ...flags, out }, session, { format, carried }));
+  for (const [name, out] of paths)
+    writers.set(name, await RecordWriter.open([], { ...flags, out }, session, { format, carried }));
   const [any] = writers.values();
   const cursor = carried.originals.inOrder();
   for (let first = 0; first < rows; first += ROWS_PER_STEP) {

@@ -30,13 +30,23 @@ export interface TriagePlan extends OutputPlan {
   coloring?: Ranking | undefined;
 }
 
-export function checkTriageFlags({ colorBy, lowestFirst, report, plots }: TriageFlags & { report?: string; plots?: string }): void {
-  if (colorBy !== undefined && (report ?? plots) === undefined) throw usageError('--color-by needs --report or --plots');
+export function checkTriageFlags({
+  colorBy,
+  lowestFirst,
+  report,
+  plots,
+}: TriageFlags & { report?: string; plots?: string }): void {
+  if (colorBy !== undefined && (report ?? plots) === undefined)
+    throw usageError('--color-by needs --report or --plots');
   if (lowestFirst && colorBy === undefined) throw usageError('--lowest-first needs --color-by');
 }
 
 /** Finds the columns that the flags name, and reads their values, so that a wrong one is an error before any work. */
-export async function planTriage(input: Identified, flags: InputFlags & PlanFlags & TriageFlags, session: Session): Promise<TriagePlan> {
+export async function planTriage(
+  input: Identified,
+  flags: InputFlags & PlanFlags & TriageFlags,
+  session: Session,
+): Promise<TriagePlan> {
   const { best, least, colorBy } = flags;
   const valued = [best, least, colorBy].filter((name) => name !== undefined);
   const plan = await planOutput(input, flags, session, valued);
@@ -54,4 +64,3 @@ export async function planTriage(input: Identified, flags: InputFlags & PlanFlag
     : await read('colorBy', flags.lowestFirst === true);
   return { ...plan, ranking, coloring };
 }
-

@@ -1,7 +1,7 @@
 // What `cluster` writes of each row or cluster: its label, and with --details or --representatives more, or less.
 import { Fingerprints } from '../core/fingerprints.js';
-import type { InputKind } from '../core/method.js';
 import type { Matrix } from '../core/matrix.js';
+import type { InputKind } from '../core/method.js';
 import type { ClusterModel } from '../core/model.js';
 import { viewsOf } from '../methods.js';
 import { factsOf, metricOf } from '../report/facts.js';
@@ -9,9 +9,9 @@ import { distancesToCenters, type Passes, representativesOf, tanimotoOf } from '
 import type { Data } from '../report/sample.js';
 import { counted } from '../report/words.js';
 import type { ClusterJob } from './cluster-output.js';
-import type { TriagePlan } from './triage-plan.js';
 import type { Value } from './records.js';
 import { type Batches, type LabelBatch, writeChosen, writeLabels } from './results.js';
+import type { TriagePlan } from './triage-plan.js';
 
 /** The rows of a clustering. They need `data` only for --details, or if the method names no representatives. */
 export interface Labelled {
@@ -54,7 +54,11 @@ async function chooseRepresentatives(job: ClusterJob, model: ClusterModel, label
   }
   const own = labelled.ofLeaves ? undefined : viewsOf(model).representatives;
   const passes = (() => labelled.pass(false)) as Passes;
-  const usual = await representativesOf({ passes, clusterCount, own, metric: metricOf(factsOf(model)) }, labelled.kind, session.job);
+  const usual = await representativesOf(
+    { passes, clusterCount, own, metric: metricOf(factsOf(model)) },
+    labelled.kind,
+    session.job,
+  );
   return { sizes, rows, chosen: best.map((row, cluster) => (row >= 0 || sizes[cluster] === 0 ? row : usual[cluster])) };
 }
 

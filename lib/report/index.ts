@@ -1,3 +1,3 @@
+export type { ColorBy } from './coloring.js';
 export { createReport, type Report, type ReportPlots } from './report.js';
 export type { MapKind, ReportOptions } from './subject.js';
-export type { ColorBy } from './coloring.js';

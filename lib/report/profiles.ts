@@ -54,7 +54,9 @@ async function addMembers(profiles: ClusterProfile[], fps: Fingerprints, placeOf
   await paced('comparing members', profiles.length, run, (place) => {
     const { representative } = profiles[place];
     const others = candidates[place].filter((row) => row !== representative);
-    profiles[place].members = spanning(others.map((row) => ({ row, similarity: tanimotoOf(fps, row, representative) })));
+    profiles[place].members = spanning(
+      others.map((row) => ({ row, similarity: tanimotoOf(fps, row, representative) })),
+    );
   });
 }
 

@@ -85,7 +85,14 @@ async function drawMap(
   });
   return {
     ...map,
-    about: [coloring && `Coloured by ${shorten(coloring.name, 60)}.`, note, shown !== taken && 'Of the selected columns only.', projection.about].filter(Boolean).join(' '),
+    about: [
+      coloring && `Coloured by ${shorten(coloring.name, 60)}.`,
+      note,
+      shown !== taken && 'Of the selected columns only.',
+      projection.about,
+    ]
+      .filter(Boolean)
+      .join(' '),
   };
 }
 

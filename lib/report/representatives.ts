@@ -44,8 +44,13 @@ export async function distancesToCenters(
     const places = new Map<number, number>();
     const to = from.map((i) => places.get(some[i]) ?? places.set(some[i], places.size).size - 1);
     const used = new Float64Array(places.size * cols);
-    for (const [cluster, place] of places) used.set(centers.subarray(cluster * cols, (cluster + 1) * cols), place * cols);
-    const X = matrixArg({ data: Float64Array.from(data.subarray(first * cols, (first + some.length) * cols)), rows: some.length, cols });
+    for (const [cluster, place] of places)
+      used.set(centers.subarray(cluster * cols, (cluster + 1) * cols), place * cols);
+    const X = matrixArg({
+      data: Float64Array.from(data.subarray(first * cols, (first + some.length) * cols)),
+      rows: some.length,
+      cols,
+    });
     const Y = { data: used, rows: places.size, cols };
     const { distances } = await runJob('rowDistances', { X, Y, metric, from, to }, { ...run, onProgress: undefined });
     for (let i = 0; i < from.length; i++) all[first + from[i]] = distances[i];
@@ -140,11 +145,17 @@ async function mostAlike(fps: Fingerprints, labels: Int32Array, chosen: Float64A
 }
 
 /** Each cluster's representative, or -1 if it has no rows. In a table the most central member is the nearest to the mean. */
-export async function representativesOf(clustering: Clustering, kind: 'molecules' | 'table', run: Run): Promise<Float64Array> {
+export async function representativesOf(
+  clustering: Clustering,
+  kind: 'molecules' | 'table',
+  run: Run,
+): Promise<Float64Array> {
   if (clustering.own) return Float64Array.from(clustering.own);
   const chosen = new Float64Array(clustering.clusterCount).fill(-1);
   if (kind === 'table') await nearestToMeans(clustering, chosen, run);
-  else for await (const { data, labels } of clustering.passes()) await mostAlike(data as Fingerprints, labels, chosen, run);
+  else
+    for await (const { data, labels } of clustering.passes())
+      await mostAlike(data as Fingerprints, labels, chosen, run);
   return chosen;
 }
 

@@ -20,10 +20,10 @@ import { asPaths, type Dataset, identify, nameOf, type Paths, pick, readDataset 
 import { methodSettings, methodsThat } from '../method-flags.js';
 import { checkOutputs } from '../output.js';
 import { asPlanned, keepingCommas, refuseInShard } from '../output-plan.js';
-import { writeClusters } from '../triage.js';
-import { checkTriageFlags, planTriage, TRIAGE_FLAGS } from '../triage-plan.js';
 import { idsOrNumbers } from '../results.js';
 import { type Notes, saveModel } from '../saved.js';
+import { writeClusters } from '../triage.js';
+import { checkTriageFlags, planTriage, TRIAGE_FLAGS } from '../triage-plan.js';
 
 /** A method checks its options before its data. So a fit of nothing finds a bad value before a long read does. */
 async function checkSettings(job: ClusterJob): Promise<void> {
@@ -61,7 +61,11 @@ export async function clusterInMemory(job: ClusterJob, dataset: Dataset, fit: Fi
     // An automatic fit may have scaled the columns itself.
     const { preparation } = model;
     const isUnscaled = !(data instanceof Fingerprints) && preparation?.changesValues && asksForMore(flags);
-    yield { labels, idOf: idsOrNumbers(ids), data: isUnscaled ? await preparation.table(data, { signal: session.signal }) : data };
+    yield {
+      labels,
+      idOf: idsOrNumbers(ids),
+      data: isUnscaled ? await preparation.table(data, { signal: session.signal }) : data,
+    };
   }
   const written = await writeClusters(job, model, { kind: data instanceof Fingerprints ? 'molecules' : 'table', pass });
   if (written !== undefined)
@@ -130,7 +134,9 @@ export async function run(paths: string[], flags: ClusterFlags & DistributionFla
   checkClusterOutputs(flags, [path]);
   const identified = { path, ...(await openInput(path, flags, session)) };
   // A shard's --out is its part, whatever it is called.
-  const plan = flags.shard ? {} : await planTriage(identified, keepingCommas(flags, asksForMore(flags), session), session);
+  const plan = flags.shard
+    ? {}
+    : await planTriage(identified, keepingCommas(flags, asksForMore(flags), session), session);
   const [input, reading] = asPlanned(identified, flags, plan);
   Object.assign(job, { plan, flags: reading });
 

@@ -29,7 +29,8 @@ function checkFlags({ count, threshold, method }: PickFlags): void {
 }
 
 function checkKind(kind: string, name: string, { threshold = 0, metric, report }: PickFlags): void {
-  if (kind === 'table' && report !== undefined) throw usageError(`--report draws molecules, but ${name} is read as a table`);
+  if (kind === 'table' && report !== undefined)
+    throw usageError(`--report draws molecules, but ${name} is read as a table`);
   if (kind === 'table') return;
   if (metric !== undefined) throw usageError(`--metric is for tables, but ${name} is read as molecules`);
   if (threshold > 1) throw usageError(`Expected a similarity from 0 to 1 for --threshold but received ${threshold}`);
@@ -55,13 +56,18 @@ export function nearestOf({ similarities, distances, nearestPick, nearestAgainst
 function summarize(picks: Picks, data: Data, library: Library | undefined, flags: PickFlags, session: Session): void {
   const isBits = data instanceof Fingerprints;
   const [method, rows, noun] = [flags.method ?? 'maxmin', rowCount(data), isBits ? 'molecule' : 'row'];
-  const scores = Array.from(picks.indices.keys(), (i) => nearestOf(picks, i)?.score).filter((score) => score !== undefined);
+  const scores = Array.from(picks.indices.keys(), (i) => nearestOf(picks, i)?.score).filter(
+    (score) => score !== undefined,
+  );
   const closest = scores.length > 0 ? scores.reduce((a, b) => (isBits ? Math.max(a, b) : Math.min(a, b))) : undefined;
   const held = library && rowCount(library.data);
-  const lines = [`${method}: ${count(picks.indices.length)} of ${counted(rows, noun)}${held === undefined ? '' : `, against a library of ${count(held)}`}`];
+  const lines = [
+    `${method}: ${count(picks.indices.length)} of ${counted(rows, noun)}${held === undefined ? '' : `, against a library of ${count(held)}`}`,
+  ];
   const metric = isBits ? undefined : (flags.metric ?? 'euclidean');
   const what = isBits ? 'highest similarity' : `least ${metric} distance`;
-  if (closest !== undefined) lines.push(`The ${what} from a pick to ${library ? 'the library or to ' : ''}another pick is ${figure(closest)}.`);
+  if (closest !== undefined)
+    lines.push(`The ${what} from a pick to ${library ? 'the library or to ' : ''}another pick is ${figure(closest)}.`);
   const figures = { method, rows, picks: picks.indices.length, library: held, metric };
   session.summarize(lines.join('\n'), { ...figures, [isBits ? 'highestSimilarity' : 'leastDistance']: closest });
 }
@@ -85,7 +91,11 @@ export async function run(paths: string[], flags: PickFlags, session: Session): 
 
   // The library is prepared like the input already, so both go on as plain numbers.
   const rows = data instanceof Fingerprints || !preparationOf(data) ? data : pick(data, ['data', 'rows', 'cols']);
-  const options = { ...pick(flags, ['count', 'threshold', 'method', 'metric']), against: library?.data, ...session.run };
+  const options = {
+    ...pick(flags, ['count', 'threshold', 'method', 'metric']),
+    against: library?.data,
+    ...session.run,
+  };
   const picks = await withNearest(rows, await pickRows(rows, options), options);
   for (const warning of picks.warnings) session.warn(warning);
 
@@ -98,7 +108,13 @@ export async function run(paths: string[], flags: PickFlags, session: Session): 
   };
   const measure = data instanceof Fingerprints ? 'nearest_similarity' : 'nearest_distance';
   const columns = ['id', measure, 'nearest_id', ...(library ? ['nearest_in'] : [])];
-  const written = await writeChosen(columns, { rows: picks.indices, total: rowCount(data), valuesOf }, flags, session, plan);
+  const written = await writeChosen(
+    columns,
+    { rows: picks.indices, total: rowCount(data), valuesOf },
+    flags,
+    session,
+    plan,
+  );
   if (written !== undefined) summarize(picks, data, library, flags, session);
   if (flags.report === undefined) return;
   const { writePickReport } = require('../pick-report.js') as typeof import('../pick-report.js');

@@ -30,10 +30,7 @@ export async function run(
   );
   if (model.input?.kind !== kind) {
     const [fitted, read] = kind === 'table' ? ['molecules', 'a table'] : ['a table', 'molecules'];
-    throw new CoppiceError(
-      'INCOMPATIBLE',
-      `The model was fitted on ${fitted}, but ${nameOf(path)} is read as ${read}`,
-    );
+    throw new CoppiceError('INCOMPATIBLE', `The model was fitted on ${fitted}, but ${nameOf(path)} is read as ${read}`);
   }
 
   const input = { path, kind, source: found };

@@ -5,8 +5,8 @@ import { usageError } from '../failure.js';
 import { reportHits } from '../hit-batches.js';
 import { findLocally, type HitFinder, type SearchSettings } from '../hit-finder.js';
 import { asPaths, pick } from '../input.js';
-import { checkOutputs } from '../output.js';
 import { usesLibrary } from '../library.js';
+import { checkOutputs } from '../output.js';
 import { keepingCommas, refuseInShard } from '../output-plan.js';
 import type { OutputFlags } from '../records.js';
 import { type IdOf, idsOrNumbers } from '../results.js';
@@ -47,7 +47,14 @@ export async function run(paths: string[], given: SearchFlags, session: Session)
     const counts = { queries: queries?.length ?? index.size, targets: index.size };
     const page = flags.report === undefined ? undefined : new (searchReports().SearchReport)(path, input);
     const hits = await find(input, settings, session);
-    await reportHits(page?.watch(hits) ?? hits, { queryId, targetIds, targets: index.length }, counts, flags, session, input.plan);
+    await reportHits(
+      page?.watch(hits) ?? hits,
+      { queryId, targetIds, targets: index.length },
+      counts,
+      flags,
+      session,
+      input.plan,
+    );
     await page?.write(flags.report as string, { queryId, targetId }, flags, session);
   };
   if (flags.shard) await asShard().search(await read(), settings, flags, session);

@@ -35,7 +35,10 @@ export const displacement = (name: string, written: string): string =>
   `The input has a column "${name}" of its own, which is written as "${written}".`;
 
 /** The input's columns that follow the command's own. Its column "id" is left out if it only repeats the ids. */
-export function carriedColumns({ columns: ours, carried, warn }: Shape, without: (column: number) => boolean = () => false) {
+export function carriedColumns(
+  { columns: ours, carried, warn }: Shape,
+  without: (column: number) => boolean = () => false,
+) {
   const { originals, columns = [], isCopy } = carried ?? {};
   const all = originals?.names ?? [];
   const holdsIds = (j: number) =>

@@ -82,7 +82,8 @@ export function lines(shape: Shape, format: 'smi' | 'fps'): Dialect {
     literal: (column, value) => text(column, String(value ?? '')),
     record(fields, given, id) {
       const own = given as InputRecord;
-      if (!isOwn) return `${[own.structure ?? own.cells[0], id, ...theirs.cellsOf(own)].map(cell).join('\t')}${fields}\n`;
+      if (!isOwn)
+        return `${[own.structure ?? own.cells[0], id, ...theirs.cellsOf(own)].map(cell).join('\t')}${fields}\n`;
       if (fields === '') return `${own.text}\n`;
       // A short line is filled up, so that a result is never taken for its name or another of its columns.
       let line = (own.text as string).trimEnd();
@@ -128,10 +129,15 @@ export function sdf(shape: Shape): Dialect {
         const ended = whole === own.structure || /\n[ \t]*\n$/.test(whole.slice(-200)) ? whole : `${whole}\n`;
         return `${ended.replace(clash, rename)}${fields}$$$$\n`;
       }
-      theirs ??= carriedColumns(shape, (j) => carried.originals.placesIn(own.layout)[j] === own.layout.structure && isMolblockColumn(own));
+      theirs ??= carriedColumns(
+        shape,
+        (j) => carried.originals.placesIn(own.layout)[j] === own.layout.structure && isMolblockColumn(own),
+      );
       const { names, kept } = theirs;
       const more = theirs.cellsOf(own).map((cell, k) => dataField(names[k] || `x${kept[k]}`, cell));
-      const molblock = (own.structure as string).trimEnd().replace(/^.*/, () => oneLine(id).replace(/^\$\$\$\$/, ' $&'));
+      const molblock = (own.structure as string)
+        .trimEnd()
+        .replace(/^.*/, () => oneLine(id).replace(/^\$\$\$\$/, ' $&'));
       return `${molblock}\n${more.join('')}${fields}$$$$\n`;
     },
   };

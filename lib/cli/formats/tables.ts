@@ -6,7 +6,8 @@ import { type CarriedColumns, carriedColumns, type Dialect, type Shape } from '.
 export const looksLikeFormula = (text: string): boolean => /^[=+\-@\t\r]/.test(text);
 
 /** In the input's own columns, a signed number stays a number, and a lone sign is harmless. */
-const isSignOrNumber = (text: string) => /^[+-](\d[\d.,]*|[.,]\d+|inf|infinity)?(?:(?<=\d)e[+-]?\d+|(?<=\d)%)?$/i.test(text);
+const isSignOrNumber = (text: string) =>
+  /^[+-](\d[\d.,]*|[.,]\d+|inf|infinity)?(?:(?<=\d)e[+-]?\d+|(?<=\d)%)?$/i.test(text);
 
 export function delimited(shape: Shape, delimiter: string): Dialect {
   const { columns, carried, guard } = shape;
@@ -25,7 +26,10 @@ export function delimited(shape: Shape, delimiter: string): Dialect {
     if (layout !== known.layout) {
       const places = carried?.originals.placesIn(layout) ?? [];
       const skipped = layout.names.length - theirs.kept.length;
-      known = { layout, skipped: skipped <= 1 && theirs.kept.every((j, k) => places[j] === k + skipped) ? skipped : -1 };
+      known = {
+        layout,
+        skipped: skipped <= 1 && theirs.kept.every((j, k) => places[j] === k + skipped) ? skipped : -1,
+      };
     }
     if (known.skipped < 0) return undefined;
     const own = layout.delimiter as string;

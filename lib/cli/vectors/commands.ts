@@ -5,10 +5,10 @@ import { counted } from '../../report/words.js';
 import { flagOf, usageError } from '../failure.js';
 import { hitBatches, reportHits } from '../hit-batches.js';
 import { withoutSelves } from '../hit-finder.js';
+import { asPaths, FOR_MOLECULES, isSaved, nameOf, pick, requireData } from '../input.js';
 import { requireLibrary } from '../library.js';
-import { asPlanned, needsRecords, planOutput } from '../output-plan.js';
-import { asPaths, isSaved, FOR_MOLECULES, nameOf, pick, requireData } from '../input.js';
 import { checkOutputs } from '../output.js';
+import { asPlanned, needsRecords, planOutput } from '../output-plan.js';
 import type { OutputFlags } from '../records.js';
 import { type IdOf, idsOrNumbers } from '../results.js';
 import type { QueryFlags } from '../search-input.js';
@@ -81,11 +81,13 @@ export async function search(
 
   const library = flags.library && asPaths(flags.library);
   const saved = isSaved(targets.path);
-  if (library && !saved) throw usageError(`--library is for a saved index, but ${nameOf(targets.path)} has its own columns`);
+  if (library && !saved)
+    throw usageError(`--library is for a saved index, but ${nameOf(targets.path)} has its own columns`);
   if (saved && !library && needsRecords(flags)) requireLibrary(targets.path, flags);
   const own = { path: library ?? targets.path, kind: 'table' as const, source: library ?? targets.source };
   // With a saved index the reading flags describe the file of queries, if there is one.
-  const ownFlags = library && flags.queries ? pick(flags, ['missing', 'out', 'outFormat', 'withColumns', 'keepsCommas']) : flags;
+  const ownFlags =
+    library && flags.queries ? pick(flags, ['missing', 'out', 'outFormat', 'withColumns', 'keepsCommas']) : flags;
   const plan = await planOutput(own, ownFlags, session);
   const [{ source }, reading] = asPlanned(own, ownFlags, plan);
 
@@ -97,7 +99,12 @@ export async function search(
     queries ? searchQueries(tree, queries, first, end, options) : searchOwnRows(tree, first, end, options);
   const batches = hitBatches(queries?.rows ?? tree.length, Math.min(settings.k ?? Infinity, tree.size), find, session);
   const queryId: IdOf = queries ? idsOrNumbers(queries.ids) : (row) => tree.idAt(row);
-  const columns = { queryId, targetIds: (rows: Uint32Array) => tree.idsAt(rows), measure: 'distance', targets: tree.length };
+  const columns = {
+    queryId,
+    targetIds: (rows: Uint32Array) => tree.idsAt(rows),
+    measure: 'distance',
+    targets: tree.length,
+  };
   session.mention([`The distance is ${tree.metric}.`], { metric: tree.metric });
   await reportHits(batches, columns, { queries: queries?.rows ?? tree.size, targets: tree.size }, flags, session, plan);
 }

@@ -19,8 +19,8 @@ import {
   tableReaders,
 } from '../input.js';
 import { LibraryCheck } from '../library.js';
-import { idsOrNumbers } from '../results.js';
 import { loadSaved } from '../load.js';
+import { idsOrNumbers } from '../results.js';
 import type { QueryFlags } from '../search-input.js';
 import type { Session } from '../session.js';
 import type { Targets } from './kind.js';
@@ -59,10 +59,17 @@ export async function openTree(targets: Targets, flags: TreeFlags, session: Sess
 }
 
 /** The rows of `--library` must be the tree's own. */
-export async function checkLibrary(tree: CoverTree, names: { index: Paths; library: Paths }, source: Sources, flags: InputFlags, session: Session) {
+export async function checkLibrary(
+  tree: CoverTree,
+  names: { index: Paths; library: Paths },
+  source: Sources,
+  flags: InputFlags,
+  session: Session,
+) {
   const check = new LibraryCheck(tree, { ...names, noun: 'rows' });
   const options = tableOptions({ ...flags, preferred: tree.columns }, session) as BatchOptions;
-  for await (const { rows, ids } of tableReaders().readTableBatches(source, options)) check.add(rows, idsOrNumbers(ids, check.rows));
+  for await (const { rows, ids } of tableReaders().readTableBatches(source, options))
+    check.add(rows, idsOrNumbers(ids, check.rows));
   check.finish();
 }
 

@@ -4,7 +4,9 @@ import type { Method } from './options.js';
 
 /** What to make of each structure: the bytes of a fingerprint, its SMILES, its molblock, or a drawing. */
 export type Work =
-  { make: 'fingerprint'; method: Method } | { make: 'smiles' | 'molblock' } | { make: 'svg'; highlights: readonly Highlight[] };
+  | { make: 'fingerprint'; method: Method }
+  | { make: 'smiles' | 'molblock' }
+  | { make: 'svg'; highlights: readonly Highlight[] };
 
 /** Why a structure has no result. `words` go on from its name, as in "does not parse: unclosed ring". */
 export class Fault {

@@ -16,7 +16,11 @@ const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
 const isTitle = (word: string) => (smilesRank(word) > 0 || isStructureName(word)) && !looksLikeSmiles(word);
 
 /** Consumes what stands above the first record, and says how a line is to be split. */
-export async function readSmilesLayout(text: TextReader, settings: MoleculeSettings, file: Pick<FileAccount, 'columns'>) {
+export async function readSmilesLayout(
+  text: TextReader,
+  settings: MoleculeSettings,
+  file: Pick<FileAccount, 'columns'>,
+) {
   while ((text.bytes.length > 0 || (await text.fill())) && !isRecord(text.peekLines(0)[0])) await text.skipLines(1);
   await text.fillTo(SAMPLE_BYTES + 1);
   const lines = text.peekLines(SAMPLE_BYTES).filter(isRecord);

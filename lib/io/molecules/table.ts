@@ -34,7 +34,11 @@ export async function surveyOf(cells: CellReader): Promise<Survey> {
 }
 
 /** The column of structures, or that of fingerprints with their spelling. Nothing if the fingerprints may be numbers. */
-export function chooseSubject(survey: Survey, settings: MoleculeSettings, input: Input): [number, Spelling?] | undefined {
+export function chooseSubject(
+  survey: Survey,
+  settings: MoleculeSettings,
+  input: Input,
+): [number, Spelling?] | undefined {
   const { names, rows } = survey;
   const { smilesColumn, fingerprintColumn, bitFormat } = settings;
   if (smilesColumn !== undefined) return [findColumn(names, smilesColumn, 'smilesColumn')];
@@ -60,7 +64,11 @@ export function chooseSubject(survey: Survey, settings: MoleculeSettings, input:
 }
 
 /** A later file is read as the first was, if it has those columns, or no header, as `split` leaves it. */
-export function likeFirst(own: Survey, given: MoleculeSettings, first: Pick<FileAccount, 'names' | 'columns'> | undefined): [Survey, MoleculeSettings] {
+export function likeFirst(
+  own: Survey,
+  given: MoleculeSettings,
+  first: Pick<FileAccount, 'names' | 'columns'> | undefined,
+): [Survey, MoleculeSettings] {
   if (!first?.names) return [own, given];
   const survey = !own.header && own.names.length === first.names.length ? { ...own, names: [...first.names] } : own;
   const has = (name: string | undefined) =>
@@ -84,7 +92,8 @@ const isNumbering = (fields: readonly string[] = []) =>
   fields.length >= LEAST_BITS &&
   fields.slice(-LEAST_BITS, -1).every((cell, k, all) => Number(cell) === Number(all[0]) + k);
 
-export const hasNumberedBits = ({ header, names, rows }: Survey): boolean => isNumbering(header ? names : rows[0]?.fields);
+export const hasNumberedBits = ({ header, names, rows }: Survey): boolean =>
+  isNumbering(header ? names : rows[0]?.fields);
 
 /** `input` must be marked at its start, for the reader of numbers begins there again. `share` is as in StructureFile. */
 export async function* readMoleculeTable(
@@ -94,7 +103,11 @@ export async function* readMoleculeTable(
   reading: Reading,
   keepStructures: boolean,
 ): AsyncGenerator<Rows> {
-  const [survey, settings] = likeFirst(await surveyOf(cells), given, reading.files.find(({ names }) => names));
+  const [survey, settings] = likeFirst(
+    await surveyOf(cells),
+    given,
+    reading.files.find(({ names }) => names),
+  );
   const { names, rows: first } = survey;
   const [subject, spelling] = chooseSubject(survey, settings, input) ?? [];
   if (subject === undefined) {

@@ -1,5 +1,8 @@
 // A file's own records, as they are read a second time to be written out beside a result.
 
+/** How many records a writer has in hand at a time. */
+export const ROWS_PER_STEP = 2048;
+
 /** How one file holds its records. */
 export interface RecordLayout {
   /** `cells` stands for every kind of table. */

@@ -76,8 +76,8 @@ export function createView(browser: Browser, data: PageData, draw: typeof drawMo
   const card = (point: number, caption = clusterName(labels[point])) => {
     const picture = element('div', smiles ? 'undrawn' : '');
     if (smiles) fill(picture, point);
-    const captions = [caption, ...(classes ? [`class ${classes[point]}`] : []), ...(values ? [values[point]] : [])].map((text) =>
-      element('span', '', text),
+    const captions = [caption, ...(classes ? [`class ${classes[point]}`] : []), ...(values ? [values[point]] : [])].map(
+      (text) => element('span', '', text),
     );
     const made = element('figure', 'card', picture, element('b', '', ids[point]), ...captions);
     made.setAttribute('title', smiles ? `${ids[point]}\n${smiles[point]}` : ids[point]);

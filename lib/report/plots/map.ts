@@ -1,9 +1,9 @@
 // The rows as dots. All dots of one colour are one path, which a browser draws far faster than as many circles.
 import type { Census } from '../census.js';
 import type { Coloring } from '../coloring.js';
-import { figure, shorten } from '../words.js';
 import type { Projection } from '../map/projection.js';
 import { type Markup, markup } from '../markup.js';
+import { figure, shorten } from '../words.js';
 import { DISTINCT_COLORS, extent, linear, MUTED, NOISE, svg, xAxis, yAxis } from './frame.js';
 
 const WIDTH = 760;
@@ -40,7 +40,10 @@ function legend({ name, bands }: Coloring, hasGaps: boolean): Markup {
   const width = Math.min(110, (WIDTH - 20) / keys.length);
   return markup`<g class="legend" font-size="11"><text x="10" y="${HEIGHT + 10}" font-size="12" font-weight="700">${shorten(name, 80)}</text>
     ${keys.map(
-      ({ color, words }, i) => markup`<rect x="${10 + i * width}" y="${HEIGHT + 17}" width="${width - 2}" height="12" fill="${color}"/>
+      (
+        { color, words },
+        i,
+      ) => markup`<rect x="${10 + i * width}" y="${HEIGHT + 17}" width="${width - 2}" height="12" fill="${color}"/>
       <text x="${10 + (i + 0.5) * width}" y="${HEIGHT + 43}" text-anchor="middle">${words}</text>`,
     )}</g>`;
 }
@@ -83,15 +86,20 @@ export function mapPlot(projection: Projection, census: Census, { labels, isDraw
     paths.set(color, `${paths.get(color) ?? ''}M${x[point]} ${y[point]}h0`);
   }
   const dotSize = Math.min(10, Math.max(3, Math.round(36 / drawn.length ** 0.27)));
-  const plot = svg(WIDTH, HEIGHT + (values ? LEGEND_HEIGHT : 0), `Map of the rows, coloured by ${values?.coloring.name ?? 'cluster'}`, [
-    axes && [xAxis(box, xScale, axes[0]), yAxis(box, yScale, axes[1])],
-    markup`<g class="dots" fill="none" stroke-linecap="round" stroke-width="${dotSize}" stroke-opacity="0.85">
+  const plot = svg(
+    WIDTH,
+    HEIGHT + (values ? LEGEND_HEIGHT : 0),
+    `Map of the rows, coloured by ${values?.coloring.name ?? 'cluster'}`,
+    [
+      axes && [xAxis(box, xScale, axes[0]), yAxis(box, yScale, axes[1])],
+      markup`<g class="dots" fill="none" stroke-linecap="round" stroke-width="${dotSize}" stroke-opacity="0.85">
       ${[...paths].map(([color, d]) => markup`<path stroke="${color}" d="${d}"/>`)}</g>
       <g class="chosen"/><g class="tags" text-anchor="middle" font-size="13" font-weight="700" stroke="#fff" stroke-width="3.5"
         stroke-linejoin="round" paint-order="stroke">${tags(census, drawn, labels, x, y)}</g>`,
-    note &&
-      markup`<text x="${WIDTH - 12}" y="${HEIGHT - 4}" text-anchor="end" font-size="11" fill="${MUTED}">${note}</text>`,
-    values && legend(values.coloring, paths.has(NOISE)),
-  ]);
+      note &&
+        markup`<text x="${WIDTH - 12}" y="${HEIGHT - 4}" text-anchor="end" font-size="11" fill="${MUTED}">${note}</text>`,
+      values && legend(values.coloring, paths.has(NOISE)),
+    ],
+  );
   return { plot, x, y, dotSize };
 }

@@ -27,7 +27,9 @@ const classWords = ({ commonestClass: found }: ClusterProfile) =>
 function valueWords(coloring: Coloring, cluster: number): string {
   const [name, found] = [shorten(coloring.name, 40), coloring.ofCluster(cluster)];
   if (!found) return `no ${name}`;
-  return found.count > 1 ? `${coloring.bestWord} ${name} ${figure(found.best)}, mean ${figure(found.mean)}` : `${name} ${figure(found.best)}`;
+  return found.count > 1
+    ? `${coloring.bestWord} ${name} ${figure(found.best)}, mean ${figure(found.mean)}`
+    : `${name} ${figure(found.best)}`;
 }
 
 /** A long name may break after an underscore or a dot, and within a word only if that is very long. */
