@@ -143,7 +143,7 @@ export class Originals {
 
   #files() {
     // The reader of the rows says all that there is to say of the files.
-    const [{ input, flags }, session] = [this, this.session.silent];
+    const [input, flags, session] = [this.input, this.flags, this.session.silent];
     const settings =
       input.kind === 'table'
         ? { ...parseOptions('readTable', tableOptions(flags, session), tableSchema), holdsAll: false }

@@ -35,11 +35,13 @@ export function workspace() {
     expect(result).toMatchObject({ code, stdout: '', stderr: expect.stringMatching(message) });
     expect(result.stderr).not.toMatch(/^\s+at /m);
   };
-  return { path, start, run, fails, write: (name, content) => writeFileSync(path(name), content) };
+  return { path, start, attempt, run, fails, write: (name, content) => writeFileSync(path(name), content) };
 }
 
 /** The records of CSV output, without its header. */
 export const records = (text): string[][] => parse(text, { fromLine: 2 });
+/** The same by the names in the header. */
+export const objects = (text): Record<string, string>[] => parse(text, { columns: true });
 export const labelsOf = (text) => Int32Array.from(records(text), ([, cluster]) => Number(cluster));
 
 /** A matrix as CSV with the columns a, b, c and so on, and `kind` for its labels. */
@@ -48,6 +50,16 @@ export function tableCsv(matrix) {
   return `${names},kind\n${toRows(matrix)
     .map((row, i) => `${row},kind ${matrix.labels[i]}\n`)
     .join('')}`;
+}
+
+export function tanimoto(fps, a, b) {
+  const [first, second] = [fps.at(a), fps.at(b)];
+  let [both, either] = [0, 0];
+  for (let j = 0; j < first.length; j++) {
+    for (let bits = first[j] & second[j]; bits; bits &= bits - 1) both++;
+    for (let bits = first[j] | second[j]; bits; bits &= bits - 1) either++;
+  }
+  return both / either;
 }
 
 export function fpsText(fps, idOf = (row) => `m${row}`) {

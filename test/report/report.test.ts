@@ -57,6 +57,26 @@ describe('createReport', () => {
     ]);
   });
 
+  it.each([false, true])('colours the map and orders the clusters by a value, lowestFirst: %s', async (lowestFirst) => {
+    const model = await coppice.kmeans(X, { k: 4 });
+    // Cluster 1 has no values, and each of the others has one for all its rows.
+    const values = Array.from(model.labels, (cluster) => [5, null, 9, 2][cluster]);
+    const { html, plots } = await createReport(model, X, { colorBy: { name: 'yield <i>', values, lowestFirst } });
+    const order = Array.from(html.matchAll(/<tr><th><[^>]*><\/\w+>(\d)<\/th>/g), ([, cluster]) => Number(cluster));
+    expect(order).toEqual(lowestFirst ? [3, 0, 2, 1] : [2, 0, 3, 1]);
+
+    const keys = plots.map.matchAll(/<rect [^>]*fill="(#\w+)"\/>\s*<text[^>]*>([^<]*)/g);
+    const dotsOf = (color) => dotsIn(new RegExp(`<path stroke="${color}" d="[^"]*`).exec(plots.map)[0]);
+    expect(Object.fromEntries(Array.from(keys, ([, color, words]) => [words, dotsOf(color)]))).toEqual({
+      5: model.sizes[0],
+      'no value': model.sizes[1],
+      9: model.sizes[2],
+      2: model.sizes[3],
+    });
+    expect(html).not.toContain('yield <i>');
+    await expect(createReport(model, X, { colorBy: { name: 'short', values: [1] } })).rejects.toThrow(/200 entries/);
+  });
+
   it.each(['pca', 'neighbors'])('keeps clusters together on a %s map', async (map) => {
     const data = blobs({ rows: 400, cols: 30, clusters: map === 'pca' ? 3 : 8 });
     const { x, y, labels } = dataOf(await createReport(await coppice.dbscan(data, { eps: 11 }), data, { map })).points;
