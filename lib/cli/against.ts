@@ -85,7 +85,12 @@ async function likeTable(library: Data, input: Table, path: Paths, session: Sess
   return pick(await preparation.table(library as Table, rules), ['data', 'rows', 'cols']);
 }
 
-async function readTableLibrary(path: Paths, table: Table, flags: AgainstFlags, session: Session): Promise<Library> {
+async function readTableLibrary(
+  { path, source }: Identified,
+  table: Table,
+  flags: AgainstFlags,
+  session: Session,
+): Promise<Library> {
   const preparation = preparationOf(table);
   const coded = preparation?.columns.filter(({ categories }) => categories).map(({ name }) => name) ?? [];
   const reading = {
@@ -94,7 +99,7 @@ async function readTableLibrary(path: Paths, table: Table, flags: AgainstFlags, 
     preferred: preparation?.names ?? table.columns,
     categorical: coded.length > 0 ? coded : undefined,
   };
-  const library = await tableReaders().readTable(path, tableOptions(reading, session));
+  const library = await tableReaders().readTable(source, tableOptions(reading, session));
   return { data: await likeTable(library, table, path, session), idOf: idsOrNumbers(library.ids) };
 }
 
@@ -107,12 +112,18 @@ export async function openLibrary(given: Identified, flags: AgainstFlags, sessio
   if (flags.against === undefined) return opened(given, async () => undefined);
   const path = asPaths(flags.against);
   const index = isSaved(path) ? await openIndex(path as string, given, session) : undefined;
-  if (given.kind === 'table') {
+  if (given.kind === 'table' && index) {
     return opened(given, async (data) => {
-      if (!index) return readTableLibrary(path, data as Table, flags, session);
       const library = rowsOf(index);
       return { ...library, data: await likeTable(library.data, data as Table, path, session) };
     });
+  }
+  if (given.kind === 'table') {
+    // The input's columns are the features, so SMILES beside them do not make it a file of molecules.
+    const found = { path, ...(await identify(path, { preferred: [] }, session, 'table')) };
+    if (found.kind !== 'table')
+      throw mismatch(`${nameOf(path)} holds molecules, but ${nameOf(given.path)} is read as a table`);
+    return opened(given, (data) => readTableLibrary(found, data as Table, flags, session));
   }
 
   const input = { ...given, source: await rereadable(given.source, session) };

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { parseOptions } from '../core/options.js';
 import { pathOf, type Source, type Sources } from './bytes.js';
 import { openCells } from './cells.js';
-import { Input, streamNames } from './input.js';
+import { Input, sourceNames } from './input.js';
 import { type Survey, spelledColumns, structureCandidates } from './molecules/columns.js';
 import { moleculeFormat } from './molecules/format.js';
 import { type MoleculeOptions, moleculeSchema } from './molecules/options.js';
@@ -117,7 +117,7 @@ export async function detectInput(sources: Sources, options: DetectOptions = {})
   try {
     const kind = await kindOf(partsOf(input, quiet), options);
     const replayed = Object.assign(replay(input, taken, read), { destroy: () => void input.close() });
-    streamNames.set(replayed, input.name);
+    sourceNames.set(replayed, input.name);
     return { kind, source: others.length > 0 ? [replayed, ...others] : replayed };
   } catch (error) {
     await input.close();

@@ -12,13 +12,13 @@ const MAX_UNPACKED = 1 << 30;
 /** After this much has been unpacked, the rate so far is trusted to foretell the whole, within a factor of two. */
 const TELLING_BYTES = 16 << 20;
 
-/** The name of a stream that stands in for a file. */
-export const streamNames = new WeakMap<object, string>();
+/** The name of a stream, or of a copy, that stands in for a file. */
+export const sourceNames = new WeakMap<object, string>();
 
-function nameOf(source: Source): string {
+export function sourceName(source: Source): string {
   if (source === '-') return 'standard input';
   const path = (source as { path?: unknown } | undefined)?.path;
-  return pathOf(source) ?? pathOf(path) ?? streamNames.get(source as object) ?? 'the input';
+  return sourceNames.get(source as object) ?? pathOf(source) ?? pathOf(path) ?? 'the input';
 }
 
 function readError(name: string, cause: unknown): CoppiceError {
@@ -68,7 +68,7 @@ export class Input {
   /** Opens one file. `openParts` also takes folders, archives and workbooks. */
   static async open(source: Source, options: ReadOptions): Promise<Input> {
     throwIfAborted(options.signal);
-    return new Input(nameOf(source), options).start(openBytes(source));
+    return new Input(sourceName(source), options).start(openBytes(source));
   }
 
   /** Opens a member of an archive whose members state `archiveBytes` in all. */

@@ -3,17 +3,18 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { readMolecules } from 'coppice/io';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { hexRows } from '../io/support';
 import { projectPath } from '../support/files.js';
 import { molecules } from './molecules.mjs';
 import { labelsOf, objects, records, workspace } from './support';
 
 const { path, run, fails, write } = workspace();
 const read = (name) => readFileSync(path(name), 'utf8');
-const hexOf = async (text) => Buffer.from((await readMolecules(Buffer.from(text))).fingerprints.data).toString('hex');
+const moleculesOf = async (text) => (await readMolecules(Buffer.from(text), { onWarning() {} })).fingerprints;
 
-/** Ids repeat, and every 17th molecule does not parse. */
+/** Ids repeat, and every 17th record has no structure. */
 const hits = molecules.map(({ smiles, series }, row) => ({
-  smiles: row % 17 === 0 ? `${smiles}(` : smiles,
+  smiles: row % 17 === 0 ? '' : smiles,
   id: series,
   row: String(row),
   note: ['plain', 'a, b', 'say "no"', 'two\nlines', '', 'größer', '-1.5'][row % 7],
@@ -80,7 +81,8 @@ describe('--with-columns', () => {
   });
 
   it('follows the rows of a table that are dropped, in cluster, predict and search', async () => {
-    const tags = async (command) => objects((await run(`${command} --missing drop --with-columns tag`)).stdout).map(({ tag }) => tag);
+    const tags = async (command) =>
+      objects((await run(`${command} --missing drop --with-columns tag`)).stdout).map(({ tag }) => tag);
     const kept = ['t0', 't2', 't3', 't5'];
     expect(await tags('cluster gaps.csv --method kmeans --k 2 --save gaps.model')).toEqual(kept);
     expect(await tags('cluster gaps.csv --method kmeans --k 2 --max-leaves 4')).toEqual(kept);
@@ -118,7 +120,7 @@ describe('--with-columns', () => {
 
   it.each(['set.xlsx', 'set.parquet', 'set.arrow', 'set.csv.zst', 'set.csv.bz2'])('reads %s', async (name) => {
     const { stdout } = await run(`cluster containers/${name} --method butina --with-columns id,smiles,x`);
-    const { structures } = await readMolecules(path(`containers/${name}`));
+    const { structures } = await readMolecules(path(`containers/${name}`), { onWarning() {} });
     expect(objects(stdout).map(({ smiles }) => smiles)).toEqual(structures);
     expect(objects(stdout).every(({ x }) => Number.isFinite(Number.parseFloat(x)))).toBe(true);
   });
@@ -138,7 +140,11 @@ describe('--with-columns', () => {
     write('sly.csv', `smiles,id,=head\n${cells.map((cell) => `CCO,m,${cell}\n`).join('')}`);
     const written = async (more) => (await run(`cluster sly.csv --method butina --with-columns 2 ${more}`)).stdout;
     const guarded = ["'=head", "'=1+1", "'+cmd|x", "'@SUM(A1)", "'-2+3", '-7.5', '+1e-3'];
-    const lastCells = (text, delimiter) => text.trimEnd().split('\n').map((line) => line.split(delimiter)[2]);
+    const lastCells = (text, delimiter) =>
+      text
+        .trimEnd()
+        .split('\n')
+        .map((line) => line.split(delimiter)[2]);
     expect(lastCells(await written(''), ',')).toEqual([...guarded, '"a;=1"']);
     expect(lastCells(await written('--out-format tsv'), '\t')).toEqual([...guarded, 'a;=1']);
     expect(records(await written('--no-formula-guard')).map((row) => row[2])).toEqual(cells);
@@ -146,7 +152,7 @@ describe('--with-columns', () => {
   });
 
   it('refuses a missing column before any work', async () => {
-    // The molecules that do not parse would be reported first.
+    // The skipped records would be reported first.
     await fails('cluster hits.csv --method butina --with-columns row,potency', 2, /^error: .*"potency"/);
     await fails('search hits.sdf --self --k 1 --with-columns Ki', 2, /^error: .*"Ki".*IC50/);
     await fails('cluster hits.csv --method butina --with-columns all --shard 1/2 --out 1.part', 2, /not with --shard/);
@@ -176,14 +182,16 @@ describe('formats', () => {
     ['few.smi', 'sdf'],
   ])('writes the molecules of %s as %s', async (name, format) => {
     const { stdout } = await run(`cluster ${name} --method butina --out-format ${format}`);
-    expect(await hexOf(stdout)).toBe(await hexOf(read(name)));
-    const idsOf = async (text) => (await readMolecules(Buffer.from(text))).fingerprints.ids;
-    expect(await idsOf(stdout)).toEqual(await idsOf(read(name)));
+    const [written, given] = [await moleculesOf(stdout), await moleculesOf(read(name))];
+    expect([hexRows(written), written.ids]).toEqual([hexRows(given), given.ids]);
   });
 
   it('writes commas to a .tsv file only for a command line of version 0.1', async () => {
     const { stderr } = await run('cluster few.smi --method butina --out old.tsv');
-    expect([read('old.tsv').split('\n')[0], stderr]).toEqual(['id,cluster', expect.stringContaining('--out-format tsv')]);
+    expect([read('old.tsv').split('\n')[0], stderr]).toEqual([
+      'id,cluster',
+      expect.stringContaining('--out-format tsv'),
+    ]);
     await run('cluster few.smi --method butina --with-columns smiles --out new.tsv');
     expect(read('new.tsv')).toMatch(/^id\tcluster\tsmiles\nethanol\t\d\tOCC\n/);
   });

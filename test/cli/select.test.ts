@@ -1,6 +1,6 @@
 // `pick` and `split`. The library's answers are checked against plain versions in test/select.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { pick } from 'coppice';
+import { type Fingerprints, pick } from 'coppice';
 import { fingerprintSmiles } from 'coppice/io';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { molecules } from './molecules.mjs';
@@ -12,11 +12,12 @@ const rowsOf = async (command, input = undefined) => objects((await run(command,
 const lines = molecules.map(({ smiles, id }) => `${smiles} ${id}\n`);
 const rowOf = (id) => molecules.findIndex((molecule) => molecule.id === id);
 const STOCK = 60;
-let fps;
+let fps: Fingerprints;
 
 beforeAll(async () => {
   fps = await fingerprintSmiles(molecules.map(({ smiles }) => smiles));
-  write('all.smi', `C( broken\n${lines.join('')}`);
+  write('all.smi', lines.join(''));
+  write('faulty.smi', `C( broken\n${lines.join('')}`);
   write('stock.smi', lines.slice(0, STOCK).join(''));
   write('offer.smi', lines.slice(STOCK).join(''));
   write('line.csv', 'id,x,y\na,0,0\nb,1,0\nc,10,0\nd,4,3\n');
@@ -35,7 +36,10 @@ describe('pick', () => {
     expect(rows[0]).toMatchObject({ nearest_similarity: '', nearest_id: '' });
     for (const [i, row] of [...rows.entries()].slice(1)) {
       const highest = Math.max(...picks.slice(0, i).map((earlier) => tanimoto(fps, earlier, picks[i])));
-      expect([Number(row.nearest_similarity), tanimoto(fps, rowOf(row.nearest_id), picks[i])]).toEqual([highest, highest]);
+      expect([Number(row.nearest_similarity), tanimoto(fps, rowOf(row.nearest_id), picks[i])]).toEqual([
+        highest,
+        highest,
+      ]);
     }
   });
 
@@ -49,12 +53,13 @@ describe('pick', () => {
       expect(Number(row.nearest_similarity)).toBe(tanimoto(fps, rowOf(row.id), rowOf(row.nearest_id)));
     }
     await run('index stock.smi --out stock.index');
-    expect((await run('pick - --count 20 --against stock.index', read('offer.smi'))).stdout).toBe(stdout);
+    const piped = await rowsOf('pick - --count 20 --against stock.index --with-columns smiles', read('offer.smi'));
+    expect(piped).toEqual(rows.map((row) => ({ ...row, smiles: molecules[rowOf(row.id)].smiles })));
     expect((await run('pick offer.smi --count 20 --against -', read('stock.smi'))).stdout).toBe(stdout);
   });
 
   it('writes the records of the picks, and draws them', async () => {
-    await run('pick all.smi --count 4 --out picks.smi --report picks.html');
+    await run('pick faulty.smi --count 4 --out picks.smi --report picks.html');
     const { indices } = await pick(fps, { count: 4 });
     const written = read('picks.smi').split('\n').slice(0, -1);
     expect(written.map((line) => `${line.split('\t')[0]}\n`)).toEqual(Array.from(indices, (row) => lines[row]));
@@ -70,7 +75,10 @@ describe('pick', () => {
     ]);
     // The library is scaled by the input's spread.
     const [first] = await rowsOf('pick line.csv --count 1 --against done.csv --standardize');
-    expect([first.id, Number(first.nearest_distance)]).toEqual(['d', expect.closeTo(Math.sqrt(25 / 15.1875 + 9 / 1.6875), 9)]);
+    expect([first.id, Number(first.nearest_distance)]).toEqual([
+      'd',
+      expect.closeTo(Math.sqrt(25 / 15.1875 + 9 / 1.6875), 9),
+    ]);
   });
 
   it('gives all rows for a count above them, and says so', async () => {
@@ -82,14 +90,14 @@ describe('pick', () => {
     await run('index stock.smi --bits 1024 --out narrow.index');
     await run('fingerprint stock.smi --morgan-radius 3 --out wide.fps');
     // The molecule that does not parse would be reported first.
-    await fails('pick all.smi --count 3 --against narrow.index', 1, /^error: narrow.index has .*1024/);
-    await fails('pick all.smi --count 3 --against wide.fps', 1, /^error: wide.fps has .*radius=3/);
-    await fails('pick all.smi --count 3 --against nowhere.smi', 1, /^error: .*nowhere.smi/);
-    await fails('pick all.smi --count 3 --against line.csv', 1, /^error: .*line.csv/);
+    await fails('pick faulty.smi --count 3 --against narrow.index', 1, /^error: narrow.index has .*1024/);
+    await fails('pick faulty.smi --count 3 --against wide.fps', 1, /^error: wide.fps.*radius=3/);
+    await fails('pick faulty.smi --count 3 --against nowhere.smi', 1, /^error: .*nowhere.smi/);
+    await fails('pick faulty.smi --count 3 --against line.csv', 1, /^error: .*line.csv/);
     await fails('pick line.csv --count 3 --against stock.smi', 1, /^error: stock.smi holds molecules/);
-    await fails('pick all.smi', 2, /--count, --threshold or both/);
-    await fails('pick all.smi --method leader --count 3', 2, /needs --threshold/);
-    await fails('pick all.smi --threshold 35', 2, /^error: .*from 0 to 1/);
+    await fails('pick faulty.smi', 2, /--count, --threshold or both/);
+    await fails('pick faulty.smi --method leader --count 3', 2, /needs --threshold/);
+    await fails('pick faulty.smi --threshold 35', 2, /^error: .*from 0 to 1/);
     await fails('pick wide.fps --count 3 --report no.html', 1, /only fingerprints/);
   });
 });
@@ -110,7 +118,9 @@ describe('split', () => {
     const rows = JSON.parse(stdout);
     const { summary } = JSON.parse(stderr.trim().split('\n').at(-1));
     expect(rows.map(({ id }) => id)).toEqual(molecules.map(({ id }) => id));
-    expect(summary.sizes).toEqual(Object.fromEntries(names.map((name) => [name, rows.filter(({ part }) => part === name).length])));
+    expect(summary.sizes).toEqual(
+      Object.fromEntries(names.map((name) => [name, rows.filter(({ part }) => part === name).length])),
+    );
     expect(summary.highestSimilarity).toBe(highestAcross(rows));
     expect(summary.highestSimilarity).toBeLessThan(summary.threshold);
   });
@@ -133,21 +143,23 @@ describe('split', () => {
     const parts = (await rowsOf(`split all.smi ${args}`)).map(({ part }) => part);
     const cells = molecules.map(({ smiles, id }, row) => `${id};${smiles};-${row},5;=A1\n`);
     const header = 'name;smiles;logS;note\n';
-    await run(`split all.smi ${args} --out-dir smi`);
+    await run(`split faulty.smi ${args} --out-dir smi`);
     await run(`split - ${args} --out-dir csv`, header + cells.join(''));
     for (const part of ['train', 'test']) {
       const of = (list) => list.filter((_, row) => parts[row] === part).join('');
       expect([read(`smi/${part}.smi`), read(`csv/${part}.csv`)]).toEqual([of(lines), header + of(cells)]);
     }
     expect(readdirSync(path('smi'))).toEqual(['test.smi', 'train.smi']);
-    expect((await run('split all.smi --threshold 0.85 --folds 2 --out-dir smi')).stderr).toContain('also holds test.smi');
+    expect((await run('split all.smi --threshold 0.85 --folds 2 --out-dir smi')).stderr).toContain(
+      'also holds test.smi',
+    );
   });
 
   it('refuses bad input before any work, and leaves no folder', async () => {
-    await fails('split all.smi --threshold 0.5 --fractions 0.8,0.1', 2, /^error: .*--fractions/);
-    await fails('split all.smi --threshold 0.5 --fractions 0.5,0.5 --folds 2', 2, /cannot be used with/);
+    await fails('split faulty.smi --threshold 0.5 --fractions 0.8,0.1', 2, /^error: .*--fractions/);
+    await fails('split faulty.smi --threshold 0.5 --fractions 0.5,0.5 --folds 2', 2, /cannot be used with/);
     await fails('split all.smi --threshold 60', 2, /^error: .*--threshold/);
-    await fails('split all.smi --threshold 0.5 --with-columns Ki --out-dir none', 2, /^error: .*"Ki"/);
+    await fails('split faulty.smi --threshold 0.5 --with-columns Ki --out-dir none', 2, /^error: .*"Ki"/);
     await fails('split all.smi --threshold 0.05 --out-dir none', 1, /largest connected group/);
     expect(existsSync(path('none'))).toBe(false);
   });

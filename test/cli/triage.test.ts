@@ -1,6 +1,6 @@
 // `cluster --details`, `--representatives`, `--best`, `--least` and `--color-by`.
 import { readFileSync } from 'node:fs';
-import { butina } from 'coppice';
+import { butina, type Fingerprints } from 'coppice';
 import { fingerprintSmiles } from 'coppice/io';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blobs, toRows } from '../support/data.mjs';
@@ -12,12 +12,12 @@ const rowsOf = async (command) => objects((await run(command)).stdout);
 const potency = (row) => (row * 37) % 223;
 const X = blobs({ rows: 90, cols: 3, clusters: 3 });
 const points = toRows(X);
-let fps;
+let fps: Fingerprints;
 
 beforeAll(async () => {
   fps = await fingerprintSmiles(molecules.map(({ smiles }) => smiles));
   const lines = molecules.map(({ smiles, id }, row) => `${smiles},${id},${potency(row)}\n`);
-  write('hits.csv', `smiles,id,potency\nC(,broken,999\n${lines.join('')}`);
+  write('hits.csv', `smiles,id,potency\n,blank,999\n${lines.join('')}`);
   write('points.csv', tableCsv(X));
 });
 

@@ -80,9 +80,10 @@ export async function run(paths: string[], flags: PickFlags, session: Session): 
   const input = { path, ...(await identify(path, flags, session)) };
   checkKind(input.kind, nameOf(path), flags);
   const plan = await planOutput(input, flags, session);
-  const opened = await openLibrary(input, flags, session);
+  const [planned, reading] = asPlanned(input, flags, plan);
+  const opened = await openLibrary(planned, flags, session);
 
-  const dataset = await readDataset(...asPlanned(opened.input, flags, plan), session, flags.report !== undefined);
+  const dataset = await readDataset(opened.input, reading, session, flags.report !== undefined);
   const { data, ids, structures } = dataset;
   if (rowCount(data) === 0) throw new CoppiceError('INVALID_INPUT', `${nameOf(path)} has no molecules`);
   if (flags.report !== undefined && !structures)

@@ -1,5 +1,5 @@
 // Lets a reader look at the start of a pipe, and another then read it whole.
-import { streamNames } from '../../io/input.js';
+import { sourceNames } from '../../io/input.js';
 
 export type Pipe = AsyncIterable<Buffer> & { destroy?: () => void };
 
@@ -30,6 +30,6 @@ export function peekAt(pipe: Pipe): { start: Pipe; whole: Pipe } {
     }
   }
   const both = { start: start(), whole: Object.assign(whole(), { destroy: () => pipe.destroy?.() }) };
-  for (const each of Object.values(both)) streamNames.set(each, streamNames.get(pipe) ?? 'the pipe');
+  for (const each of Object.values(both)) sourceNames.set(each, sourceNames.get(pipe) ?? 'the pipe');
   return both;
 }

@@ -4,7 +4,7 @@ import { parseOptions } from '../../core/options.js';
 import { isRecord, type LeftOutColumn } from '../../core/records.js';
 import type { Sources } from '../bytes.js';
 import { type Holder, Holding } from '../holding.js';
-import { streamNames } from '../input.js';
+import { sourceNames } from '../input.js';
 import { watchLabels } from '../labels.js';
 import { type Gathered, TableBuilder } from './builder.js';
 import { columnsOf, noFeatures } from './columns.js';
@@ -64,7 +64,7 @@ function rowReader(source: TableSource, settings: TableSettings): RowReader {
   if (!isRecord(first) || first instanceof URL || Symbol.asyncIterator in first)
     return new RowReader(source as Sources, settings);
   const lines = asJsonLines(source as object[]);
-  streamNames.set(lines, 'records.jsonl');
+  sourceNames.set(lines, 'records.jsonl');
   return new RowReader(lines, { ...settings, format: 'json' });
 }
 
