@@ -37,6 +37,7 @@ export class RecordWriter {
   readonly #dialect: Dialect;
   #pending = '';
   #records = 0;
+  #writing: Promise<void> | undefined;
 
   private constructor(
     output: Output,
@@ -92,10 +93,15 @@ export class RecordWriter {
     return this.#pending.length >= CHUNK_LENGTH;
   }
 
+  /** Waits only for the chunk before, so that the next is made while this one is written. */
   async flush(): Promise<void> {
     const chunk = this.#pending;
     this.#pending = '';
-    if (chunk !== '') await this.#output.write(chunk);
+    await this.#writing;
+    if (chunk === '') return;
+    this.#writing = this.#output.write(chunk);
+    // Its failure is met where it is awaited, or no longer matters.
+    this.#writing.catch(() => {});
   }
 
   /** Writes what is left, but does not yet put the file in its place. */
@@ -103,6 +109,7 @@ export class RecordWriter {
     if (this.#records === 0) this.#pending = this.#dialect.header();
     this.#pending += this.#dialect.footer ?? '';
     await this.flush();
+    await this.#writing;
     return this.#output;
   }
 
