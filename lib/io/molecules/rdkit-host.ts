@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { CoppiceError, unlessAborted } from '../../core/errors.js';
 import { Thread } from '../threads.js';
 import { IDLE, type Outcome, type ProcessMessage, type Task } from './rdkit-tasks.js';
+import { tieringFlag } from './tiering.js';
 
 const SCRIPT = join(__dirname, 'worker.js');
 const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
@@ -85,7 +86,7 @@ export class RDKitHost {
     const limit = this.#limit;
     try {
       const isApart = limit !== undefined && process.allowedNodeEnvironmentFlags.has(NO_GUARD_PAGES);
-      this.#worker ??= isApart ? new Subprocess() : new Thread(SCRIPT);
+      this.#worker ??= isApart ? new Subprocess() : new Thread(SCRIPT, tieringFlag());
       return (await this.#worker.ask({ ...task, position: this.#position }, signal)) as Outcome;
     } catch (cause) {
       if (limit === undefined || signal?.aborted) throw cause;

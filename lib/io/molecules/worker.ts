@@ -1,5 +1,5 @@
 // Runs RDKit for the pool, as a worker thread or as a child process.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData as v8Flag } from 'node:worker_threads';
 import type { Log, Mol } from '@rdkit/rdkit';
 import { dropFirstBit } from '../../core/fingerprint-rows.js';
 import { drawMolecule } from './drawing.js';
@@ -80,6 +80,7 @@ function run(rdkit: RDKit, log: Log | null, { work, structures, position }: Task
   return outcome;
 }
 
+if (v8Flag) (require('node:v8') as typeof import('node:v8')).setFlagsFromString(v8Flag);
 const ready = loadRDKit().then((rdkit) => ({ rdkit, log: rdkit.set_log_capture('rdApp.error') }));
 ready.catch((error: Error) => {
   if (parentPort) throw error;
