@@ -21,7 +21,8 @@ export function checkIds(ids: readonly string[] | undefined, rows: number): void
  */
 export function keepRows(X: MatrixLike, mustWait: boolean): MatrixLike {
   const { data, rows, cols, columns } = (X ?? {}) as Matrix;
-  if (!isTypedArray(data) || (needsStaging(data) && !mustWait)) return X;
+  // A detached array looks empty, cannot be copied, and is refused later for its length.
+  if (!isTypedArray(data) || data.length === 0 || (needsStaging(data) && !mustWait)) return X;
   if (!isTensor(X)) return { data: data.slice(), rows, cols, columns };
   return { data: data.slice(), dims: [...X.dims], type: (X as { type?: unknown }).type } as MatrixLike;
 }
