@@ -14,11 +14,13 @@ execute_process(COMMAND node scripts/eigen.mjs WORKING_DIRECTORY ${PROJECT_SOURC
 include_directories(native)
 include_directories(SYSTEM ${EIGEN_HEADERS})
 add_compile_definitions(EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
+if(WIN32)
+  add_compile_definitions(NOMINMAX _CRT_SECURE_NO_WARNINGS)
+endif()
 
 # Contraction is off so that a sum rounds the same wherever it is inlined; kernels ask for FMA by name.
 if(MSVC)
   add_compile_options(/W3 /EHsc /utf-8 /bigobj /fp:precise /Zc:preprocessor)
-  add_compile_definitions(NOMINMAX _CRT_SECURE_NO_WARNINGS)
   set(FLAGS_avx2 /arch:AVX2)
   set(FLAGS_avx512 /arch:AVX512)
 else()
@@ -39,10 +41,40 @@ elseif(PROCESSOR MATCHES "aarch64|arm64|ARM64")
   list(APPEND ISAS neon)
 endif()
 
-file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS native/*.cpp)
-file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS native/simd/kernels/*.cpp)
-file(GLOB_RECURSE BINDING_SOURCES CONFIGURE_DEPENDS native/bindings/runtime/*.cpp)
-list(REMOVE_ITEM CORE_SOURCES ${KERNEL_SOURCES} ${BINDING_SOURCES})
+# Units halve a cold build, and file by file is quicker after a small edit. The environment may choose too.
+option(COPPICE_UNITY "Compile the files of each folder as one unit" ON)
+if(DEFINED ENV{COPPICE_UNITY})
+  set_property(CACHE COPPICE_UNITY PROPERTY VALUE $ENV{COPPICE_UNITY})
+endif()
+set(KERNEL_HEADERS <core/standard.h>)
+if(COPPICE_UNITY)
+  set(UNITS ${PROJECT_BINARY_DIR}/units)
+  # Kernels form no units, so that none changes how another is inlined. Most of their time goes to these headers.
+  set(KERNEL_HEADERS <algorithm> <array> <bit> <cmath> <cstring> <limits> <simd/kernels/intrinsics.h>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # Precompiling loses the pragmas by which intrinsics.h quiets GCC's own header.
+    list(APPEND FLAGS_avx512 -Wno-uninitialized -Wno-maybe-uninitialized)
+  endif()
+endif()
+
+function(list_sources result)
+  execute_process(COMMAND node scripts/sources.mjs ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    OUTPUT_VARIABLE lines OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  string(REPLACE "\n" ";" files "${lines}")
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
+list_sources(CORE_SOURCES core ${UNITS})
+list_sources(BINDING_SOURCES runtime ${UNITS})
+list_sources(KERNEL_SOURCES kernels)
+# Has the lists made again when a file comes or goes.
+file(GLOB_RECURSE WATCHED CONFIGURE_DEPENDS native/*.cpp)
+
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  # The chemistry joins conditions with &, where a branch could not be predicted.
+  set(CHEMISTRY ${CORE_SOURCES})
+  list(FILTER CHEMISTRY INCLUDE REGEX "^native/chem/|/chem.cpp$")
+  set_source_files_properties(${CHEMISTRY} PROPERTIES COMPILE_OPTIONS -Wno-bitwise-instead-of-logical)
+endif()
 
 # The linker keeps the first copy of an inline function, so objects go from the narrowest instructions to the widest.
 add_library(coppice_core OBJECT ${CORE_SOURCES})
@@ -51,7 +83,7 @@ set(CORE_OBJECTS $<TARGET_OBJECTS:coppice_core>)
 foreach(isa IN LISTS ISAS)
   add_library(coppice_${isa} OBJECT ${KERNEL_SOURCES})
   target_compile_options(coppice_${isa} PRIVATE ${FLAGS_${isa}})
-  target_precompile_headers(coppice_${isa} PRIVATE <core/standard.h>)
+  target_precompile_headers(coppice_${isa} PRIVATE ${KERNEL_HEADERS})
   target_compile_definitions(coppice_${isa} PRIVATE COPPICE_ISA=${isa} COPPICE_ISA_${isa})
   list(APPEND CORE_OBJECTS $<TARGET_OBJECTS:coppice_${isa}>)
 endforeach()
@@ -67,6 +99,8 @@ if(CMAKE_JS_INC)
   if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
     execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
       ${CMAKE_STATIC_LINKER_FLAGS})
+  elseif(MINGW)
+    include(scripts/cmake/host-imports.cmake)
   endif()
 endif()
 

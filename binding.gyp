@@ -33,7 +33,10 @@
   'targets': [
     {
       'target_name': 'coppice',
-      'sources': ['<!@(node scripts/sources.mjs baseline)'],
+      'sources': [
+        '<!@(node scripts/sources.mjs core build/units)',
+        '<!@(node scripts/sources.mjs runtime build/units)',
+      ],
       'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
       'defines': ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
       'dependencies': ['portable'],

@@ -1,10 +1,9 @@
 // Takes a fresh clone to a working package: dependencies, the addon, then the TypeScript.
 // `--native` or `--ts` builds that half alone.
 import { existsSync, rmSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { buildWithGyp } from './gyp.mjs';
-import { npm, root, runTool, works } from './shell.mjs';
+import { jobs, npm, root, runTool, works } from './shell.mjs';
 
 function installDependencies() {
   if (existsSync(join(root, 'node_modules', 'typescript'))) return;
@@ -14,7 +13,6 @@ function installDependencies() {
 
 function buildAddon() {
   if (!works('cmake')) return buildWithGyp(join(root, 'node_modules/node-gyp/bin/node-gyp.js'));
-  const jobs = process.env.JOBS ?? String(availableParallelism());
   runTool('cmake-js/bin/cmake-js', ['build', '--log-level', 'warn', '--parallel', jobs]);
 }
 

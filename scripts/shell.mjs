@@ -1,9 +1,18 @@
 // What the build scripts share: the project's root, and ways to run other programs from it.
 import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** How many compilers run at once. */
+export const jobs = process.env.JOBS ?? String(availableParallelism());
+
+/** What an addon includes, for the builds that call CMake without cmake-js. */
+export const nodeApiHeaders = ['node-api-headers/include', 'node-addon-api'].map((path) =>
+  join(root, 'node_modules', path),
+);
 
 /** Runs a program with its output on standard error, and throws if it fails. */
 export function run(command, args, options = {}) {

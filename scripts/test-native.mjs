@@ -4,9 +4,8 @@
 //   thread      ThreadSanitizer
 //   arm64       cross-built and run under qemu-user, NEON included; needs g++-aarch64-linux-gnu and qemu-user
 import { cpSync, mkdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { output, root, run } from './shell.mjs';
+import { jobs, nodeApiHeaders, output, root, run } from './shell.mjs';
 
 const sanitized = (kinds) => [
   `-DCMAKE_CXX_FLAGS=-fsanitize=${kinds} -fno-sanitize-recover=all -O1 -g1`,
@@ -31,10 +30,12 @@ function fuzzInNode(folder) {
   });
 }
 
-const headers = ['node-api-headers/include', 'node-addon-api'].map((path) => join(root, 'node_modules', path));
 const VARIANTS = {
   plain: { flags: [] },
-  address: { flags: [...sanitized('address,undefined'), `-DCMAKE_JS_INC=${headers.join(';')}`], after: fuzzInNode },
+  address: {
+    flags: [...sanitized('address,undefined'), `-DCMAKE_JS_INC=${nodeApiHeaders.join(';')}`],
+    after: fuzzInNode,
+  },
   // ThreadSanitizer cannot work under the wide address randomisation of new kernels.
   thread: { flags: sanitized('thread'), runner: ['setarch', '-R'] },
   arm64: {
@@ -54,7 +55,7 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : ['plain']) 
   const folder = join(root, `build-${name}`);
   mkdirSync(folder, { recursive: true });
   run('cmake', ['-S', '.', '-B', folder, '-DCOPPICE_TESTS=ON', '-DCMAKE_BUILD_TYPE=Release', ...flags]);
-  run('cmake', ['--build', folder, '--parallel', process.env.JOBS ?? String(availableParallelism())]);
+  run('cmake', ['--build', folder, '--parallel', jobs]);
   const COPPICE_CALLS = join(folder, 'calls');
   run(process.execPath, ['test/native/record.mjs', COPPICE_CALLS]);
   const [command, ...args] = [...runner, join(folder, 'coppice_tests'), '--gtest_brief=1'];

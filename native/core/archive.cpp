@@ -11,7 +11,7 @@ namespace coppice {
 namespace {
 
 constexpr char kMagic[8] = {'\x89', 'C', 'O', 'P', 'P', '\r', '\n', '\x1a'};
-constexpr size_t kAlignment = 64;
+constexpr size_t kSectionAlignment = 64;
 constexpr size_t kChunk = size_t{128} << 10;
 
 struct Header {
@@ -22,16 +22,16 @@ struct Header {
   uint64_t checksum;  // Of all that comes before the payload, but for this field.
 };
 
-struct Entry {
+struct SectionEntry {
   char name[40];
   uint32_t type, reserved;
   uint64_t offset, length;  // Bytes from the start of the payload, and elements.
 };
 
-static_assert(sizeof(Header) == 64 && sizeof(Entry) == 64);
+static_assert(sizeof(Header) == 64 && sizeof(SectionEntry) == 64);
 
-size_t aligned(size_t size) { return chunkCount(size, kAlignment) * kAlignment; }
-size_t checksumsOffset(size_t sections) { return sizeof(Header) + sections * sizeof(Entry); }
+size_t aligned(size_t size) { return chunkCount(size, kSectionAlignment) * kSectionAlignment; }
+size_t checksumsOffset(size_t sections) { return sizeof(Header) + sections * sizeof(SectionEntry); }
 size_t payloadOffset(size_t sections, size_t payloadBytes) {
   return aligned(checksumsOffset(sections) + chunkCount(payloadBytes, kChunk) * sizeof(uint64_t));
 }
@@ -93,13 +93,13 @@ void writeArchive(const std::string& kind, const StreamedSections& sections, Con
 
   size_t index = 0;
   for (const auto& [name, section] : sections) {
-    Entry entry{{}, static_cast<uint32_t>(section.type), 0, flushed + chunk.size(), section.length};
+    SectionEntry entry{{}, static_cast<uint32_t>(section.type), 0, flushed + chunk.size(), section.length};
     writeName(entry.name, name);
     std::memcpy(&front[checksumsOffset(index++)], &entry, sizeof entry);
     section.produce(append);
     if (flushed + chunk.size() != entry.offset + section.bytes())
       fail(code::internal, "The section ", name, " is not as long as was said");
-    constexpr uint8_t kZeros[kAlignment] = {};
+    constexpr uint8_t kZeros[kSectionAlignment] = {};
     append(kZeros, aligned(chunk.size()) - chunk.size());
   }
   if (!chunk.empty()) flush();
@@ -175,9 +175,9 @@ Archive::Archive(Array bytes, std::string source, bool mapped)
   checksums_ = file.data() + checksumsOffset(header.sectionCount);
   verified_ = std::vector<std::atomic<bool>>(chunkCount(payload_.size(), kChunk));
   for (size_t i = 0; i < header.sectionCount; ++i) {
-    Entry entry;
+    SectionEntry entry;
     std::memcpy(&entry, file.data() + checksumsOffset(i), sizeof entry);
-    require(entry.type < std::size(kElementSizes) && entry.offset % kAlignment == 0 &&
+    require(entry.type < std::size(kElementSizes) && entry.offset % kSectionAlignment == 0 &&
                 entry.offset <= payload_.size() &&
                 entry.length <= (payload_.size() - entry.offset) / kElementSizes[entry.type],
             "a section lies outside it");
