@@ -11,7 +11,7 @@ constexpr uint8_t kAromaticCode = 12, kVacantCode = 255;
 
 uint32_t mixIn(uint32_t hash, uint32_t value) { return hash ^ (value + 0x9e3779b9u + (hash << 6) + (hash >> 2)); }
 
-uint8_t codeOf(const Bond& bond) { return bond.aromatic & (bond.order < 3) ? kAromaticCode : bond.order; }
+uint8_t codeOf(const Bond& bond) { return (bond.aromatic & (bond.order < 3)) ? kAromaticCode : bond.order; }
 
 /// Neighbours are hashed in the order of their keys.
 uint64_t neighborKey(uint8_t code, uint32_t id) { return uint64_t{code} << 32 | id; }
