@@ -14,6 +14,10 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15-intel, macos-15, windows-2025, windows-11-arm]
+        # Each machine builds only its own binaries. On macOS and Windows that is the default.
+        include:
+          - { os: ubuntu-24.04, targets: linux-x64-glibc linux-x64-musl }
+          - { os: ubuntu-24.04-arm, targets: linux-arm64-glibc linux-arm64-musl }
     runs-on: ${{ matrix.os }}
     defaults:
       run:
@@ -31,7 +35,7 @@ jobs:
       - name: Check that Eigen comes from vcpkg
         run: node scripts/eigen.mjs | grep vcpkg
       - run: npm test
-      - run: npm run prebuild
+      - run: npm run prebuild -- ${{ matrix.targets }}
       - run: npm run test:package -- tarball
       - uses: actions/upload-artifact@v4
         with:
