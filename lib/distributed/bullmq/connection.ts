@@ -12,17 +12,18 @@ const RECONNECT_MS = 200;
 /** A command fails when Redis is away or frozen, and does not wait for its return. */
 export const IMPATIENT = { maxRetriesPerRequest: 0, commandTimeout: 5000 };
 
-function loadPeer<Module>(name: string): Module {
+/** `load` spells the name out again, because a file tracer cannot follow a variable. */
+function loadPeer<Module>(name: string, load: () => Module): Module {
   try {
     require.resolve(name);
   } catch (cause) {
     const message = `Working through Redis needs the package ${name}. Install it: npm install bullmq ioredis`;
     throw new CoppiceError('UNAVAILABLE', message, { cause });
   }
-  return require(name);
+  return load();
 }
 
-export const loadBullMQ = () => loadPeer<typeof import('bullmq')>('bullmq');
+export const loadBullMQ = () => loadPeer<typeof import('bullmq')>('bullmq', () => require('bullmq'));
 
 /** A URL for a message, without its password. */
 export function placeOf(url: string): string {
@@ -39,7 +40,7 @@ export function unusable(url: string, cause: unknown): CoppiceError {
 
 /** ioredis lets the parameters of a URL override its options, and sends no server name for TLS unless it is given one. */
 function createClient(url: string, options: RedisOptions): Redis {
-  const { Redis } = loadPeer<typeof import('ioredis')>('ioredis');
+  const { Redis } = loadPeer<typeof import('ioredis')>('ioredis', () => require('ioredis'));
   const own = { ...options, lazyConnect: true, retryStrategy: () => RECONNECT_MS, disconnectTimeout: 100 };
   const address = new URL(url);
   for (const name of Object.keys(own)) address.searchParams.delete(name);
