@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { isHookOfBuild } from './build-hook.mjs';
 import { gypEnvironment } from './gyp.mjs';
 import { pythonPackage } from './python-packages.mjs';
-import { jobs, nodeApiHeaders, output, root, run, runTool } from './shell.mjs';
+import { installDependencies, jobs, nodeApiHeaders, output, root, run, runTool } from './shell.mjs';
 
 // glibc 2.28 and macOS 11 are the oldest on which Node.js 20 runs with both processors.
 const TARGETS = {
@@ -67,7 +67,7 @@ function chosenTargets(named) {
 
 if (isHookOfBuild()) process.exit(0);
 const targets = chosenTargets(process.argv.slice(2));
-run(process.execPath, ['scripts/build.mjs', '--ts']);
+installDependencies();
 for (const target of targets) {
   console.error(`Building ${target}`);
   if (target === 'host') buildForHost();

@@ -1,5 +1,6 @@
 // What the build scripts share: the project's root, and ways to run other programs from it.
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -38,6 +39,12 @@ export function runTool(path, args, { env = process.env } = {}) {
 
 export function npm(args, options = {}) {
   run('npm', args, { shell: process.platform === 'win32', ...options });
+}
+
+export function installDependencies() {
+  if (existsSync(join(root, 'node_modules', 'typescript'))) return;
+  // `npm pack --dry-run` and `npm install --global` hand their flags down, and must not divert this.
+  npm(['ci', '--ignore-scripts', '--include=dev', '--no-dry-run', '--no-global']);
 }
 
 /** Whether a program starts and exits with 0. */
