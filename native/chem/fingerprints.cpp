@@ -30,6 +30,7 @@ bool Fingerprinter::perceive(bool parent) {
       if (showsSide(molecule_, a)) return false;
     }
     gone = parent_.find(molecule_, forest_);
+    if (parent_.brokeTie()) return false;
   }
   if (!aromaticity_.perceive(molecule_, forest_) || !kekulizer_.isFormIrrelevant(molecule_)) return false;
   if (parent && hasSeveralFragments_) molecule_.remove(gone);

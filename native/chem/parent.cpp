@@ -47,6 +47,7 @@ const std::vector<ParentFinder::Known>& ParentFinder::knownFragments() {
 
 std::span<const uint8_t> ParentFinder::find(Molecule& molecule, const SpanningForest& forest) {
   gone_.assign(molecule.atoms.size(), 0);
+  brokeTie_ = false;
   const auto isCharged = [](const Atom& atom) { return atom.charge != 0; };
   if (forest.fragmentCount() == 1 && std::ranges::none_of(molecule.atoms, isCharged)) return gone_;
   hashFragments(molecule, forest);
@@ -116,14 +117,17 @@ void ParentFinder::neutralize(Molecule& molecule, const SpanningForest& forest) 
   }
   // Anions stay to balance a charge that cannot go. First to stay are those beside one, as in a nitro group; then
   // those of the strongest acids.
-  std::ranges::sort(anions_, {}, [&](Index a) {
+  const auto rank = [&](Index a) {
     const bool isBalanced = isBeside(a, [](const Atom& far) { return far.charge > 0; });
     const bool isStrong =
         isBeside(a, [](const Atom& far) { return far.element == element::S || far.element == element::P; });
     return std::tuple(isBalanced, isStrong, atoms[a].element, fragmentKeys_[forest.fragmentOf(a)], atomKeys_[a]);
-  });
-  for (const Index a : anions_) {
-    for (; netCharge < 0 && atoms[a].charge < 0; ++netCharge) addProton(atoms[a], 1);
+  };
+  std::ranges::sort(anions_, {}, rank);
+  for (size_t i = 0; i < anions_.size() && netCharge < 0; ++i) {
+    Atom& anion = atoms[anions_[i]];
+    for (; netCharge < 0 && anion.charge < 0; ++netCharge) addProton(anion, 1);
+    brokeTie_ = netCharge == 0 && i + 1 < anions_.size() && rank(anions_[i]) == rank(anions_[i + 1]);
   }
 }
 

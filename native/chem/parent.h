@@ -18,6 +18,8 @@ class ParentFinder {
  public:
   /// Neutralises the parent in place, and returns 1 for each atom that is no part of it. Valences must be assigned.
   std::span<const uint8_t> find(Molecule& molecule, const SpanningForest& forest);
+  /// Whether the order of the atoms chose which of two like anions stays. Only a canonical order makes that repeatable.
+  bool brokeTie() const { return brokeTie_; }
 
  private:
   /// In the order in which they go.
@@ -37,6 +39,7 @@ class ParentFinder {
   std::vector<Role> roles_;
   std::vector<uint8_t> gone_;
   std::vector<Index> anions_;
+  bool brokeTie_ = false;
 };
 
 /// The parent of a SMILES that RDKit wrote, whatever elements and bonds it has. Its stereo marks stay.

@@ -9,9 +9,13 @@ constexpr int kMostValence = 32;
 
 bool isHalogenWithOxides(uint8_t z) { return z == element::Cl || z == element::Br || z == element::I; }
 
-bool hasHydrogen(const Molecule& molecule, Index a) {
+bool hasHydrogenAtom(const Molecule& molecule, Index a) {
   const auto isHydrogen = [&](Link link) { return molecule.atoms[link.atom].element == element::H; };
-  return molecule.atoms[a].hydrogens > 0 || std::ranges::any_of(molecule.links(a), isHydrogen);
+  return std::ranges::any_of(molecule.links(a), isHydrogen);
+}
+
+bool hasHydrogen(const Molecule& molecule, Index a) {
+  return molecule.atoms[a].hydrogens > 0 || hasHydrogenAtom(molecule, a);
 }
 
 /// Lowers a multiple bond by one, and moves its charge from `a` to the far atom, which must be a plain, neutral end.
@@ -106,6 +110,8 @@ bool assignValence(Molecule& molecule, Index a) {
     const int nextUsual = used <= model->lowest ? model->lowest : used + (used - model->lowest) % 2;
     if (nextUsual <= std::max(model->lowest, model->highest)) atom.hydrogens = static_cast<uint8_t>(nextUsual - used);
     atom.valence += atom.hydrogens;
+    // If such an atom is drawn chiral, RDKit loses count once its other hydrogens are no longer atoms.
+    if (used > model->lowest && atom.hydrogens > 0 && hasHydrogenAtom(molecule, a)) return false;
   }
   // Where RDKit drops a stereo mark it counts hydrogens afresh, which changes an atom of no usual valence.
   const bool isUsual = written >= model->lowest && written <= model->highest && (written - model->lowest) % 2 == 0;

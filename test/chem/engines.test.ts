@@ -94,6 +94,30 @@ describe('gives the bits of RDKit, or leaves the record to it, for', () => {
     expect(compare([piled]).wrong).toEqual([]);
   });
 
+  test('a chiral atom above its lowest valence, with hydrogens both drawn and implied', () => {
+    const atom = (x, y, symbol) => `${[x, y, 0].map((v) => v.toFixed(4).padStart(10)).join('')} ${symbol}   0  0`;
+    const atoms = [atom(0, 0, 'P'), atom(-1, 0, 'C'), atom(0, 1, 'F'), atom(0, -1, 'H'), atom(1, 0, 'H')];
+    const bonds = ['  1  2  1  0', '  1  3  1  0', '  1  4  1  6', '  1  5  1  0'];
+    const molblock = ['', '', '', '  5  4  0  0  0  0  0  0  0  0999 V2000', ...atoms, ...bonds, 'M  END', ''];
+    expect(compare([molblock.join('\n')]).wrong).toEqual([]);
+  });
+
+  test("a ring system in which RDKit's search for a Kekulé form gives up", () => {
+    const smiles =
+      'c12c(c3c4c5c6c7c8c([n+]9[o+]cc%10c%11c([s+]c[nH+]n[o+]%11)c(c%10c9[s+][n+]9c6c8n9)c4c(c4ncc6[n+]([s+]ccc6)cc34)[n-]2)c57)cnc[s+]1';
+    expect(compare([smiles]).wrong).toEqual([]);
+  });
+
+  test('parents in which one of several like anions must stay', () => {
+    const rng = random(9);
+    const salts = [
+      '[O-]c1c([O-])c([O-])c([O-])c([O-])c1[O-].C[N+](C)(C)CCCCC[N+](C)(C)C',
+      '[O-][P+]([O-])=O.O[P+]([O-])=O',
+    ];
+    const records = salts.flatMap((smiles) => repeat(30, () => reorder(smiles, rng)));
+    expect(compare(records, { parent: true }).wrong).toEqual([]);
+  });
+
   test('isotopes', () => {
     const records = elements().flatMap((symbol, i) => repeat(16 + (i >> 1), (n) => `[${2 * i + n}${symbol}]`));
     expectAgreement(records, 0.25, { radius: 0 });
