@@ -19,11 +19,11 @@ function check(ours, theirs) {
 }
 
 /** The time of one query, when each waits for the one before. */
-async function oneByOne(tree, { data, rows, cols }, threads) {
+async function oneByOne(tree, method, { data, rows, cols }, threads) {
   const { seconds, result } = await time(async () => {
     const distances = [];
     for (let q = 0; q < rows; q++) {
-      distances.push(...(await tree.search(data.subarray(q * cols, (q + 1) * cols), { k, threads })).distances);
+      distances.push(...(await tree[method](data.subarray(q * cols, (q + 1) * cols), { k, threads })).distances);
     }
     return distances;
   });
@@ -31,10 +31,12 @@ async function oneByOne(tree, { data, rows, cols }, threads) {
 }
 
 async function raceSingly(name, tree, X, queries, threads) {
-  const ours = await oneByOne(tree, queries, threads);
   const theirs = peer('cover-tree', 'faiss', { X, queries, k, singly: true }, { threads });
-  check(ours.distances, theirs.distances);
-  compare(`${name}, one query, ${threads} threads`, ours.seconds, theirs.name, theirs.seconds / queries.rows);
+  for (const method of ['searchSync', 'search']) {
+    const ours = await oneByOne(tree, method, queries, threads);
+    check(ours.distances, theirs.distances);
+    compare(`${name}, ${method}, ${threads} threads`, ours.seconds, theirs.name, theirs.seconds / queries.rows);
+  }
 }
 
 async function million() {

@@ -1,7 +1,7 @@
 // k-means from one start to convergence, against scikit-learn, Faiss and ml-kmeans, which must reach the same inertia.
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
-import { kmeans } from 'coppice';
+import { CoverTree, kmeans } from 'coppice';
 import { kmeans as mlKmeans } from 'ml-kmeans';
 import { blobs, toRows } from '../../test/support/data.mjs';
 import { emptyNativeFunction } from '../support/empty-addon.mjs';
@@ -101,6 +101,23 @@ async function algorithms(names) {
   }
 }
 
+/** Where the hybrid does best: many centres, few columns and many equal rows. */
+async function duplicates() {
+  const [X, k] = [vectorSets.places(), 5000];
+  const init = (await kmeans(X, { k, maxIterations: 1 })).centers;
+  const inertias = new Set();
+  for (const [name, input] of Object.entries({ rows: X, 'their tree': await CoverTree.build(X) })) {
+    const cells = [];
+    for (const algorithm of ['exponion', 'hybrid', 'cover', 'auto']) {
+      const { seconds, result } = await time(() => kmeans(input, { k, init, algorithm, threads }), { repeats: 2 });
+      inertias.add(result.inertia);
+      cells.push(`${algorithm === 'auto' ? 'auto takes ' : ''}${result.algorithm} ${duration(seconds)}`);
+    }
+    report(`1,000,000 × 2 at 50,000 places, from ${name}`, ...cells);
+  }
+  assert.equal(inertias.size, 1);
+}
+
 async function starts() {
   for (const [name, [set, k]] of Object.entries(WORK)) {
     const X = await vectorSets[set]();
@@ -148,6 +165,7 @@ export default {
   ...Object.fromEntries(Object.keys(WORK).map((name) => [name, () => race(name)])),
   algorithms: () => algorithms(Object.keys(WORK).slice(0, -1)),
   'algorithms-embeddings': () => algorithms(['embeddings']),
+  duplicates,
   'embeddings-with-start': withStart,
   starts,
   'ml-kmeans': javascript,

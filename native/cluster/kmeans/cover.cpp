@@ -4,6 +4,9 @@
 //
 // That needs no history, so it wins the first iterations, while stored bounds win the last. The hybrid therefore
 // turns the tree's inequalities into row bounds after a few iterations, and hands them to Shallot.
+//
+// The thesis also drops a centre that is over twice a node's farthest distance from the nearest (equation 5.5). After
+// the parent's bounds that leaves little to drop: the k² distances between centres cost more than they spare.
 #include "cluster/kmeans/assigners.h"
 
 namespace coppice {

@@ -14,7 +14,8 @@ namespace {
 using Algorithm = KMeansAlgorithm;
 
 // SIMD makes a distance so cheap that Elkan's bounds pay only on wide rows, and balls only if they leave out many
-// centres and their rows fill the lanes. The tree spares the most distances, but never the time that it takes to build.
+// centres and their rows fill the lanes. The tree spares the most distances, but its branches cost more than those. It
+// comes nearest with thousands of centres on many equal rows: see the benchmark kmeans:duplicates.
 Algorithm chooseAlgorithm(const Rows& rows, const KMeansOptions& options) {
   if (options.algorithm != Algorithm::automatic) return options.algorithm;
   const size_t k = options.k;

@@ -19,6 +19,25 @@ double scaleFor(double largest) {
   return largest > kLargestCoordinate ? 0 : std::ldexp(1, std::min(kScaledExponent - exponent, kMostMagnification));
 }
 
+/// A trial with some rows as centres. One huge column, for one, makes the codes too coarse for all the others.
+bool codesTellApart(const Rows& rows, const Frame& frame) {
+  constexpr size_t kSample = 32;
+  if (rows.count < 2 * kSample) return false;
+  QuantizedRows centers(kSample, rows.cols);
+  QuantizedQueries queries(kSample, rows.cols);
+  std::vector<float> point(rows.cols), reaches(kSample, kNoBound);
+  for (size_t i = 0; i < 2 * kSample; ++i) {
+    rows.with([&](auto view) { frame.roundInside(view.row(i * rows.count / (2 * kSample)), point.data()); });
+    i % 2 ? queries.set(i / 2, point.data()) : centers.set(i / 2, point.data());
+  }
+  Buffer<QuantizedHit> room;
+  const std::span<const QuantizedHit> pairs = centers.sieve(queries.first(kSample), 0, kSample, room);
+  for (const QuantizedHit& pair : pairs) reaches[pair.query] = std::min(reaches[pair.query], pair.upper);
+  size_t inDoubt = 0;
+  for (const QuantizedHit& pair : pairs) inDoubt += pair.lower <= reaches[pair.query];
+  return inDoubt <= kSample * kSample / 3;
+}
+
 }  // namespace
 
 std::vector<double> columnSizes(const Rows& rows, Context& context) {
@@ -52,8 +71,9 @@ RoundedRows::RoundedRows(const Rows& source, double largest, size_t k, Context& 
       slacks(source.count),
       widening_(roundUp(1 / (1 - relativeError))),
       frame_(source, scaleFor(largest)) {
-  if (k >= kLeastCodedCenters && suitsQuantizing(frame_, Metric::euclidean))
+  if (k >= kLeastCodedCenters && suitsQuantizing(frame_, Metric::euclidean) && codesTellApart(rows, frame_)) {
     codes = QuantizedQueries(rows.count, rows.cols);
+  }
   context.parallelFor(rows.count, grainFor(rows.cols), [&](size_t begin, size_t end, size_t) {
     rows.with([&](auto view) {
       for (size_t i = begin; i < end; ++i) {
