@@ -8,7 +8,7 @@ import { peakOfFit } from '../support/fit-memory.mjs';
 import { compare, duration, megabytes, ratio, report, time } from '../support/measure.mjs';
 import { molecules } from '../support/molecules.mjs';
 import { peer } from '../support/peer.mjs';
-import { clinc150 } from '../support/vector-sets.mjs';
+import { clinc150, holdOut } from '../support/vector-sets.mjs';
 
 const cores = availableParallelism();
 const PAPER = { radius: 0.3, minPts: 5 };
@@ -42,7 +42,9 @@ export default {
   },
 
   async embeddings() {
-    await race('clinc150', await clinc150(), { radius: 0.2, minPts: 5, metric: 'cosine' }, cores);
+    // The package takes minutes over all the rows.
+    const { held } = holdOut(await clinc150(), 4);
+    await race('a quarter of clinc150', held, { radius: 0.2, minPts: 5, metric: 'cosine' }, cores);
   },
 
   async growth() {
