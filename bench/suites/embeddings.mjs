@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { CoverTree, classix, dbscan, hierarchical } from 'coppice';
 import { compare, duration, inFreshProcess, megabytes, ratio, report, time } from '../support/measure.mjs';
-import { peer } from '../support/peer.mjs';
+import { peer, SAME_INSTRUCTIONS } from '../support/peer.mjs';
 import { clinc150, holdOut, perturbed } from '../support/vector-sets.mjs';
 
 const cores = availableParallelism();
@@ -31,7 +31,7 @@ async function oneByOne(tree, method, { data, rows, cols }, threads) {
 }
 
 async function raceSingly(name, tree, X, queries, threads) {
-  const theirs = peer('cover-tree', 'faiss', { X, queries, k, singly: true }, { threads });
+  const theirs = peer('cover-tree', 'faiss', { X, queries, k, singly: true }, { threads, variables: SAME_INSTRUCTIONS });
   for (const method of ['searchSync', 'search']) {
     const ours = await oneByOne(tree, method, queries, threads);
     check(ours.distances, theirs.distances);
@@ -69,7 +69,7 @@ export default {
     for (const threads of new Set([1, cores])) {
       const build = await time(() => CoverTree.build(X, { threads }), { repeats: 2 });
       const { seconds, result } = await time(() => build.result.searchMany(queries, { k, threads }));
-      const theirs = peer('cover-tree', 'faiss', { X, queries, k }, { threads });
+      const theirs = peer('cover-tree', 'faiss', { X, queries, k }, { threads, variables: SAME_INSTRUCTIONS });
       check(result.distances, theirs.distances);
       const building = `building ${duration(build.seconds)} against ${duration(theirs.build)}`;
       compare(`clinc150, ${queries.rows} queries, ${threads} threads`, seconds, theirs.name, theirs.seconds, building);

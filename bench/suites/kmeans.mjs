@@ -6,7 +6,7 @@ import { kmeans as mlKmeans } from 'ml-kmeans';
 import { blobs, toRows } from '../../test/support/data.mjs';
 import { emptyNativeFunction } from '../support/empty-addon.mjs';
 import { compare, duration, ratio, report, time } from '../support/measure.mjs';
-import { peer } from '../support/peer.mjs';
+import { peer, SAME_INSTRUCTIONS } from '../support/peer.mjs';
 import { nudged, vectorSets } from '../support/vector-sets.mjs';
 
 const threads = availableParallelism();
@@ -48,7 +48,7 @@ async function race(name) {
   const single = X.data instanceof Float32Array;
   if (single) peers.faiss = { iterations: result.iterations };
   for (const [tool, args] of Object.entries(peers)) {
-    const theirs = peer('kmeans', tool, { X, init, ...args }, { threads });
+    const theirs = peer('kmeans', tool, { X, init, ...args }, { threads, variables: SAME_INSTRUCTIONS });
     const gap = Math.abs(theirs.inertia / result.inertia - 1);
     const notes = [
       `${result.iterations} and ${theirs.iterations} iterations`,
@@ -64,7 +64,7 @@ async function race(name) {
 async function withStart() {
   const [X, k] = [await vectorSets.embeddings(), WORK.embeddings[1]];
   const { iterations } = await kmeans(X, { k });
-  const theirs = peer('kmeans', 'scikit_learn_whole', { X, k, iterations }, { threads });
+  const theirs = peer('kmeans', 'scikit_learn_whole', { X, k, iterations }, { threads, variables: SAME_INSTRUCTIONS });
   const { seconds, result } = await time(() => kmeans(X, { k, threads, maxIterations: theirs.iterations }));
   assert.equal(result.iterations, theirs.iterations);
   const gap = result.inertia / theirs.inertia - 1;

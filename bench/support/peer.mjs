@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { runtimeInfo } from 'coppice';
 
 export class PeerMissing extends Error {}
 
@@ -17,10 +18,20 @@ const TYPES = {
 const MISSING_MODULE = 3;
 
 /**
- * Calls `name(**args)` in `bench/peers/<file>.py` with every numeric library held to `threads`. Typed arrays and
- * matrices arrive as NumPy arrays, and arrays come back flat. The result also has the process's `peakBytes`.
+ * What gives Faiss and OpenBLAS the instruction set that coppice runs on. Left alone, the OpenBLAS inside Faiss takes
+ * processors that are newer than itself for ones without AVX.
  */
-export function peer(file, name, args, { threads }) {
+export const SAME_INSTRUCTIONS = {
+  avx512: { OPENBLAS_CORETYPE: 'SkylakeX' },
+  avx2: { OPENBLAS_CORETYPE: 'Haswell', FAISS_SIMD_LEVEL: 'AVX2' },
+}[runtimeInfo().simd];
+
+/**
+ * Calls `name(**args)` in `bench/peers/<file>.py` with every numeric library held to `threads`, and `variables` in its
+ * environment. Typed arrays and matrices arrive as NumPy arrays, and arrays come back flat. The result also has the
+ * process's `peakBytes`.
+ */
+export function peer(file, name, args, { threads, variables }) {
   const folder = mkdtempSync(join(tmpdir(), 'coppice-peer-'));
   let count = 0;
   // `this[key]` is the value before a Buffer's toJSON has turned it into a list.
@@ -39,6 +50,7 @@ export function peer(file, name, args, { threads }) {
   // A pinned BLAS kernel would hold NumPy back.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
   for (const library of ['OMP', 'OPENBLAS', 'MKL', 'NUMBA']) env[`${library}_NUM_THREADS`] = String(threads);
+  Object.assign(env, variables);
   try {
     writeFileSync(join(folder, 'args.json'), JSON.stringify(args, encode));
     const host = fileURLToPath(new URL('peer_host.py', import.meta.url));
