@@ -3,9 +3,11 @@
 // it, so that one build serves processors with and without. Kernels are written once over:
 //
 //   Bytes loadRows(p), loadQuery(p)    a quad of each of Vec<float>::size rows; one quad, repeated for each row
-//   Run begin(header), add(run, rows, query)    the sums over one run
-//   Total zero(), end(total, run), Vec<float> toFloats(total)
-//   kVectors, kQueries    the registers of rows and the queries that make a tile
+//   Run begin(total, header), add(run, rows, query)    the sums over one run
+//   Total zero(), end(total, run), plus(total, total)    those over all runs so far
+//   int32_t offset(header), Vec<float> toFloats(total, offsets)    what a run's sums lack; the true dot products
+//   kVectors    the registers that hold a quad of a group
+//   kQueries, kGroups    the most of each in a tile
 #pragma once
 
 #include <cstring>
@@ -45,6 +47,7 @@ struct ByteDot {
   using Run = IntegerRegister;
   using Total = IntegerRegister;
   static constexpr size_t kVectors = kGroupRows / Vec<float>::size, kQueries = kVectors == 1 ? 12 : 6;
+  static constexpr size_t kGroups = kNative ? 2 : 1;
 
   static COPPICE_INLINE Bytes loadRows(const uint8_t* p) {
     Bytes rows;
@@ -54,8 +57,8 @@ struct ByteDot {
   static COPPICE_INLINE Bytes loadQuery(const int8_t* p) { return COPPICE_WIDE(set1_epi32)(loadQuad(p)); }
 
   // Sums in 16 bits may wrap on the way, but not at the end.
-  static COPPICE_INLINE Run begin(const int8_t* header) {
-    if constexpr (kNative) return COPPICE_WIDE(slli_epi32)(addLanes(loadQuery(header)), 7);
+  static COPPICE_INLINE Run begin(Total total, const int8_t* header) {
+    if constexpr (kNative) return total;
     return COPPICE_WIDE(slli_epi16)(loadQuery(header), 7);
   }
   static COPPICE_INLINE Run add(Run run, Bytes rows, Bytes query) {
@@ -71,10 +74,17 @@ struct ByteDot {
   }
 
   static COPPICE_INLINE Total zero() { return COPPICE_WIDE(set1_epi32)(0); }
-  static COPPICE_INLINE Total end(Total total, Run run) {
-    return COPPICE_WIDE(add_epi32)(total, kNative ? run : addLanes(run));
+  static COPPICE_INLINE Total end(Total total, Run run) { return kNative ? run : plus(total, addLanes(run)); }
+  static COPPICE_INLINE Total plus(Total a, Total b) { return COPPICE_WIDE(add_epi32)(a, b); }
+  static COPPICE_INLINE int32_t offset(const int8_t* header) {
+    int16_t lanes[2];
+    std::memcpy(lanes, header, sizeof lanes);
+    return kNative ? 128 * (lanes[0] + lanes[1]) : 0;
   }
-  static COPPICE_INLINE Vec<float> toFloats(Total total) { return {COPPICE_WIDE(cvtepi32_ps)(total)}; }
+  static COPPICE_INLINE Vec<float> toFloats(Total total, int32_t offsets) {
+    if constexpr (kNative) total = COPPICE_WIDE(add_epi32)(total, COPPICE_WIDE(set1_epi32)(offsets));
+    return {COPPICE_WIDE(cvtepi32_ps)(total)};
+  }
 
  private:
   static COPPICE_INLINE Total addLanes(Run run) { return COPPICE_WIDE(madd_epi16)(run, COPPICE_WIDE(set1_epi16)(1)); }
@@ -90,14 +100,14 @@ struct ByteDot {
   using Bytes = int8x16_t;
   using Run = int32x4_t;
   using Total = int32x4_t;
-  static constexpr size_t kVectors = 4, kQueries = 4;
+  static constexpr size_t kVectors = 4, kQueries = 4, kGroups = 1;
 
   static COPPICE_INLINE Bytes loadRows(const uint8_t* p) {
     return vreinterpretq_s8_u8(veorq_u8(vld1q_u8(p), vdupq_n_u8(128)));
   }
   static COPPICE_INLINE Bytes loadQuery(const int8_t* p) { return vreinterpretq_s8_s32(vdupq_n_s32(loadQuad(p))); }
 
-  static COPPICE_INLINE Run begin(const int8_t*) { return zero(); }
+  static COPPICE_INLINE Run begin(Total total, const int8_t*) { return total; }
   static COPPICE_INLINE Run add(Run run, Bytes rows, Bytes query) {
     if constexpr (kNative) {
 #if defined(__ARM_FEATURE_DOTPROD) || !defined(__GNUC__)
@@ -111,8 +121,10 @@ struct ByteDot {
   }
 
   static COPPICE_INLINE Total zero() { return vdupq_n_s32(0); }
-  static COPPICE_INLINE Total end(Total total, Run run) { return vaddq_s32(total, run); }
-  static COPPICE_INLINE Vec<float> toFloats(Total total) { return {vcvtq_f32_s32(total)}; }
+  static COPPICE_INLINE Total end(Total, Run run) { return run; }
+  static COPPICE_INLINE Total plus(Total a, Total b) { return vaddq_s32(a, b); }
+  static COPPICE_INLINE int32_t offset(const int8_t*) { return 0; }
+  static COPPICE_INLINE Vec<float> toFloats(Total total, int32_t) { return {vcvtq_f32_s32(total)}; }
 };
 
 #else
@@ -120,7 +132,7 @@ struct ByteDot {
 // Plain loops with a lane of 16 bits for each byte, which compilers turn into the baseline's vector instructions.
 template <bool kNative>
 struct ByteDot {
-  static constexpr size_t kBytes = kQuad * Vec<float>::size, kVectors = 4, kQueries = 1;
+  static constexpr size_t kBytes = kQuad * Vec<float>::size, kVectors = 4, kQueries = 1, kGroups = 1;
   struct Bytes {
     int16_t v[kBytes];
   };
@@ -140,7 +152,7 @@ struct ByteDot {
     return query;
   }
 
-  static COPPICE_INLINE Run begin(const int8_t*) { return {}; }
+  static COPPICE_INLINE Run begin(const Total&, const int8_t*) { return {}; }
   static COPPICE_INLINE Run add(Run run, const Bytes& rows, const Bytes& query) {
     for (size_t i = 0; i < kBytes; ++i) run.v[i] = static_cast<int16_t>(run.v[i] + rows.v[i] * query.v[i]);
     return run;
@@ -151,7 +163,12 @@ struct ByteDot {
     for (size_t i = 0; i < kBytes; ++i) total.v[i / kQuad] += run.v[i];
     return total;
   }
-  static COPPICE_INLINE Vec<float> toFloats(const Total& total) { return Vec<float>::load(total.v); }
+  static COPPICE_INLINE Total plus(Total a, const Total& b) {
+    for (size_t i = 0; i < Vec<float>::size; ++i) a.v[i] += b.v[i];
+    return a;
+  }
+  static COPPICE_INLINE int32_t offset(const int8_t*) { return 0; }
+  static COPPICE_INLINE Vec<float> toFloats(const Total& total, int32_t) { return Vec<float>::load(total.v); }
 };
 
 #endif

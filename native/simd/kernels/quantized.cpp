@@ -92,83 +92,134 @@ COPPICE_INLINE Floats squaredLimits(Floats errors, const QuantizedQuery& query) 
   return limits * abs(limits);
 }
 
-/// Calls `use(query, first row, squared distances between the codes, errors of both ends)` for each register of rows.
-/// With `kStops` it gives up instead, as soon as the columns so far put every pair out of reach.
-template <class Dot, size_t kQueries, bool kStops, class Use>
-COPPICE_INLINE void meetTile(const QuantizedGroups& groups, size_t group, const QuantizedQuery* queries, size_t first,
-                             Use& use) {
-  constexpr size_t kVectors = Dot::kVectors, kSums = kQueries * kVectors, kQuadBytes = kGroupRows * kQuad;
-  const uint8_t* rows = groups.codes + group * groups.bytesEach;
-  // A lone query waits on memory, and the processor cannot foresee where it goes on after a stop.
-  const size_t ahead = group + 1 < groups.count ? groups.bytesEach : 0;
-  const GroupTerms& terms = groups.terms[group];
-  const int8_t* codes[kQueries];
-  typename Dot::Total totals[kSums];
-  unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA { codes[q] = queries[first + q].runs; });
-  unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA { totals[s] = Dot::zero(); });
+constexpr size_t kQuadBytes = kGroupRows * kQuad, kRowRunBytes = kRunQuads * kQuadBytes + sizeof(RunFooter);
 
-  size_t header = 0;
-  const float* rowSquares = nullptr;
-  const auto squaresOf = [&](size_t s) COPPICE_INLINE_LAMBDA {
-    const QuantizedQuery& query = queries[first + s / kVectors];
-    const size_t lane = s % kVectors * Floats::size;
-    float square;
-    std::memcpy(&square, query.runs + header + offsetof(RunHeader, square), sizeof square);
-    const Floats steps = Floats::load(terms.steps + lane);
-    return (Floats::load(rowSquares + lane) + Floats::all(square)) -
-           Dot::toFloats(totals[s]) * steps * Floats::all(2 * query.terms.step);
-  };
-  const auto errorsOf = [&](size_t s) COPPICE_INLINE_LAMBDA {
-    return Floats::load(terms.errors + s % kVectors * Floats::size) +
-           Floats::all(queries[first + s / kVectors].terms.error);
-  };
-  const auto allAreOut = [&]() COPPICE_INLINE_LAMBDA {
-    for (size_t q = 0; q < kQueries; ++q) {
-      uint32_t open = 0;
-      unrolled<kVectors>([&](size_t v) COPPICE_INLINE_LAMBDA {
-        const size_t s = q * kVectors + v;
-        open |= Floats::bits(lessEqual(squaresOf(s), squaredLimits(errorsOf(s), queries[first + q])));
-      });
-      if (open) return false;
-    }
-    return true;
-  };
+struct Meeting {
+  QuantizedGroups groups;
+  const QuantizedQuery* queries;
+  size_t lastRun;
 
-  for (size_t quad = 0;; quad += kRunQuads, header += kRunBytes) {
-    typename Dot::Run runs[kSums];
-    unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA { runs[s] = Dot::begin(codes[s / kVectors] + header); });
+  COPPICE_INLINE size_t quadsOf(size_t run) const { return std::min(kRunQuads, groups.quads - run * kRunQuads); }
+  COPPICE_INLINE const uint8_t* rowsOf(size_t group, size_t run) const {
+    return groups.codes + group * groups.bytesEach + run * kRowRunBytes;
+  }
+  COPPICE_INLINE const float* squaresOf(size_t group, size_t run) const {
+    return reinterpret_cast<const float*>(rowsOf(group, run) + quadsOf(run) * kQuadBytes);
+  }
+};
+
+/// The dot products of some queries with some groups, over the runs that were added so far.
+template <class Dot, size_t kQueries, size_t kGroups>
+class Tile {
+ public:
+  COPPICE_INLINE Tile(size_t query, size_t group) : query_(query), group_(group) {
+    unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA { offsets_[q] = 0; });
+    unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA { totals_[s] = Dot::zero(); });
+  }
+
+  COPPICE_INLINE void add(const Meeting& meeting, size_t run) {
+    const uint8_t* rows = meeting.rowsOf(group_, run);
+    const int8_t* codes[kQueries];
+    unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA { codes[q] = meeting.queries[query_ + q].runs; });
+    const size_t header = run * kRunBytes, apart = meeting.groups.bytesEach;
+    unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA { offsets_[q] += Dot::offset(codes[q] + header); });
+    // Few sums start each run from zero, so that the processor can begin it before the last has ended.
+    constexpr bool kAfresh = kSums < 8;
+    typename Dot::Run sums[kSums];
+    unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA {
+      sums[s] = Dot::begin(kAfresh ? Dot::zero() : totals_[s], codes[s / kWidth] + header);
+    });
+    // A lone query waits on memory, and the processor cannot foresee where it goes on after a stop.
+    constexpr bool kAlone = kQueries * kGroups == 1;
+    const size_t ahead = group_ + 1 < meeting.groups.count ? apart : 0;
+    if constexpr (kAlone) prefetchLine(rows + ahead);
     size_t at = header + sizeof(RunHeader);
-    for (const size_t end = at + std::min(kRunQuads, groups.quads - quad) * kQuad; at < end; at += kQuad) {
-      if constexpr (kStops && kQueries == 1) prefetchLine(rows + ahead);
-      typename Dot::Bytes loaded[kVectors];
-      unrolled<kVectors>([&](size_t v)
-                             COPPICE_INLINE_LAMBDA { loaded[v] = Dot::loadRows(rows + v * kQuadBytes / kVectors); });
-      unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA {
-        runs[s] = Dot::add(runs[s], loaded[s % kVectors], Dot::loadQuery(codes[s / kVectors] + at));
+    for (const size_t end = at + meeting.quadsOf(run) * kQuad; at < end; at += kQuad, rows += kQuadBytes) {
+      if constexpr (kAlone) prefetchLine(rows + ahead + kQuadBytes);
+      typename Dot::Bytes loaded[kWidth];
+      unrolled<kWidth>([&](size_t v) COPPICE_INLINE_LAMBDA {
+        loaded[v] = Dot::loadRows(rows + v / Dot::kVectors * apart + v % Dot::kVectors * kQuadBytes / Dot::kVectors);
       });
-      rows += kQuadBytes;
+      unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA {
+        sums[s] = Dot::add(sums[s], loaded[s % kWidth], Dot::loadQuery(codes[s / kWidth] + at));
+      });
     }
-    unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA { totals[s] = Dot::end(totals[s], runs[s]); });
-    if constexpr (kStops && kQueries == 1) prefetchLine(rows + ahead);
-    rowSquares = reinterpret_cast<const float*>(rows);
-    rows += sizeof(RunFooter);
-    if (quad + kRunQuads >= groups.quads) break;
-    if (kStops && allAreOut()) return;
+    unrolled<kSums>([&](size_t s) COPPICE_INLINE_LAMBDA {
+      totals_[s] = kAfresh ? Dot::plus(totals_[s], Dot::end(Dot::zero(), sums[s])) : Dot::end(totals_[s], sums[s]);
+    });
   }
-  for (size_t s = 0; s < kSums; ++s) {
-    use(first + s / kVectors, group * kGroupRows + s % kVectors * Floats::size, squaresOf(s), errorsOf(s));
+
+  /// Whether the columns up to the end of this run, the last that was added, leave any pair within reach.
+  COPPICE_INLINE bool isOpen(const Meeting& meeting, size_t run) const {
+    uint32_t open = 0;
+    unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA {
+      if (open) return;
+      report(meeting, run, q, [&](size_t query, size_t, Floats squares, Floats errors) COPPICE_INLINE_LAMBDA {
+        open |= Floats::bits(lessEqual(squares, squaredLimits(errors, meeting.queries[query])));
+      });
+    });
+    return open != 0;
   }
+
+  /// After the last run, calls `use(query, first row, squared distances between the codes, errors of both ends)` for
+  /// each register of rows.
+  template <class Use>
+  COPPICE_INLINE void finish(const Meeting& meeting, Use& use) const {
+    unrolled<kQueries>([&](size_t q) COPPICE_INLINE_LAMBDA { report(meeting, meeting.lastRun, q, use); });
+  }
+
+ private:
+  static constexpr size_t kWidth = kGroups * Dot::kVectors, kSums = kQueries * kWidth;
+
+  template <class Use>
+  COPPICE_INLINE void report(const Meeting& meeting, size_t run, size_t q, Use&& use) const {
+    const QuantizedQuery& query = meeting.queries[query_ + q];
+    const int8_t* header = query.runs + run * kRunBytes;
+    float square;
+    std::memcpy(&square, header + offsetof(RunHeader, square), sizeof square);
+    unrolled<kWidth>([&](size_t v) COPPICE_INLINE_LAMBDA {
+      const size_t group = group_ + v / Dot::kVectors, lane = v % Dot::kVectors * Floats::size;
+      const GroupTerms& terms = meeting.groups.terms[group];
+      const Floats products = Dot::toFloats(totals_[q * kWidth + v], offsets_[q]) * Floats::load(terms.steps + lane) *
+                              Floats::all(2 * query.terms.step);
+      use(query_ + q, group * kGroupRows + lane,
+          (Floats::load(meeting.squaresOf(group, run) + lane) + Floats::all(square)) - products,
+          Floats::load(terms.errors + lane) + Floats::all(query.terms.error));
+    });
+  }
+
+  size_t query_, group_;
+  int32_t offsets_[kQueries];
+  typename Dot::Total totals_[kSums];
+};
+
+/// Takes the queries from `query` on in tiles of `kQueries`, and the rest in smaller ones. With `kStops` a tile is
+/// given up as soon as the columns so far put every pair out of reach.
+template <class Dot, size_t kQueries, size_t kGroups, bool kStops, class Use>
+COPPICE_INLINE void meetTiles(const Meeting& meeting, size_t group, size_t query, size_t count, Use& use) {
+  for (; query + kQueries <= count; query += kQueries) {
+    Tile<Dot, kQueries, kGroups> tile(query, group);
+    for (size_t run = 0;; ++run) {
+      tile.add(meeting, run);
+      if (run == meeting.lastRun) {
+        tile.finish(meeting, use);
+        break;
+      }
+      if (kStops && !tile.isOpen(meeting, run)) break;
+    }
+  }
+  if constexpr (kQueries > 1)
+    meetTiles<Dot, std::bit_floor(kQueries - 1), kGroups, kStops>(meeting, group, query, count, use);
 }
 
 template <class Dot, bool kStops, class Use>
 COPPICE_INLINE void meetWith(const QuantizedGroups& groups, const QuantizedQuery* queries, size_t count, Use& use) {
-  constexpr size_t kMost = Dot::kQueries;
-  for (size_t group = 0; group < groups.count; ++group) {
-    size_t q = 0;
-    for (; q + kMost <= count; q += kMost) meetTile<Dot, kMost, kStops>(groups, group, queries, q, use);
-    for (; kMost > 2 && q + 2 <= count; q += 2) meetTile<Dot, 2, kStops>(groups, group, queries, q, use);
-    for (; kMost > 1 && q < count; ++q) meetTile<Dot, 1, kStops>(groups, group, queries, q, use);
+  const Meeting meeting{groups, queries, (groups.quads - 1) / kRunQuads};
+  size_t group = 0;
+  for (; Dot::kGroups > 1 && count > 1 && group + Dot::kGroups <= groups.count; group += Dot::kGroups) {
+    meetTiles<Dot, Dot::kQueries, Dot::kGroups, kStops>(meeting, group, 0, count, use);
   }
+  for (; group < groups.count; ++group) meetTiles<Dot, Dot::kQueries, 1, kStops>(meeting, group, 0, count, use);
 }
 
 template <bool kStops, class Use>
