@@ -31,7 +31,12 @@ async function oneByOne(tree, method, { data, rows, cols }, threads) {
 }
 
 async function raceSingly(name, tree, X, queries, threads) {
-  const theirs = peer('cover-tree', 'faiss', { X, queries, k, singly: true }, { threads, variables: SAME_INSTRUCTIONS });
+  const theirs = peer(
+    'cover-tree',
+    'faiss',
+    { X, queries, k, singly: true },
+    { threads, variables: SAME_INSTRUCTIONS },
+  );
   for (const method of ['searchSync', 'search']) {
     const ours = await oneByOne(tree, method, queries, threads);
     check(ours.distances, theirs.distances);

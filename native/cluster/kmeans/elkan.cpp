@@ -30,11 +30,15 @@ class Elkan final : public Assigner {
   void assign() override {
     if (started_) measureCenters();
     partition_.scanners.forEachBatch(partition_.context, [&](size_t begin, size_t end, size_t worker) {
-      uint32_t full[kFullRows];
-      size_t waiting = 0;
+      uint32_t doubtful[kScanRows], full[kFullRows];
+      size_t count = 0, waiting = 0;
       for (auto row = static_cast<uint32_t>(begin); row < end; ++row) {
-        if (started_ && assignByBounds(row, worker)) continue;
-        full[waiting++] = row;
+        if (!started_ || !staysByBounds(row, worker)) doubtful[count++] = row;
+      }
+      for (size_t i = 0; i < count; ++i) {
+        if (i + 1 < count) prefetchRow(doubtful[i + 1]);
+        if (started_ && assignByBounds(doubtful[i], worker)) continue;
+        full[waiting++] = doubtful[i];
         if (waiting == kFullRows) assignInFull({full, std::exchange(waiting, 0)}, worker);
       }
       assignInFull({full, waiting}, worker);
@@ -65,31 +69,41 @@ class Elkan final : public Assigner {
     return roundDown(rounded_.lower(distance, slack) + travel_[center]);
   }
 
+  /// Lists in the worker's `listed` the centres that the bounds leave open.
+  size_t listOpen(uint32_t row, size_t worker) const {
+    return rounded_.kernels.unsettled(&marks_[row * padded_], travel_.data(), &gaps_[partition_.labels[row] * padded_],
+                                      padded_, roundUp(upper_[row]), partition_.scanners[worker].listed.data());
+  }
+
+  /// Brings the row's upper bound up to date, and says whether that keeps it with its centre.
+  bool staysByBounds(uint32_t row, size_t worker) {
+    const int32_t own = partition_.labels[row];
+    upper_[row] = roundUp(upper_[row] + centers_.moves[own]);
+    return 2 * upper_[row] < nearestGap_[own] || listOpen(row, worker) == 0;
+  }
+
+  COPPICE_INLINE void prefetchRow(uint32_t row) const {
+    constexpr size_t kLine = 16, kMost = 64 * kLine;
+    for (size_t j = 0; j < std::min(rounded_.rows.cols, kMost); j += kLine) prefetch(rounded_.point(row) + j);
+  }
+
   /// Returns false, with the row still to do, if the bounds leave too many centres open.
   bool assignByBounds(uint32_t row, size_t worker) {
     const auto own = static_cast<uint32_t>(partition_.labels[row]);
-    float& upper = upper_[row];
-    upper = roundUp(upper + centers_.moves[own]);
-    if (2 * upper < nearestGap_[own]) return true;
-
     Scanner& scanner = partition_.scanners[worker];
     float* marks = &marks_[row * padded_];
-    uint32_t* open = scanner.listed.data();
-    const auto listOpen = [&] {
-      return rounded_.kernels.unsettled(marks, travel_.data(), &gaps_[own * padded_], padded_, roundUp(upper), open);
-    };
+    const uint32_t* open = scanner.listed.data();
     const auto measure = [&](const uint32_t* listed, size_t count, float* out) {
       rounded_.kernels.toSome(rounded_.point(row), centers_.points.data(), listed, count, rounded_.rows.cols, out);
       scanner.distanceCount += count;
     };
-    if (listOpen() == 0) return true;
 
     const float slack = rounded_.slacks[row];
     float least = 0, next = kNoBound;
     measure(&own, 1, &least);
-    upper = rounded_.upper(least, slack);
+    upper_[row] = rounded_.upper(least, slack);
     marks[own] = markOf(least, own, slack);
-    const size_t count = listOpen();
+    const size_t count = listOpen(row, worker);
     if (count > centers_.count / (centers_.codes.empty() ? 4 : 6)) return false;
 
     measure(open, count, scanner.distances.data());

@@ -57,11 +57,14 @@ class PlusPlus {
       : rows_(rounded.rows), context_(context) {
     const auto found = findCells(rounded, k, context);
     arrange(found.first, found.second, weights);
-    panels_ = toPanels(rows_, order_, context);
-    distances_.emplace(panels_, rows_.cols, PanelReader::Fold::squaredEuclidean);
     least_ = Buffer<double>(order_.size(), std::numeric_limits<double>::max());
     if (found.second > 1) measureBoxes();
-    if (!rounded.codes.empty()) screen_.emplace(rounded, *distances_, context);
+    if (rounded.codes.empty()) {
+      panels_ = toPanels(rows_, order_, context);
+      distances_.emplace(panels_, rows_.cols, PanelReader::Fold::squaredEuclidean);
+    } else {
+      screen_.emplace(rounded, context);
+    }
   }
 
   std::vector<double> run(size_t k, Random& random) {
@@ -153,14 +156,20 @@ class PlusPlus {
 
   size_t draw(double rest, const double* latest) {
     const size_t b = locate(blocks_.size(), rest, [&](size_t each) { return blocks_[each].mass; });
-    if (latest) absorb(b, latest);
+    if (latest && !screen_) absorb(b, latest);
     const size_t first = blocks_[b].first;
     const auto mass = [&](size_t i) { return weights_[first + i] * (latest ? least_[first + i] : 1); };
     return order_[first + locate(blocks_[b].size, rest, mass)];
   }
 
-  /// Finds what each trial would leave of each block's mass.
-  void measureShares(const double* tried, size_t count, const double* latest) {
+  double totalOf(size_t trial, size_t count) const {
+    double total = 0;
+    for (size_t b = 0; b < blocks_.size(); ++b) total += shares_[b * count + trial];
+    return total;
+  }
+
+  /// Finds what each trial would leave of each block's mass, and returns the first trial that leaves the least.
+  size_t measureShares(const double* tried, size_t count, const double* latest) {
     const size_t grain = grainFor(kMostBlockRows * rows_.cols, size_t{1} << 16);
     context_.parallelFor(blocks_.size(), grain, [&](size_t begin, size_t end, size_t) {
       double squared[kMostBlockRows];
@@ -175,42 +184,53 @@ class PlusPlus {
         }
       }
     });
+    std::vector<double> totals(count);
+    for (size_t t = 0; t < count; ++t) totals[t] = totalOf(t, count);
+    return std::min_element(totals.begin(), totals.end()) - totals.begin();
   }
 
-  /// The same through the screen, for several blocks and all the points at once.
-  void screenShares(const double* tried, size_t count, const double* latest) {
-    std::vector<const double*> points{latest};
-    for (size_t t = 0; t < count; ++t) points.push_back(tried + t * rows_.cols);
-    screen_->aim(points);
-    context_.parallelFor(
-        blocks_.size(), kMostBlockRows / blocks_[0].size, [&](size_t begin, size_t end, size_t worker) {
-          const size_t first = blocks_[begin].first, size = blocks_[end - 1].first + blocks_[end - 1].size - first;
-          const double* squared = screen_->measure(first, size, &least_[first], worker);
-          kernels_.keepLeast(&least_[first], squared, size / kPanelRows);
-          for (size_t b = begin; b < end; ++b) {
-            const Block& block = blocks_[b];
-            for (size_t t = 0; t < count; ++t) {
-              shares_[b * count + t] =
-                  kernels_.weightedLeast(squared + (t + 1) * size + (block.first - first), &least_[block.first],
-                                         &weights_[block.first], block.size / kPanelRows);
-            }
-          }
-        });
+  /// Calls `update(first, size, worker)` on runs of rows, and takes the shares of some trials anew from the screen.
+  template <class Update>
+  void updateShares(size_t firstTrial, size_t endTrial, size_t count, Update update) {
+    const size_t grain = kMostBlockRows / blocks_[0].size;
+    context_.parallelFor(blocks_.size(), grain, [&](size_t begin, size_t end, size_t worker) {
+      update(blocks_[begin].first, blocks_[end - 1].first + blocks_[end - 1].size - blocks_[begin].first, worker);
+      for (size_t b = begin; b < end; ++b) {
+        const size_t first = blocks_[b].first, panels = blocks_[b].size / kPanelRows;
+        for (size_t t = firstTrial; t < endTrial; ++t) {
+          shares_[b * count + t] =
+              kernels_.weightedLeast(screen_->squared(t) + first, &least_[first], &weights_[first], panels);
+        }
+      }
+    });
+  }
+
+  /// The same through the screen. Rounding keeps order, so a total of lower bounds is a lower bound on the total, and
+  /// the first of the least totals has won once it is exact. The winner reaches the least distances at once.
+  size_t screenShares(const double* tried, size_t count) {
+    screen_->aim(tried, count);
+    updateShares(0, count, count,
+                 [&](size_t first, size_t size, size_t worker) { screen_->bound(first, size, worker); });
+    std::vector<double> totals(count);
+    for (size_t t = 0; t < count; ++t) totals[t] = totalOf(t, count);
+    for (std::vector<bool> exact(count);;) {
+      const size_t best = std::min_element(totals.begin(), totals.end()) - totals.begin();
+      if (exact[best]) {
+        kernels_.keepLeast(least_.data(), screen_->squared(best), least_.size() / kPanelRows);
+        return best;
+      }
+      updateShares(best, best + 1, count, [&](size_t first, size_t size, size_t worker) {
+        screen_->sharpen(best, first, size, least_.data(), worker);
+      });
+      totals[best] = totalOf(best, count);
+      exact[best] = true;
+    }
   }
 
   /// The trial that leaves the least inertia. Its share in each block becomes that block's mass.
   size_t bestTrial(const double* tried, size_t count, const double* latest) {
     shares_.resize(count * blocks_.size());
-    if (screen_ && latest) {
-      screenShares(tried, count, latest);
-    } else {
-      measureShares(tried, count, latest);
-    }
-    std::vector<double> totals(count);
-    for (size_t b = 0; b < blocks_.size(); ++b) {
-      for (size_t t = 0; t < count; ++t) totals[t] += shares_[b * count + t];
-    }
-    const size_t best = std::min_element(totals.begin(), totals.end()) - totals.begin();
+    const size_t best = screen_ ? screenShares(tried, count) : measureShares(tried, count, latest);
     for (size_t b = 0; b < blocks_.size(); ++b) blocks_[b].mass = shares_[b * count + best];
     return best;
   }

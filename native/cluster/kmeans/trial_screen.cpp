@@ -1,72 +1,68 @@
 #include "cluster/kmeans/trial_screen.h"
 
-#include <bit>
-
 namespace coppice {
 
-TrialScreen::TrialScreen(const RoundedRows& rounded, const PanelReader& panels, Context& context)
+TrialScreen::TrialScreen(const RoundedRows& rounded, Context& context)
     : rounded_(rounded),
-      panels_(panels),
+      length_(panelCount(rounded.rows.count) * kPanelRows),
       codes_(
           rounded.rows.count, rounded.rows.cols,
           [&](size_t row, float* out) { std::copy_n(rounded.point(row), rounded.rows.cols, out); }, context),
       rooms_(context.threads()) {}
 
-void TrialScreen::aim(std::span<const double* const> points) {
-  points_.assign(points.begin(), points.end());
-  queries_ = QuantizedQueries(points.size(), rounded_.rows.cols);
-  std::vector<float> point(rounded_.rows.cols);
-  for (size_t q = 0; q < points.size(); ++q) {
-    rounded_.frame().roundInside(points[q], point.data());
-    queries_.set(q, point.data());
+void TrialScreen::aim(const double* points, size_t count) {
+  const size_t cols = rounded_.rows.cols;
+  points_ = points;
+  if (std::exchange(count_, count) != count) {
+    queries_ = QuantizedQueries(count, cols);
+    squared_ = Buffer<double>(count * length_);
+  }
+  std::vector<float> point(cols);
+  for (size_t t = 0; t < count; ++t) {
+    rounded_.frame().roundInside(points + t * cols, point.data());
+    queries_.set(t, point.data());
   }
 }
 
-const double* TrialScreen::measure(size_t first, size_t size, const double* least, size_t worker) {
-  constexpr size_t kAtOnce = 8 * kPanelRows;
+void TrialScreen::bound(size_t first, size_t size, size_t worker) {
   const size_t padded = chunkCount(size, kGroupRows) * kGroupRows;
   const double perUnit = 1 / rounded_.frame().unit();
-  const auto atMost = panelKernels().atMost;
-  Room& room = rooms_[worker];
-  room.lowers.resize(points_.size() * padded);
-  room.squared.resize(points_.size() * size);
-  room.places.clear();
-  room.points.clear();
-  codes_.lowerBounds(queries_.first(points_.size()), first, first + padded, room.lowers.data());
-
-  for (size_t q = 0; q < points_.size(); ++q) {
-    const float* lowers = &room.lowers[q * padded];
-    double* out = &room.squared[q * size];
-    for (size_t i = 0; i < size; ++i) out[i] = (lowers[i] * perUnit) * (lowers[i] * perUnit) - least[i];
-    const size_t before = room.places.size();
-    for (size_t at = 0; at < size; at += kAtOnce) {
-      for (uint64_t open = atMost(out + at, panelCount(std::min(kAtOnce, size - at)), 0); open; open &= open - 1) {
-        room.places.push_back(static_cast<uint32_t>(q * size + at + std::countr_zero(open)));
-      }
-    }
-    // Whole panels are the faster way to measure most of the rows.
-    if (room.places.size() - before > size / 2) {
-      room.places.resize(before);
-      panels_(first / kPanelRows, size / kPanelRows, points_[q], out);
-    } else {
-      room.points.resize(room.places.size(), points_[q]);
-      std::fill_n(out, size, HUGE_VAL);
-    }
+  std::vector<float>& lowers = rooms_[worker].lowers;
+  lowers.resize(count_ * padded);
+  codes_.lowerBounds(queries_.first(count_), first, first + padded, lowers.data());
+  for (size_t t = 0; t < count_; ++t) {
+    const float* own = &lowers[t * padded];
+    double* out = &squared_[t * length_ + first];
+    for (size_t i = 0; i < size; ++i) out[i] = (own[i] * perUnit) * (own[i] * perUnit);
   }
-  measureListed(room, first, size);
-  return room.squared.data();
 }
 
-void TrialScreen::measureListed(Room& room, size_t first, size_t size) const {
-  const size_t count = room.places.size();
-  room.measured.resize(count);
+void TrialScreen::sharpen(size_t trial, size_t first, size_t size, const double* least, size_t worker) {
+  Room& room = rooms_[worker];
+  double* squared = &squared_[trial * length_];
+  room.open.resize(size);
+  size_t count = 0;
+  for (size_t row = first; row < first + size; ++row) {
+    room.open[count] = row;
+    count += squared[row] <= least[row];
+  }
+  const double* points[kPanelRows];
+  std::fill_n(points, kPanelRows, points_ + trial * rounded_.rows.cols);
   rounded_.rows.with([&]<class T>(MatrixView<T> view) {
-    std::vector<const T*> rows(count);
     // The last panel is filled up with copies of the last row.
-    for (size_t i = 0; i < count; ++i) rows[i] = view.row(std::min(first + room.places[i] % size, view.rows - 1));
-    forScalar<T>(panelKernels()).pairs(rows.data(), room.points.data(), count, view.cols, room.measured.data());
+    const auto rowAt = [&](size_t i) { return view.row(std::min(room.open[i], view.rows - 1)); };
+    for (size_t from = 0; from < count; from += kPanelRows) {
+      const size_t some = std::min(kPanelRows, count - from);
+      const T* rows[kPanelRows];
+      double measured[kPanelRows];
+      for (size_t i = 0; i < some; ++i) rows[i] = rowAt(from + i);
+      for (size_t i = from + some; i < std::min(count, from + 2 * kPanelRows); ++i) {
+        for (size_t j = 0; j < view.cols; j += 64 / sizeof(T)) prefetch(rowAt(i) + j);
+      }
+      forScalar<T>(panelKernels()).pairs(rows, points, some, view.cols, measured);
+      for (size_t i = 0; i < some; ++i) squared[room.open[from + i]] = measured[i];
+    }
   });
-  for (size_t i = 0; i < count; ++i) room.squared[room.places[i]] = room.measured[i];
 }
 
 }  // namespace coppice
