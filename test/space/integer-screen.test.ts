@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { callSync } from '../../dist/core/addon.js';
 import { once } from '../cluster/classix/plain.js';
 import { rankAll, tableOf } from '../cover-tree/reference.mjs';
+import { readArchive, writeArchive } from '../fuzz/archive.mjs';
 import { nearest } from '../kmeans/reference.mjs';
 import { blobs, toRows } from '../support/data.mjs';
 import { projectPath } from '../support/files.js';
@@ -94,6 +95,44 @@ describe('the codes of a tree', () => {
   });
 });
 
+// Enough rows and columns to be rotated. The first is stopped at the frame's edge.
+const rotated = once(async () => {
+  const X = blobs({ rows: 32768, cols: 259, clusters: 60, box: 1, spread: 0.3, type: Float32Array });
+  X.data[5] = 1e30;
+  const rows = toRows(X);
+  const queries = [rows[0].with(5, 2e30), ...[1, 900, 32767].map((i) => rows[i].map((value) => value + 0.1))];
+  const file = await (await CoverTree.build(X)).serialize();
+  return { file, queries, ranked: rankAll(rows, queries, 'euclidean'), tree: await deserialize(file) };
+});
+
+describeEachSimd('rotated codes', () => {
+  it('are exact, in a tree that is opened again', async () => {
+    const { tree, queries, ranked } = await rotated();
+    for (const request of [{ k: 10 }, { radius: ranked[1][20][0] }]) {
+      expect(await scan(tree, queries, request)).toEqual(tableText(tableOf(ranked, request)));
+      expect(await scan(tree, [queries[1]], request, 2)).toEqual(tableText(tableOf([ranked[1]], request)));
+    }
+    const { offsets, indices } = await tree.searchMany([tree.at(77) as Float64Array], { radius: 0 });
+    expect(text(offsets, indices)).toEqual(['0,1', '77']);
+  });
+});
+
+describe('the rotation of the codes', () => {
+  it('is saved with them', async () => {
+    expect(Buffer.from((await rotated()).file).includes('native.codeRotation')).toBe(true);
+  });
+
+  it.each([
+    ['cut short', new Float32Array(95)],
+    ['not finite', new Float32Array(96).fill(Number.NaN, 0, 1)],
+    ['wider than the rows', new Float32Array(96).fill(1)],
+  ])('is refused if it is %s', async (_, normals) => {
+    const archive = readArchive(Buffer.from(await (await CoverTree.build(topics(256, 67))).serialize()));
+    archive.sections['native.codeRotation'] = normals;
+    await expect(deserialize(writeArchive(archive))).rejects.toThrow('the rotation of the codes does not fit');
+  });
+});
+
 // Columns of zeros change no distance, but bring the rows from below the screen's least width to above it.
 const clusterings = kinds(topics(1000, 62)).map(({ name, rows }) => {
   const [narrow, wide] = [rows, rows.map((row) => [...row, 0, 0, 0, 0, 0])];
@@ -112,6 +151,14 @@ describeEachSimd('the integer screen of a clustering', () => {
     const model = await kmeans(wide, { k: 37, maxIterations: 1 });
     const [some, centers] = [wide.slice(0, 200), toRows(model.centers)];
     expect(Array.from(await model.predict(some))).toEqual(some.map((row) => nearest(row, centers)));
+  });
+
+  it('changes nothing of k-means++ with weights, or with fewer distinct rows than centres', async () => {
+    const [{ alike }, weights] = [clusterings[0], Array.from({ length: 1000 }, (_, i) => i % 5)];
+    const start = async (X, options) => text((await kmeans(X, { k: 60, maxIterations: 1, ...options })).labels);
+    const fewDistinct = (X) => X.map((_, i) => X[i % 53]);
+    await alike((X, threads) => start(X, { weights, threads }));
+    await alike((X, threads) => start(fewDistinct(X), { threads }));
   });
 
   it.each(clusterings)(

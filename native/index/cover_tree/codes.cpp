@@ -19,12 +19,13 @@ void roundAt(const CoverTree& tree, const Frame& frame, size_t position, float* 
 }
 
 /// Whether the codes leave few rows in doubt when some of the rows themselves look for their nearest.
-bool rulesOutMost(const CoverTree& tree, const Frame& frame, const QuantizedRows& rows, const Context& context) {
+bool rulesOutMost(const CoverTree& tree, const std::function<void(size_t, float*)>& round, const QuantizedRows& rows,
+                  const Context& context) {
   constexpr size_t kTrials = 6, kWanted = 10, kStride = 1024;
   QuantizedQueries queries(kTrials, tree.cols);
   std::vector<float> rounded(tree.cols), lowers[kTrials];
   for (size_t q = 0; q < kTrials; ++q) {
-    roundAt(tree, frame, (2 * q + 1) * tree.size() / (2 * kTrials), rounded.data());
+    round((2 * q + 1) * tree.size() / (2 * kTrials), rounded.data());
     queries.set(q, rounded.data());
   }
   std::vector uppers(kTrials, Collector<float>(kWanted, HUGE_VALF, Keeping::sorted));
@@ -54,9 +55,18 @@ std::shared_ptr<const CoverCodes> CoverCodes::build(const CoverTree& tree, Conte
   });
   if (!suitsQuantizing(frame, tree.keys.metric)) return nullptr;
   const auto round = [&](size_t position, float* out) { roundAt(tree, frame, position, out); };
-  QuantizedRows rows(tree.size(), tree.cols, round, context);
-  if (!rulesOutMost(tree, frame, rows, context)) return nullptr;
-  return std::make_shared<const CoverCodes>(std::move(frame), std::move(rows));
+  for (Rotation rotation = Rotation::fit(tree.size(), tree.cols, round, context);; rotation = {}) {
+    const auto turn = [&](size_t position, float* out) {
+      round(position, out);
+      rotation.apply(out);
+    };
+    QuantizedRows rows(tree.size(), tree.cols, turn, context);
+    if (rulesOutMost(tree, turn, rows, context)) {
+      return std::make_shared<const CoverCodes>(std::move(frame), std::move(rotation), std::move(rows));
+    }
+    // The codes of rows that are not rotated are finer, and may still do.
+    if (rotation.empty()) return nullptr;
+  }
 }
 
 std::shared_ptr<const CoverCodes> CoverCodes::restore(const Archive& archive, const std::string& prefix,
@@ -70,13 +80,18 @@ std::shared_ptr<const CoverCodes> CoverCodes::restore(const Archive& archive, co
   QuantizedRows rows = QuantizedRows::over(archive.unverified(prefix + "codes"), archive.section(prefix + "codeTerms"),
                                            tree.size(), tree.cols);
   archive.require(!rows.empty() && suitsQuantizing(frame, tree.keys.metric), "the codes do not fit the tree");
-  return std::make_shared<const CoverCodes>(std::move(frame), std::move(rows));
+  std::optional<Rotation> rotation = Rotation();
+  if (archive.has(prefix + "codeRotation"))
+    rotation = Rotation::restore(archive.array<float>(prefix + "codeRotation"), tree.cols);
+  archive.require(rotation.has_value(), "the rotation of the codes does not fit the tree");
+  return std::make_shared<const CoverCodes>(std::move(frame), std::move(*rotation), std::move(rows));
 }
 
 void CoverCodes::store(Sections& sections, const std::string& prefix) const {
   std::vector<double> values = frame.center();
   values.push_back(frame.unit());
   sections[prefix + "codeFrame"] = Array::own(std::move(values));
+  if (!rotation.empty()) sections[prefix + "codeRotation"] = Array::own(std::vector(rotation.normals()));
   sections[prefix + "codes"] = rows.codes();
   sections[prefix + "codeTerms"] = rows.terms();
 }

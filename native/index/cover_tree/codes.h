@@ -5,13 +5,15 @@
 
 #include "core/archive.h"
 #include "space/quantized.h"
+#include "space/rotation.h"
 
 namespace coppice {
 
 class CoverTree;
 
 struct CoverCodes {
-  CoverCodes(Frame within, QuantizedRows quantized) : frame(std::move(within)), rows(std::move(quantized)) {}
+  CoverCodes(Frame within, Rotation turn, QuantizedRows quantized)
+      : frame(std::move(within)), rotation(std::move(turn)), rows(std::move(quantized)) {}
 
   /// None if the rows are few or narrow, or if a trial shows that the codes would rule out little.
   static std::shared_ptr<const CoverCodes> build(const CoverTree& tree, Context& context);
@@ -20,7 +22,9 @@ struct CoverCodes {
                                                    const CoverTree& tree);
   void store(Sections& sections, const std::string& prefix) const;
 
+  /// A row or a query is rounded in the frame, then rotated, and then quantized.
   const Frame frame;
+  const Rotation rotation;
   const QuantizedRows rows;
   /// Whether a lone query should try the tree before it scans. This is a hint, which changes no answer.
   mutable std::atomic<Backoff> walks{};

@@ -188,7 +188,9 @@ size_t CoverTree::heapBytes() const {
   return held(points.panels) + held(routers.panels) + 2 * size() * sizeof(uint32_t) +
          (points.squares.size() + routers.squares.size()) * sizeof(double) + shape.nodes.size() * sizeof(CoverNode) +
          branches.size() * (sizeof(Branch) + 2 * sizeof(double) + sizeof(uint32_t)) + fences.size() * sizeof(Fence) +
-         (codes ? held(codes->rows.codes()) + held(codes->rows.terms()) : 0);
+         (codes ? held(codes->rows.codes()) + held(codes->rows.terms()) +
+                      std::span(codes->rotation.normals()).size_bytes()
+                : 0);
 }
 
 void CoverTree::read(size_t position, double* out) const {

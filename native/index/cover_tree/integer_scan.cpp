@@ -1,15 +1,24 @@
 #include "index/cover_tree/integer_scan.h"
 
+#include <numeric>
+
 namespace coppice {
 
 IntegerScan::IntegerScan(const CoverTree& tree, std::span<Probe> probes)
-    : tree_(tree), probes_(probes), unit_(tree.codes->frame.unit()), queries_(probes.size(), tree.cols) {
+    : tree_(tree),
+      probes_(probes),
+      unit_(tree.codes->frame.unit()),
+      queries_(probes.size(), tree.cols),
+      order_(probes.size()),
+      ordered_(probes.size()) {
+  std::iota(order_.begin(), order_.end(), 0u);
   std::vector<float> rounded(tree.cols);
   shortlists_.reserve(probes.size());
   for (size_t q = 0; q < probes.size(); ++q) {
     const Probe& probe = probes[q];
     const double factor = tree.keys.metric == Metric::cosine ? 1 / std::sqrt(probe.squares) : 1;
     tree.codes->frame.round(probe.point.data(), factor, rounded.data());
+    tree.codes->rotation.apply(rounded.data());
     queries_.set(q, rounded.data());
     // Without a k that the rows can fill, no upper bound is of use.
     const size_t k = probe.collector.request().k;
@@ -25,9 +34,12 @@ void IntegerScan::meet(size_t begin, size_t end) {
   rowsMet_ += end - begin;
   // A reach holds for a whole call, and many queries need room for all their pairs.
   const size_t stride = probes_.size() > 16 || rowsMet_ == end - begin ? 2 * kGroupRows : end - begin;
+  std::ranges::sort(order_, {}, [&](uint32_t query) { return queries_[query].reach; });
   for (; begin < end; begin += stride) {
-    const auto all = queries_.first(probes_.size());
-    for (const QuantizedHit& hit : tree_.codes->rows.sieve(all, begin, std::min(end, begin + stride), hits_)) note(hit);
+    for (size_t i = 0; i < order_.size(); ++i) ordered_[i] = queries_[order_[i]];
+    for (const QuantizedHit& hit : tree_.codes->rows.sieve(ordered_, begin, std::min(end, begin + stride), hits_)) {
+      note(order_[hit.query], hit);
+    }
   }
   for (size_t q = 0; q < probes_.size(); ++q) {
     const Shortlist& list = shortlists_[q];
@@ -37,13 +49,13 @@ void IntegerScan::meet(size_t begin, size_t end) {
   }
 }
 
-void IntegerScan::note(const QuantizedHit& hit) {
-  if (!(hit.lower <= queries_[hit.query].reach) || !probes_[hit.query].admits(hit.row)) return;
-  Shortlist& list = shortlists_[hit.query];
+void IntegerScan::note(size_t query, const QuantizedHit& hit) {
+  if (!(hit.lower <= queries_[query].reach) || !probes_[query].admits(hit.row)) return;
+  Shortlist& list = shortlists_[query];
   const auto panel = static_cast<uint32_t>(hit.row / kPanelRows);
   if (list.panels.empty() || list.panels.back().panel != panel) list.panels.push_back({hit.lower, panel});
   list.panels.back().lower = std::min(list.panels.back().lower, hit.lower);
-  if (list.uppers.offer(hit.upper)) narrow(hit.query);
+  if (list.uppers.offer(hit.upper)) narrow(query);
 }
 
 void IntegerScan::narrow(size_t query) {

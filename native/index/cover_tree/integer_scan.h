@@ -30,7 +30,7 @@ class IntegerScan {
     std::vector<Waiting> panels = {};
   };
 
-  void note(const QuantizedHit& hit);
+  void note(size_t query, const QuantizedHit& hit);
   void narrow(size_t query);
   void prune(size_t query);
   void settle(size_t query);
@@ -40,6 +40,9 @@ class IntegerScan {
   const double unit_;
   QuantizedQueries queries_;
   std::vector<Shortlist> shortlists_;
+  /// The queries by their reach, so that those which can stop early share a tile, and copies of them in that order.
+  std::vector<uint32_t> order_;
+  std::vector<QuantizedQuery> ordered_;
   Buffer<QuantizedHit> hits_;
   size_t rowsMet_ = 0, panelsMeasured_ = 0, allowance_ = 0;
 };

@@ -16,11 +16,14 @@
 namespace coppice {
 namespace {
 
-constexpr size_t kLeastSievedQueries = 4, kPanelsPerRun = 16, kPanelsPerIntegerRun = 32;
+constexpr size_t kLeastSievedQueries = 4, kPanelsPerRun = 16;
 // Scaled rows lie within about 2^20 of the centre. A query much farther out could overflow, and passes everything.
 constexpr int kScaledExponent = 20;
 constexpr double kLargestScaled = 0x1p50;
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+// Each run begins with a wait for memory, so a tree with rows to spare takes long ones.
+size_t panelsPerIntegerRun(const CoverTree& tree) { return tree.size() < 16384 ? 32 : 128; }
 
 class Sieve {
  public:
@@ -147,7 +150,7 @@ void scanPanels(const CoverTree& tree, std::span<Probe> probes, size_t firstPane
   };
   // Neighbours in the tree's order are alike, so a query that draws nearer to its place would take row after row.
   // Runs of panels are visited in a scattered order instead, which makes the bounds tight early.
-  const size_t length = tree.codes ? kPanelsPerIntegerRun : kPanelsPerRun;
+  const size_t length = tree.codes ? panelsPerIntegerRun(tree) : kPanelsPerRun;
   const size_t firstRun = firstPanel / length, runs = chunkCount(endPanel, length) - firstRun;
   size_t stride = static_cast<size_t>(static_cast<double>(runs) * 0.618) + 1;
   while (std::gcd(stride, runs) != 1) ++stride;

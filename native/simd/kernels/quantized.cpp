@@ -131,7 +131,7 @@ class Tile {
     });
     // A lone query waits on memory, and the processor cannot foresee where it goes on after a stop.
     constexpr bool kAlone = kQueries * kGroups == 1;
-    const size_t ahead = group_ + 1 < meeting.groups.count ? apart : 0;
+    const size_t ahead = std::min<size_t>(2, meeting.groups.count - 1 - group_) * apart;
     if constexpr (kAlone) prefetchLine(rows + ahead);
     size_t at = header + sizeof(RunHeader);
     for (const size_t end = at + meeting.quadsOf(run) * kQuad; at < end; at += kQuad, rows += kQuadBytes) {
