@@ -54,9 +54,8 @@ export default {
     report(`all ${all.length}`, ...means(all));
   },
 
-  // None of these had a part in the design of the criteria.
-  async unseen() {
-    const names = ['celeux4', 'celeux5', 'congress', 'digits', 'heart-statlog', 'pendigits', 'vowel'];
+  async others() {
+    const names = ['celeux4', 'celeux5', 'congress', 'digits', 'heart-statlog', 'letter', 'pendigits', 'vowel'];
     const tables = {
       ...Object.fromEntries(await Promise.all(names.map(async (name) => [name, await labelled(name)]))),
       'thin rings': rings({ rows: 5000, noise: 0.01, seed: 7 }),

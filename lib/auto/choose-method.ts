@@ -6,12 +6,10 @@ import { counted, short } from '../core/model.js';
 import { CONTENDERS, type Contest, type Entry } from './contenders.js';
 import { countsFor } from './counts.js';
 import { onGrowingSample, onSample, type Sample } from './sample.js';
-import { isCertain, Terrain } from './valleys.js';
+import { isCertain, isLikely, Terrain } from './valleys.js';
 
 /** A later method must beat a simpler one by more than a few rows on a border can account for. */
 const CLEARLY_BETTER = 1.03;
-/** Valleys of fewer standard errors than this turn up in most sweeps of a single cloud. */
-const LIKELY = 2;
 
 type Wishes = Pick<Contest, 'k' | 'metric' | 'seed' | 'maxMemory'>;
 
@@ -33,7 +31,7 @@ async function hold(contest: Contest, earlier: Outcome | undefined): Promise<Out
     if (entry) entries.push(entry);
   }
   // Chance gives many small clusters a little score, which must not outweigh a few real ones.
-  const field = [entries.filter(isCertain), entries.filter(({ certainty }) => certainty >= LIKELY), entries];
+  const field = [entries.filter(isCertain), entries.filter(isLikely), entries];
   const [first, ...others] = field.find((some) => some.length > 0) ?? [];
   const winner: Entry | undefined = others.reduce((a, b) => (b.score > CLEARLY_BETTER * a.score ? b : a), first);
   return { entries, winner, clusters: winner && isCertain(winner) ? winner.clusters : 1 };
@@ -73,7 +71,7 @@ export async function chooseMethod(
   const scores =
     entries.length > 0 ? standings(outcome, sample) : 'The rows are too few, or too much alike, to compare settings.';
 
-  if (!winner || (winner.certainty < LIKELY && least === 1)) {
+  if (!winner || (!isLikely(winner) && least === 1)) {
     const warning =
       'The data shows no cluster structure: no valley of density parts its rows, so they are left in ' +
       `${counted(least, 'cluster')}. To divide them anyway, give k`;

@@ -4,31 +4,42 @@ import type { Matrix } from '../core/matrix.js';
 import { paced } from '../core/pace.js';
 import { seededRandom } from '../core/random.js';
 
-/** Fewer evenly spaced values than this are more likely kinds of row than a rounded measurement. */
-const FEWEST_LEVELS = 4;
-
-/** The step to which a column was rounded, or 0. */
+/** The step to which a column was rounded, or 0. A rare flag has none, since spreading it would drown the other columns. */
 function roundingStep(sorted: Float64Array): number {
   const gaps: number[] = [];
   for (let i = 1; i < sorted.length; i++) if (sorted[i] > sorted[i - 1]) gaps.push(sorted[i] - sorted[i - 1]);
-  if (gaps.length + 1 < FEWEST_LEVELS || 2 * gaps.length > sorted.length) return 0;
+  if (gaps.length === 0 || 2 * gaps.length > sorted.length) return 0;
   const rising = Float64Array.from(gaps).sort();
-  return rising[rising.length >> 1] < 1.5 * rising[0] ? rising[0] : 0;
+  const [step] = rising;
+  const mean = sorted.reduce((sum, value) => sum + value) / sorted.length;
+  const variance = sorted.reduce((sum, value) => sum + (value - mean) ** 2, 0) / sorted.length;
+  return rising[rising.length >> 1] < 1.5 * step && step ** 2 / 12 <= variance ? step : 0;
+}
+
+/** Whether the rows repeat so few points that those are kinds of row, and no grid of rounded values. */
+async function repeatsFewRows({ data, rows, cols }: Matrix, run: Run): Promise<boolean> {
+  const kinds = new Set<string>();
+  await paced('measuring', rows, run, (i) => {
+    if (kinds.size <= cols + 1) kinds.add(data.subarray(i * cols, (i + 1) * cols).join());
+  });
+  return kinds.size <= cols + 1;
 }
 
 /**
  * A copy in which Euclidean distances are the ones that matter, near 1 in size. Rounded values are spread over their
- * step, or the space between two whole numbers would pass for a gap between clusters.
+ * step, or the space between two whole numbers, or between yes and no, would pass for a gap between clusters.
  */
 export async function toCloud(matrix: Matrix, isCosine: boolean, run: Run): Promise<Matrix<Float64Array>> {
   const { rows, cols } = matrix;
   const data = new Float64Array(rows * cols);
   const random = seededRandom(0);
   const column = new Float64Array(rows);
+  const isExact = isCosine || (await repeatsFewRows(matrix, run));
   let largest = 0;
   await paced('measuring', cols, run, (j) => {
     for (let i = 0; i < rows; i++) column[i] = matrix.data[i * cols + j];
-    const step = isCosine ? 0 : roundingStep(column.sort());
+    column.sort();
+    const step = isExact ? 0 : roundingStep(column);
     const origin = isCosine ? 0 : column[rows >> 1];
     for (let at = j; at < data.length; at += cols) {
       data[at] = matrix.data[at] - origin + step * (random() - 0.5);

@@ -29,17 +29,24 @@ export interface Verdict {
   depth: number;
   /** Their depth in standard errors, pooled over the clusters. */
   certainty: number;
+  /** The same for the one cluster whose corridors are the surest. One real cluster is structure, whatever the rest are. */
+  surest: number;
 }
 
-export const NO_VALLEYS: Verdict = { score: 0, depth: 0, certainty: 0 };
+export const NO_VALLEYS: Verdict = { score: 0, depth: 0, certainty: 0, surest: 0 };
 
-export const isCertain = ({ certainty, depth }: Verdict): boolean => certainty >= CERTAIN && depth >= SHALLOW;
+export const isCertain = ({ certainty, depth, surest }: Verdict): boolean =>
+  (certainty >= CERTAIN && depth >= SHALLOW) || surest >= CERTAIN + 1;
+
+/** Within a standard error of certain, or with more of a score than one cloud of several columns gets by chance. */
+export const isLikely = ({ score, depth, certainty, surest }: Verdict): boolean =>
+  isCertain({ score, depth, certainty: certainty + 1, surest: surest + 1 }) || (score >= 1 / 4 && depth >= SHALLOW);
 
 /** Stouffer's sum, weighted by size. The largest cluster may stand out only because the others are a few strays. */
 function pooled(clusters: { share: number; certainty: number }[]): number {
   const [largest, ...others] = clusters.toSorted((a, b) => b.share - a.share);
-  const surest = others.reduce((most, { certainty }) => Math.max(most, certainty), -Infinity);
-  const own = largest.share > 0.9 ? Math.min(largest.certainty, surest) : largest.certainty;
+  const strongest = others.reduce((most, { certainty }) => Math.max(most, certainty), -Infinity);
+  const own = largest.share > 0.9 ? Math.min(largest.certainty, strongest) : largest.certainty;
   return others.reduce((sum, each) => sum + Math.sqrt(each.share) * each.certainty, Math.sqrt(largest.share) * own);
 }
 
@@ -92,7 +99,7 @@ export class Terrain {
     const corridors =
       touches && members.length * cloud.rows <= MOST_DISTANCES ? await Corridors.of(cloud, members, run) : undefined;
     const clusters: { share: number; certainty: number }[] = [];
-    let [score, information] = [0, 0];
+    let [score, information, surest] = [0, 0, 0];
     await paced('measuring', members.length, run, (cluster) => {
       const near = neighborhoods.valley(members[cluster], borders[cluster]);
       const touched = [...borders[cluster].contacts].sort((a, b) => b[1] - a[1]).slice(0, CORRIDORS);
@@ -101,12 +108,13 @@ export class Terrain {
         ways.length > 0 ? Math.max(near[measure], Math.min(...ways.map((way) => way[measure]))) : near[measure];
       const share = members[cluster].length / cloud.rows;
       score -= Math.min(1, deeper('depth')) * share * Math.log2(share);
+      if (ways.length > 0) surest = Math.max(surest, Math.min(...ways.map(({ certainty }) => certainty)));
       information -= share * Math.log2(share);
       // Even an empty valley says no more than the rows beside it can, and a peak on the border no less.
       const bound = Math.sqrt(members[cluster].length);
       clusters.push({ share, certainty: Math.max(-bound, Math.min(bound, deeper('certainty'))) });
     });
-    return { score, depth: score / information, certainty: pooled(clusters) };
+    return { score, depth: score / information, certainty: pooled(clusters), surest };
   }
 }
 

@@ -89,7 +89,7 @@ export class RadiusSweep {
     this.run.onProgress?.({ phase: 'sweeping', done: radii.length, total: radii.length });
 
     const agreements = tried.slice(1).map(({ labels }, i) => adjustedRandIndex(tried[i].labels, labels));
-    const trials = tried.map(({ labels, depth, certainty, ...trial }, i) => {
+    const trials = tried.map(({ labels, depth, certainty, surest, ...trial }, i) => {
       const [below = agreements[i] ?? 1, above = below] = [agreements[i - 1], agreements[i]];
       return { ...trial, stability: (below + above) / 2 };
     });
@@ -114,7 +114,12 @@ export class RadiusSweep {
     // Series of molecules have no common scale of density. As the radius grows they first gather their members, which
     // adds information, and then chain into one, which loses it.
     if (!this.terrain)
-      return { score: shares.reduce((bits, p) => bits - p * Math.log2(p), 0), depth: inside, certainty: Infinity };
+      return {
+        score: shares.reduce((bits, p) => bits - p * Math.log2(p), 0),
+        depth: inside,
+        certainty: Infinity,
+        surest: 0,
+      };
     const placed = await model.recluster({ outliers: 'reassign', ...silently(this.run) });
     placed.dispose();
     const verdict = await this.terrain.judge(
