@@ -118,9 +118,10 @@ export class Terrain {
   }
 }
 
+const NO_VALLEY =
+  'No clear valley of density parts these clusters: the rows may have no cluster structure, or none that this method can follow';
+
 /** The test of an automatic fit's clusters, as the fields of its choice. */
-export function structureOf(verdict: Verdict): { hasStructure: boolean; warnings: string[] } {
-  const doubt =
-    'No clear valley of density parts these clusters: the rows may have no cluster structure, or none that this method can follow';
+export function structureOf(verdict: Verdict, doubt = NO_VALLEY): { hasStructure: boolean; warnings: string[] } {
   return { hasStructure: isCertain(verdict), warnings: isCertain(verdict) ? [] : [doubt] };
 }

@@ -170,7 +170,7 @@ const cluster: CommandSpec = {
     'hits.csv --method butina --with-columns all --details --out clustered.csv',
     'iris.csv --method kmeans --k 3 --label species --save iris.coppice',
     'huge.csv.gz --method gmm --k 20 --max-leaves 10000 --out clusters.csv',
-    'library.fps.gz --method dbscan --eps 0.3 --redis redis://HOST:6379 --folder /shared/coppice',
+    'library.fps.gz --method dbscan --eps 0.25 --redis redis://HOST:6379 --folder /shared/coppice',
     'library.fps.gz --method butina --threshold 0.65 --shard 3/8 --out 3.part',
   ],
   load: () => require('./commands/cluster.js'),

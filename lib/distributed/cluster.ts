@@ -41,7 +41,7 @@ export async function butina(fps: Fingerprints, options: DistributedButinaOption
 
 /**
  * The clusters that `dbscan` finds among fingerprints on one machine, with the neighbours found by workers.
- * @example const model = await dbscan(fps, { eps: 0.3, minPts: 10, redis, folder: '/shared/coppice' });
+ * @example const model = await dbscan(fps, { eps: 0.25, minPts: 10, redis, folder: '/shared/coppice' });
  */
 export async function dbscan(fps: Fingerprints, options: DistributedDbscanOptions): Promise<DbscanModel> {
   const parsed = parseOptions('dbscan', options, { ...dbscanNeighborSchema, ...tiledSchema });

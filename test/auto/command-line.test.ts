@@ -11,7 +11,7 @@ write('m.fps', fpsText(fps));
 
 it.each([
   ['t.csv --label kind', /Chose --method kmeans --k 4 /],
-  ['m.fps', /Chose --method classix --radius [\d.]+ --min-pts 5/],
+  ['m.fps', /Chose --method classix --radius [\d.]+ --min-pts 4/],
   ['t.csv --label kind -m classix --radius=auto', /Chose --radius/],
   ['t.csv --label kind -m kauri', /Chose --k 4 --max-leaves 4/],
   ['t.csv --label kind -m gmm -k 2..3 --max-leaves 50', /Chose --k 3/],

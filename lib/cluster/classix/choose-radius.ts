@@ -9,11 +9,13 @@ import { counted, short } from '../../core/model.js';
 import type { Parsed } from '../../core/options.js';
 import { checkDistance, toSpace } from '../../core/space.js';
 import { type settingsSchema, settle } from './options.js';
-import { minPtsOfMolecules, RadiusSweep, type SweepOptions } from './sweep.js';
+import { RadiusSweep, type SweepOptions } from './sweep.js';
 import { radiusForWhole } from './whole-radius.js';
 
 /** Fingerprints are fitted so much faster than they are judged by a sample that theirs is large. */
 const MOLECULES_SAMPLED = 50_000;
+
+const NO_SERIES = 'The molecules show no cluster structure: at every radius nearly all are alone, or in one cluster';
 
 /** @internal */
 export interface RadiusRequest extends Omit<SweepOptions, 'settings'> {
@@ -57,11 +59,11 @@ export async function carryOver(whole: Rows, swept: Swept, request: RadiusReques
   const { sample, best, metric } = swept;
   const { minPts: given, seed, mostRows = Infinity } = request;
   const rows = rowCount(whole);
-  const isOpen = given === undefined && metric !== 'tanimoto';
-  const ofSample = isOpen && sample.taken ? await safestMinPts(swept) : Math.min(best.minPts, rows);
+  const isOpen = given === undefined;
+  const ofSample =
+    isOpen && sample.taken && metric !== 'tanimoto' ? await safestMinPts(swept) : Math.min(best.minPts, rows);
   const minPtsOf = (size: number) => {
-    if (isOpen) return Math.round((ofSample * size) / sample.size);
-    if (given === undefined) return Math.min(size, minPtsOfMolecules(size));
+    if (given === undefined) return Math.round((ofSample * size) / sample.size);
     return size === rows ? given : Math.max(2, Math.round((given * size) / rows));
   };
   const radius = await radiusForWhole(whole, { ...swept, minPtsOf, seed, mostRows }, run);
@@ -96,7 +98,7 @@ export async function chooseRadius(whole: Rows, request: RadiusRequest, run: Run
     reason: reasonFor(swept) + correction,
     sampleSize: swept.sample.size,
     curves: swept.curves,
-    ...structureOf(swept.best),
+    ...structureOf(swept.best, metric === 'tanimoto' ? NO_SERIES : undefined),
   };
   return { radius, minPts, choice, trials: swept.trials, sampleRadius: swept.best.radius };
 }

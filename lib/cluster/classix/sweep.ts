@@ -8,6 +8,7 @@ import { adjustedRandIndex } from '../../metrics/pairs.js';
 import { fitClassix } from './fit.js';
 import type { ClassixModel } from './model.js';
 import type { ClassixSettings } from './options.js';
+import { information, minPtsOfSeries } from './series.js';
 
 /** What one radius did to the sample. */
 export interface RadiusTrial {
@@ -47,9 +48,6 @@ const [REFINEMENTS, REFINED] = [3, 4];
 /** With this share of the rows outside any cluster, a smaller radius has nothing left to show. */
 const MOSTLY_NOISE = 0.9;
 
-/** @internal A cluster of molecules is worth the name from a thousandth of them. */
-export const minPtsOfMolecules = (rows: number): number => Math.max(FEWEST_ROWS, Math.round(rows / 1000));
-
 /** @internal The next radius to try below one. A cosine distance is a square, so it falls faster. */
 export function smallerRadius(radius: number, metric: ClassixSettings['metric']): number {
   if (metric === 'tanimoto') return Math.max(0, Math.ceil(radius * TANIMOTO_STEPS - 1.5)) / TANIMOTO_STEPS;
@@ -78,10 +76,11 @@ export class RadiusSweep {
   async trials(): Promise<{ trials: RadiusTrial[]; best: Tried }> {
     const { radii: given } = this.options;
     const radii = given ? [...new Set(given)].sort((a, b) => b - a) : await this.#fallingRadii();
+    const minPts = this.options.minPts ?? (this.terrain ? undefined : await this.#minPtsOfSeries(radii));
     const tried: Tried[] = [];
     for (const radius of radii) {
       this.run.onProgress?.({ phase: 'sweeping', done: tried.length, total: radii.length });
-      const { trial, isDust } = await this.#try(radius);
+      const { trial, isDust } = await this.#try(radius, minPts);
       tried.unshift(trial);
       if (!given && isDust) break;
     }
@@ -109,13 +108,10 @@ export class RadiusSweep {
   async judge(model: ClassixModel, places?: Uint32Array): Promise<Verdict> {
     const { sizes, labels, clusterCount } = model;
     if (clusterCount < 2 || this.options.admits?.(clusterCount) === false) return NO_VALLEYS;
-    const shares = Array.from(sizes, (size) => size / labels.length);
-    const inside = shares.reduce((sum, share) => sum + share);
-    // Series of molecules have no common scale of density. As the radius grows they first gather their members, which
-    // adds information, and then chain into one, which loses it.
+    const inside = sizes.reduce((sum, size) => sum + size) / labels.length;
     if (!this.terrain)
       return {
-        score: shares.reduce((bits, p) => bits - p * Math.log2(p), 0),
+        score: information(sizes, labels.length),
         depth: inside,
         certainty: Infinity,
         surest: 0,
@@ -145,6 +141,15 @@ export class RadiusSweep {
     return radii;
   }
 
+  #minPtsOfSeries(radii: readonly number[]): Promise<number> {
+    return minPtsOfSeries(rowCount(this.sample), radii, async (radius) => {
+      this.run.onProgress?.({ phase: 'choosing minPts', done: radii.indexOf(radius), total: radii.length });
+      const model = await this.fit(radius, 1);
+      model.dispose();
+      return model.sizes;
+    });
+  }
+
   async #refine(tried: Tried[]): Promise<void> {
     const leaders = tried.toSorted((a, b) => b.score - a.score).slice(0, REFINED);
     const between = tried.slice(1).flatMap((above, i) => {
@@ -155,14 +160,13 @@ export class RadiusSweep {
       return isOpen ? [Number(Math.sqrt(below.radius * above.radius).toPrecision(3))] : [];
     });
     for (const radius of between) {
-      if (tried.every((trial) => trial.radius !== radius)) tried.push((await this.#try(radius)).trial);
+      if (tried.every((trial) => trial.radius !== radius))
+        tried.push((await this.#try(radius, this.options.minPts)).trial);
     }
     tried.sort((a, b) => a.radius - b.radius);
   }
 
-  async #try(radius: number): Promise<{ trial: Tried; isDust: boolean }> {
-    const rows = rowCount(this.sample);
-    const fixed = this.options.minPts ?? (this.terrain ? undefined : minPtsOfMolecules(rows));
+  async #try(radius: number, fixed: number | undefined): Promise<{ trial: Tried; isDust: boolean }> {
     const first = await this.fit(radius, fixed ?? FEWEST_ROWS);
     try {
       const found = [await this.#describe(first)];

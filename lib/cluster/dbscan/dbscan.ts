@@ -27,7 +27,7 @@ export const schema = {
 
 /**
  * Clusters vectors or fingerprints with DBSCAN (Ester et al., 1996), exactly and in linear memory.
- * @example const { labels } = await dbscan(fingerprints, { eps: 0.35, minPts: 10 });
+ * @example const { labels } = await dbscan(fingerprints, { eps: 0.25, minPts: 10 });
  */
 export function dbscan(input: MatrixLike | Fingerprints, options: DbscanOptions): Promise<DbscanModel> {
   return fitPrepared(input, options, fitDbscan);
