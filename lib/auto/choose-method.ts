@@ -1,11 +1,13 @@
 // The method and the settings for a table: the entry with the highest valley score.
+import { kmeans } from '../cluster/kmeans/kmeans.js';
 import type { Choice } from '../core/choice.js';
 import type { Run } from '../core/jobs.js';
 import type { Matrix } from '../core/matrix.js';
 import { counted, short } from '../core/model.js';
 import { CONTENDERS, type Contest, type Entry } from './contenders.js';
-import { countsFor } from './counts.js';
-import { onGrowingSample, onSample, type Sample } from './sample.js';
+import { countsFor, FIT_BUDGET, restartsWithin } from './counts.js';
+import { dividesWell } from './division.js';
+import { onGrowingSample, onSample, type Sample, silently } from './sample.js';
 import { isCertain, isLikely, Terrain } from './valleys.js';
 
 /** A later method must beat a simpler one by more than a few rows on a border can account for. */
@@ -56,13 +58,14 @@ export async function chooseMethod(
   run: Run,
 ): Promise<Choice & { method: Entry['method'] }> {
   const { min: least } = countsFor(wishes.k, whole.rows, { least: 1 });
-  const { sample, ...outcome } = await onGrowingSample<Matrix, Outcome>(
+  const { sample, terrain, ...outcome } = await onGrowingSample<Matrix, Outcome & { terrain: Terrain }>(
     whole,
     { ...wishes, least },
     run,
     async (sample, earlier) => {
       const terrain = await Terrain.of(sample.data, wishes.metric, run);
-      return hold({ ...wishes, whole, sample, terrain, earlier: earlier?.clusters, run }, earlier);
+      const contest = { ...wishes, whole, sample, terrain, earlier: earlier?.clusters, run };
+      return { ...(await hold(contest, earlier)), terrain };
     },
   );
   const { entries, winner } = outcome;
@@ -71,7 +74,26 @@ export async function chooseMethod(
   const scores =
     entries.length > 0 ? standings(outcome, sample) : 'The rows are too few, or too much alike, to compare settings.';
 
-  if (!winner || (!isLikely(winner) && least === 1)) {
+  const isFlat = !winner || (!isLikely(winner) && least === 1);
+  if (winner && isFlat && winner.clusters > 1 && (await dividesWell(terrain.cloud, run))) {
+    const k = wishes.k === 'auto' ? wishes.k : { ...wishes.k, min: 2 };
+    const divided = (await kmeans(sample.data, { ...wishes, k, ...silently(run) })).choice as Choice;
+    const count = Number(divided.options.k);
+    return {
+      ...known,
+      curves: [...divided.curves, ...curves],
+      method: 'kmeans',
+      options: { k: count, restarts: restartsWithin(FIT_BUDGET, whole, count) },
+      reason:
+        'No setting found clear valleys of density, but the rows divide better than a Gaussian cloud or shuffled ' +
+        `columns do, so k-means divides them. ${divided.reason} ${scores}`,
+      hasStructure: false,
+      warnings: [
+        'The data may have no cluster structure: these clusters overlap, with no valley of density between them',
+      ],
+    };
+  }
+  if (!winner || isFlat) {
     const warning =
       'The data shows no cluster structure: no valley of density parts its rows, so they are left in ' +
       `${counted(least, 'cluster')}. To divide them anyway, give k`;

@@ -57,3 +57,30 @@ export async function toCloud(matrix: Matrix, isCosine: boolean, run: Run): Prom
   });
   return { data, rows, cols };
 }
+
+/** Fewer distinct rows than this have no density of their own, and their copies are what there is to find. */
+const FEWEST_DISTINCT = 30;
+
+/**
+ * Where many rows recur, as after a join, the copies say nothing of density, and each row would pass for a cluster. Then
+ * only the first of each is `kept`. A heap of copies among rows that are otherwise distinct is a cluster, and stays.
+ */
+export async function withoutCopies(cloud: Matrix<Float64Array>, run: Run) {
+  const { data, rows, cols } = cloud;
+  const bytes = Buffer.from(data.buffer);
+  const firsts = new Map<string, number>();
+  const recurring = new Set<number>();
+  await paced('measuring', rows, run, (i) => {
+    const key = bytes.toString('latin1', 8 * i * cols, 8 * (i + 1) * cols);
+    const first = firsts.get(key);
+    if (first === undefined) firsts.set(key, i);
+    else recurring.add(first);
+  });
+  if (firsts.size < FEWEST_DISTINCT || 3 * recurring.size < firsts.size) return { cloud, kept: undefined };
+  const kept = Uint32Array.from(firsts.values());
+  const distinct = new Float64Array(kept.length * cols);
+  await paced('measuring', kept.length, run, (i) => {
+    distinct.set(data.subarray(kept[i] * cols, (kept[i] + 1) * cols), i * cols);
+  });
+  return { cloud: { data: distinct, rows: kept.length, cols }, kept };
+}

@@ -67,18 +67,19 @@ const FEW_CLUSTERS = 12;
 export async function silhouetteChoice({ method, trials, k, least, metric, sample }: Swept, run: Run) {
   const best = trials.length > 0 ? bestOf(trials) : undefined;
   const table = sample.data instanceof Fingerprints ? undefined : sample.data;
-  const verdict = best && table && (await (await Terrain.of(table, metric, run)).judge(best.labels));
-  const structure = verdict ? structureOf(verdict) : { hasStructure: undefined, warnings: [] };
+  const terrain = best && table && (await Terrain.of(table, metric, run));
   const where = onSample(sample);
   let [count, reason] = [best?.value ?? least, whyBest(trials, 'highest silhouette', where)];
-  if (structure.hasStructure === false) {
+  let structure = terrain ? structureOf(await terrain.judge(best.labels)) : { hasStructure: undefined, warnings: [] };
+  if (terrain && structure.hasStructure === false) {
     const { min, max } = k === 'auto' ? ({} as CountRange) : k;
     const doubt = `The silhouette is highest at k = ${count}, but no clear valley of density parts those clusters.`;
     const few = trials.filter(({ value }) => value <= FEW_CLUSTERS);
-    if (min === 1) [count, reason] = [1, doubt];
-    else if (max === undefined && count > FEW_CLUSTERS && few.length > 0) {
+    if (max === undefined && count > FEW_CLUSTERS && few.length > 0) {
       [count, reason] = [bestOf(few).value, `${doubt} ${whyBest(few, 'highest silhouette', where)}`];
+      structure = structureOf(await terrain.judge(bestOf(few).labels));
     }
+    if (min === 1 && !structure.hasStructure) [count, reason] = [1, doubt];
   }
   const curves = curveOf(
     { method, setting: 'k', criterion: 'silhouette' },

@@ -6,7 +6,7 @@
 import type { Run } from '../core/jobs.js';
 import type { Matrix } from '../core/matrix.js';
 import { paced } from '../core/pace.js';
-import { toCloud } from './cloud.js';
+import { toCloud, withoutCopies } from './cloud.js';
 import { Corridors, type Valley } from './corridors.js';
 import { Neighborhoods } from './neighborhoods.js';
 import { silently } from './sample.js';
@@ -69,20 +69,22 @@ export class Terrain {
   readonly #recent: { labels: Buffer; verdict: Verdict }[] = [];
 
   private constructor(
-    private readonly cloud: Matrix<Float64Array>,
+    readonly cloud: Matrix<Float64Array>,
+    /** The sample's rows that the cloud holds, if not all. */
+    private readonly kept: Uint32Array | undefined,
     private readonly neighborhoods: Neighborhoods,
     private readonly run: Run,
   ) {}
 
   static async of(sample: Matrix, metric: string | undefined, watched: Run): Promise<Terrain> {
     const run = silently(watched);
-    const cloud = await toCloud(sample, metric === 'cosine', run);
-    return new Terrain(cloud, await Neighborhoods.of(cloud, run), run);
+    const { cloud, kept } = await withoutCopies(await toCloud(sample, metric === 'cosine', run), run);
+    return new Terrain(cloud, kept, await Neighborhoods.of(cloud, run), run);
   }
 
   /** `labels` begin with those of the sample's rows. */
   async judge(labels: Int32Array): Promise<Verdict> {
-    const partition = gather(labels, this.cloud.rows);
+    const partition = gather(this.kept ? Int32Array.from(this.kept, (row) => labels[row]) : labels, this.cloud.rows);
     const bytes = Buffer.from(partition.labels.buffer);
     const known = this.#recent.find((each) => each.labels.equals(bytes));
     if (known) return known.verdict;

@@ -1,9 +1,9 @@
 import * as coppice from 'coppice';
 import { describe, expect, it } from 'vitest';
-import { blobs, fingerprintFamilies } from '../support/data.mjs';
+import { blobs, fingerprintFamilies, toRows } from '../support/data.mjs';
 import { CLOUDS, cloud, generated, moons } from './shapes.mjs';
 
-const { adjustedRandIndex, butina, classix, cluster, dbscan, deserialize, hierarchical, kmeans } = coppice;
+const { adjustedRandIndex, bitbirch, butina, classix, cluster, dbscan, deserialize, hierarchical, kmeans } = coppice;
 const AsyncFunction = (async () => {}).constructor;
 
 /** Runs the call that a choice gives, as someone who pasted it would. */
@@ -46,6 +46,31 @@ describe('cluster', () => {
     const { clusterCount, choice, warnings } = await cluster(cloud({ rows: 500, cols: 3, kind }));
     expect([clusterCount, choice.hasStructure]).toEqual([1, false]);
     expect(warnings).toEqual([expect.stringMatching(/no cluster structure/)]);
+  });
+
+  it('takes no copies of a row for a cluster, unless they are a heap among distinct rows', async () => {
+    const copied = (X) => Array.from({ length: 10 }, () => toRows(X)).flat();
+    const three = blobs({ rows: 90, cols: 8, clusters: 3, seed: 2 });
+    for (const model of [await cluster(copied(three)), await kmeans(copied(three), { k: 'auto' })]) {
+      expect([model.clusterCount, model.warnings]).toEqual([3, []]);
+    }
+    const one = cloud({ rows: 90, cols: 3, kind: 'normal' });
+    expect((await cluster(copied(one))).clusterCount).toBe(1);
+    expect(Array.from((await cluster([...toRows(one), ...Array(60).fill([9, 9, 9])])).sizes).sort()).toEqual([60, 90]);
+  });
+
+  it('divides groups that overlap, with a warning, but no Gaussian whose columns go together', async () => {
+    const along = (position) =>
+      generated(600, 1, (rng) => {
+        const at = position(rng);
+        return [Number(at > 0), ...Array.from({ length: 5 }, () => at + 0.5 * rng.normal())];
+      });
+    const overlapping = along((rng) => 4 * rng() - 2);
+    const model = await cluster(overlapping);
+    expect([model.clusterCount, model.choice.hasStructure]).toEqual([2, false]);
+    expect(model.warnings).toEqual([expect.stringMatching(/these clusters overlap/)]);
+    expect((await repeat(model.choice, overlapping)).labels).toEqual(model.labels);
+    expect((await cluster(along((rng) => rng.normal()))).clusterCount).toBe(1);
   });
 
   it('makes as many clusters as it is told to', async () => {
@@ -113,6 +138,8 @@ describe('a useless result', () => {
     [() => dbscan(X, { eps: 0.3, minPts: 2 }), /9\d% of them are noise. Raise eps/],
     [() => butina(fps, { threshold: 0 }), /Raise threshold/],
     [() => butina(fps, { threshold: 1 }), /singletons. Lower threshold/],
+    [() => bitbirch(fps, { threshold: 0 }), /Raise threshold/],
+    [() => bitbirch(fps, { threshold: 1 }), /singletons. Lower threshold/],
     [() => kmeans(withStray, { k: 2 }), /holds 99% of the rows. Raise k, or leave out far rows/],
     [async () => (await hierarchical(X, { linkage: 'single' })).cut({ k: 3 }), /linkage to 'ward'/],
   ])('is warned of, with the way to move, also after a save: %#', async (fit, warning) => {

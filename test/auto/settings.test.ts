@@ -98,6 +98,11 @@ describe('k', () => {
     expect((await gaussianMixture(one, { k: 'auto' })).clusterCount).toBe(1);
   });
 
+  it('stays small for a cloud in which the silhouette creeps up', async () => {
+    const { clusterCount, choice } = await kmeans(cloud({ rows: 4000, cols: 10, kind: 'uniform' }), { k: 'auto' });
+    expect([clusterCount <= 12, choice.hasStructure]).toEqual([true, false]);
+  });
+
   it('cannot be chosen for given centres', async () => {
     const centers = [Array(X.cols).fill(0)];
     for (const fit of [kmeans, gaussianMixture])
@@ -125,6 +130,11 @@ describe('the radius', () => {
     expect((await classix(data, model.settings)).labels).toEqual(model.labels);
     const { settings, choice } = await classix(data, { radius: 'auto', minPts: 9 });
     expect([settings.minPts, Object.keys(choice.options)]).toEqual([9, ['radius']]);
+  });
+
+  it('parts a dozen rows', async () => {
+    const few = blobs({ rows: 12, cols: 8, clusters: 3, seed: 2 });
+    expect(adjustedRandIndex(few.labels, (await classix(few, { radius: 'auto' })).labels)).toBe(1);
   });
 
   it('finds families of fingerprints, however few', async () => {

@@ -84,6 +84,12 @@ function reasonFor({ trials, best, sample, metric }: Swept): string {
     : `Of the ${range}, its clusters are best parted by valleys of density: it has the highest valley score, with ${found}.`;
 }
 
+function leftOver({ best }: Swept, { settings }: RadiusRequest): string {
+  if (settings.outliers === 'noise' || best.score === 0 || best.noise === 0) return '';
+  const share = `${short(Number((100 * best.noise).toPrecision(2)))}%`;
+  return ` Rows in clusters under minPts (${share}) join the nearest cluster, unless outliers is set to noise.`;
+}
+
 /** @internal */
 export async function chooseRadius(whole: Rows, request: RadiusRequest, run: Run) {
   const { seed, sampleSize = whole instanceof Fingerprints ? MOLECULES_SAMPLED : undefined } = request;
@@ -95,7 +101,7 @@ export async function chooseRadius(whole: Rows, request: RadiusRequest, run: Run
   const { radius, minPts, correction } = await carryOver(whole, swept, request, run);
   const choice: Choice = {
     options: { radius, ...(request.minPts === undefined && { minPts }) },
-    reason: reasonFor(swept) + correction,
+    reason: reasonFor(swept) + correction + leftOver(swept, request),
     sampleSize: swept.sample.size,
     curves: swept.curves,
     ...structureOf(swept.best, metric === 'tanimoto' ? NO_SERIES : undefined),

@@ -167,11 +167,12 @@ export class RadiusSweep {
   }
 
   async #try(radius: number, fixed: number | undefined): Promise<{ trial: Tried; isDust: boolean }> {
-    const first = await this.fit(radius, fixed ?? FEWEST_ROWS);
+    const fewest = Math.max(2, Math.min(FEWEST_ROWS, Math.floor(rowCount(this.sample) / FEWEST_ROWS)));
+    const first = await this.fit(radius, fixed ?? fewest);
     try {
       const found = [await this.#describe(first)];
       // Each further minPts is the first, by doubling, that leaves fewer clusters.
-      for (let [model, minPts] = [first, FEWEST_ROWS]; fixed === undefined && model.clusterCount > 2; ) {
+      for (let [model, minPts] = [first, fewest]; fixed === undefined && model.clusterCount > 2; ) {
         const smallest = model.sizes.reduce((least, size) => Math.min(least, size));
         do minPts *= 2;
         while (minPts <= smallest && first.settings.mergeTinyGroups);

@@ -42,6 +42,7 @@ export interface KMeansSearch {
 export async function chooseKMeans(search: KMeansSearch, run: Run): Promise<Choice & { options: { k: number } }> {
   const { k, seed, metric, shape, units, matrix } = search;
   const { min: least } = countsFor(k, shape.rows, { units });
+  let first: Awaited<ReturnType<typeof silhouetteChoice>> | undefined;
   const sweep = async (sample: Sample<Matrix> | undefined, earlier?: { clusters: number }) => {
     const rows = sample?.size ?? shape.rows;
     const weights = sample ? weightsOf(sample, search.weights) : search.weights;
@@ -52,12 +53,17 @@ export async function chooseKMeans(search: KMeansSearch, run: Run): Promise<Choi
       const score = await centerSilhouette(model.nearest, weights, silently(run));
       return { score, clusters: count, labels: model.labels };
     });
-    return { trials, clusters: trials.length > 0 ? bestOf(trials).value : least };
+    const swept = { method: 'k-means', trials, k, least, metric, sample: sample ?? { size: rows } };
+    const choice = await silhouetteChoice(swept, run);
+    first ??= choice;
+    // A larger sample tries only large counts, so if they prove to be no clusters, it has none to fall back on.
+    const isLost = choice.hasStructure === false && first.hasStructure === false;
+    return {
+      choice: isLost ? first : choice,
+      clusters: trials.length > 0 && !(isLost && earlier) ? bestOf(trials).value : least,
+    };
   };
-  const { trials, sample } = matrix
-    ? await onGrowingSample(matrix, { seed, metric, least }, run, sweep)
-    : { ...(await sweep(undefined)), sample: { size: shape.rows } };
-  const choice = await silhouetteChoice({ method: 'k-means', trials, k, least, metric, sample }, run);
+  const { choice } = await (matrix ? onGrowingSample(matrix, { seed, metric, least }, run, sweep) : sweep(undefined));
   if (search.restarts !== undefined) return choice;
   return { ...choice, options: { ...choice.options, restarts: restartsWithin(FIT_BUDGET, shape, choice.options.k) } };
 }
