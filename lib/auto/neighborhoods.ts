@@ -29,6 +29,8 @@ export class Neighborhoods {
     private readonly reaches: Float64Array,
     /** How many dimensions the rows fill, seen from close by. */
     readonly dimension: number,
+    /** The standard errors by which chance alone lowers a pass. */
+    private readonly errors: number,
   ) {}
 
   /** The logarithm of the rows is about the fewest neighbours that keep one cloud connected. */
@@ -50,7 +52,9 @@ export class Neighborhoods {
         terms++;
       }
     });
-    return new Neighborhoods(k, indices, distances, reaches, Math.max(1, Math.min(cols, terms / logs || 1)));
+    // In a single column a border is one place, the thinnest of rows / k, and the least of so many draws is low.
+    const errors = cols === 1 && k > 0 ? Math.max(1, Math.sqrt(2 * Math.log(rows / k))) : 1;
+    return new Neighborhoods(k, indices, distances, reaches, Math.max(1, Math.min(cols, terms / logs || 1)), errors);
   }
 
   async borders(labels: Int32Array, clusters: number, run: Run): Promise<Border[]> {
@@ -76,13 +80,13 @@ export class Neighborhoods {
   }
 
   /**
-   * `depth` is the share of a cluster's density that stands above its pass, which is first raised by one standard
-   * error. `certainty` is how many standard errors its median row stands above the pass.
+   * `depth` is the share of a cluster's density that stands above its pass, which is first raised by `errors`
+   * standard errors. `certainty` is by how many its median row stands above the pass, less `errors` - 1.
    */
   valley(members: Uint32Array, { pass }: Border): { depth: number; certainty: number } {
     if (pass === 0) return { depth: 0, certainty: 0 };
-    const { k, reaches, dimension } = this;
-    const raised = Math.exp(1 / Math.sqrt(k));
+    const { k, reaches, dimension, errors } = this;
+    const raised = Math.exp(errors / Math.sqrt(k));
     const own = new Float64Array(members.length);
     let above = 0;
     for (let i = 0; i < members.length; i++) {
@@ -90,6 +94,7 @@ export class Neighborhoods {
       if (own[i] < pass) above += Math.max(0, 1 - raised * (own[i] / pass) ** dimension);
     }
     const median = own.sort()[own.length >> 1];
-    return { depth: above / members.length, certainty: dimension * Math.log(pass / median) * Math.sqrt(k) };
+    const certainty = dimension * Math.log(pass / median) * Math.sqrt(k) - (errors - 1);
+    return { depth: above / members.length, certainty };
   }
 }

@@ -34,7 +34,7 @@ export interface Draw {
 }
 
 /** The start of a shuffle, so that a larger draw with the same seed begins with the rows of a smaller one. */
-async function drawRows(rows: number, { size, seed }: Draw, run: Run): Promise<Uint32Array> {
+export async function drawRows(rows: number, { size, seed }: Draw, run: Run): Promise<Uint32Array> {
   const random = seededRandom(seed);
   const moved = new Map<number, number>();
   const drawn = new Uint32Array(size);

@@ -124,6 +124,6 @@ const NO_VALLEY =
   'No clear valley of density parts these clusters: the rows may have no cluster structure, or none that this method can follow';
 
 /** The test of an automatic fit's clusters, as the fields of its choice. */
-export function structureOf(verdict: Verdict, doubt = NO_VALLEY): { hasStructure: boolean; warnings: string[] } {
-  return { hasStructure: isCertain(verdict), warnings: isCertain(verdict) ? [] : [doubt] };
+export function structureOf(verdict: Verdict): { hasStructure: boolean; warnings: string[] } {
+  return { hasStructure: isCertain(verdict), warnings: isCertain(verdict) ? [] : [NO_VALLEY] };
 }

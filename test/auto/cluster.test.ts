@@ -1,6 +1,6 @@
 import * as coppice from 'coppice';
 import { describe, expect, it } from 'vitest';
-import { blobs, fingerprintFamilies, toRows } from '../support/data.mjs';
+import { blobs, fingerprintFamilies, random, toRows } from '../support/data.mjs';
 import { CLOUDS, cloud, generated, moons } from './shapes.mjs';
 
 const { adjustedRandIndex, bitbirch, butina, classix, cluster, dbscan, deserialize, hierarchical, kmeans } = coppice;
@@ -37,9 +37,21 @@ describe('cluster', () => {
   it('finds families of fingerprints', async () => {
     const fps = fingerprintFamilies({ rows: 500, bits: 512 });
     const model = await cluster(fps);
-    expect([model.choice.method, model.clusterCount]).toEqual(['classix', 8]);
+    expect([model.choice.method, model.clusterCount, model.warnings]).toEqual(['classix', 8, []]);
     expect((await repeat(model.choice, fps)).labels).toEqual(model.labels);
     await expect(cluster(fps, { k: 3 })).rejects.toThrow(/hierarchical/);
+  });
+
+  it('takes no chance gap in a single column for a valley, and finds a real one', async () => {
+    expect((await cluster(cloud({ rows: 1000, cols: 1, kind: 'uniform', seed: 1001 }))).clusterCount).toBe(1);
+    expect((await cluster(generated(300, 1, (rng, i) => [0, 5 * (i % 2) + rng.normal()]))).clusterCount).toBe(2);
+  });
+
+  it('says that random fingerprints have no structure', async () => {
+    const rng = random(1);
+    const bytes = Uint8Array.from({ length: 500 * 32 }, () => rng.below(256) & rng.below(256) & rng.below(256));
+    const { choice, warnings } = await cluster(coppice.Fingerprints.from(bytes, { bits: 256 }));
+    expect([choice.hasStructure, String(warnings)]).toEqual([false, expect.stringMatching(/no cluster structure/)]);
   });
 
   it.each(Object.keys(CLOUDS))('says that a %s cloud has no structure', async (kind) => {

@@ -1,6 +1,6 @@
 // The radius and the minPts for all the rows: a sweep on a sample, carried over to the whole.
 import { curveOf } from '../../auto/counts.js';
-import { drawSample, onGrowingSample, onSample, type Rows, rowCount, type Sample } from '../../auto/sample.js';
+import { drawSample, onGrowingSample, onSample, type Rows, rowCount, type Sample, silently } from '../../auto/sample.js';
 import { structureOf, type Terrain } from '../../auto/valleys.js';
 import type { Choice } from '../../core/choice.js';
 import { Fingerprints } from '../../core/fingerprints.js';
@@ -9,13 +9,16 @@ import { counted, short } from '../../core/model.js';
 import type { Parsed } from '../../core/options.js';
 import { checkDistance, toSpace } from '../../core/space.js';
 import { type settingsSchema, settle } from './options.js';
+import { information, scrambled } from './series.js';
 import { RadiusSweep, type SweepOptions } from './sweep.js';
 import { radiusForWhole } from './whole-radius.js';
 
 /** Fingerprints are fitted so much faster than they are judged by a sample that theirs is large. */
 const MOLECULES_SAMPLED = 50_000;
 
-const NO_SERIES = 'The molecules show no cluster structure: at every radius nearly all are alone, or in one cluster';
+const NO_SERIES = 'The molecules show no cluster structure: fingerprints with their bits scrambled cluster about as well';
+/** Series must hold this many times the information that chance gives. */
+const ABOVE_CHANCE = 2;
 
 /** @internal */
 export interface RadiusRequest extends Omit<SweepOptions, 'settings'> {
@@ -84,6 +87,14 @@ function reasonFor({ trials, best, sample, metric }: Swept): string {
     : `Of the ${range}, its clusters are best parted by valleys of density: it has the highest valley score, with ${found}.`;
 }
 
+async function testStructure({ sample, sweep, best }: Swept, run: Run) {
+  if (!(sample.data instanceof Fingerprints)) return structureOf(best);
+  const chance = await sweep.fit(best.radius, best.minPts, await scrambled(sample.data, silently(run)));
+  chance.dispose();
+  const hasStructure = best.score > ABOVE_CHANCE * information(chance.sizes, sample.size);
+  return { hasStructure, warnings: hasStructure ? [] : [NO_SERIES] };
+}
+
 function leftOver({ best }: Swept, { settings }: RadiusRequest): string {
   if (settings.outliers === 'noise' || best.score === 0 || best.noise === 0) return '';
   const share = `${short(Number((100 * best.noise).toPrecision(2)))}%`;
@@ -104,7 +115,7 @@ export async function chooseRadius(whole: Rows, request: RadiusRequest, run: Run
     reason: reasonFor(swept) + correction + leftOver(swept, request),
     sampleSize: swept.sample.size,
     curves: swept.curves,
-    ...structureOf(swept.best, metric === 'tanimoto' ? NO_SERIES : undefined),
+    ...(await testStructure(swept, run)),
   };
   return { radius, minPts, choice, trials: swept.trials, sampleRadius: swept.best.radius };
 }

@@ -1,5 +1,10 @@
 // The criterion for molecules, whose series have no common scale of density. As the radius grows, series first gather
 // their members, which adds information, and then chain into one, which loses it.
+import { drawRows } from '../../auto/sample.js';
+import { Fingerprints } from '../../core/fingerprints.js';
+import type { Run } from '../../core/jobs.js';
+import { paced } from '../../core/pace.js';
+import { seededRandom } from '../../core/random.js';
 
 /** @internal The bits that a molecule's cluster tells, where those outside clusters of `minPts` tell none. */
 export function information(sizes: Uint32Array, rows: number, minPts = 1): number {
@@ -38,4 +43,22 @@ export async function minPtsOfSeries(
     if (holdsMost(known[best.at], minPts)) break;
   }
   return minPts;
+}
+
+/** @internal Fingerprints in which each bit is as common as it was, but has moved by its own number of rows. */
+export async function scrambled({ data, length, bits }: Fingerprints, run: Run): Promise<Fingerprints> {
+  const width = data.length / length;
+  const random = seededRandom(0);
+  const shifts = Uint32Array.from({ length: 8 * width }, () => random() * length);
+  // In a sorted file, neighbours would stay alike however far their bits moved.
+  const places = await drawRows(length, { size: length, seed: 1 }, run);
+  const moved = new Uint8Array(data.length);
+  await paced('scrambling', length, run, (row) => {
+    for (let byte = 0; byte < width; byte++) {
+      for (let left = data[row * width + byte], bit = 0; left > 0; left >>= 1, bit++) {
+        if (left & 1) moved[((places[row] + shifts[8 * byte + bit]) % length) * width + byte] |= 1 << bit;
+      }
+    }
+  });
+  return Fingerprints.from(moved, { bits });
 }

@@ -109,13 +109,7 @@ export class RadiusSweep {
     const { sizes, labels, clusterCount } = model;
     if (clusterCount < 2 || this.options.admits?.(clusterCount) === false) return NO_VALLEYS;
     const inside = sizes.reduce((sum, size) => sum + size) / labels.length;
-    if (!this.terrain)
-      return {
-        score: information(sizes, labels.length),
-        depth: inside,
-        certainty: Infinity,
-        surest: 0,
-      };
+    if (!this.terrain) return { ...NO_VALLEYS, score: information(sizes, labels.length) };
     const placed = await model.recluster({ outliers: 'reassign', ...silently(this.run) });
     placed.dispose();
     const verdict = await this.terrain.judge(

@@ -6,6 +6,8 @@ import { type Box, colorOfRank, extent, INK, linear, logarithmic, svg, ticks, xA
 
 const WIDTH = 1100;
 const HEIGHT = 300;
+/** About, in a bold label. */
+const LETTER_WIDTH = 7.2;
 /** A setting whose values span more than this factor gets a logarithmic axis. */
 const WIDE_RANGE = 30;
 
@@ -47,9 +49,11 @@ function drawPanel({ title, xTitle, yTitle, xs, series, mark, yReaches = [] }: P
   });
   const ring = ({ at, label }: NonNullable<Panel['mark']>) => {
     const [cx, cy] = [x(xs[at]), y(series[0].ys[at])];
-    const onRight = cx > (box.left + box.right) / 2;
+    const width = LETTER_WIDTH * label.length;
+    const beside = cx > (box.left + box.right) / 2 ? cx - 9 - width : cx + 9;
+    const left = Math.max(box.left, Math.min(box.right - width, beside));
     return markup`<circle cx="${cx}" cy="${cy}" r="5" fill="#fff" stroke="${INK}" stroke-width="2"/>
-      <text x="${cx + (onRight ? -9 : 9)}" y="${cy - 7}" text-anchor="${onRight ? 'end' : 'start'}" ${haloed}>${label}</text>`;
+      <text x="${left}" y="${cy - 8}" ${haloed}>${label}</text>`;
   };
   const wholeStep = (numbers: readonly number[]) => (numbers.every(Number.isInteger) ? 1 : 0);
   return markup`<text x="${box.left}" y="${box.top - 10}" font-weight="600">${title}</text>
