@@ -1,6 +1,14 @@
 // The radius and the minPts for all the rows: a sweep on a sample, carried over to the whole.
 import { curveOf } from '../../auto/counts.js';
-import { drawSample, onGrowingSample, onSample, type Rows, rowCount, type Sample, silently } from '../../auto/sample.js';
+import {
+  drawSample,
+  onGrowingSample,
+  onSample,
+  type Rows,
+  rowCount,
+  type Sample,
+  silently,
+} from '../../auto/sample.js';
 import { structureOf, type Terrain } from '../../auto/valleys.js';
 import type { Choice } from '../../core/choice.js';
 import { Fingerprints } from '../../core/fingerprints.js';
@@ -16,7 +24,8 @@ import { radiusForWhole } from './whole-radius.js';
 /** Fingerprints are fitted so much faster than they are judged by a sample that theirs is large. */
 const MOLECULES_SAMPLED = 50_000;
 
-const NO_SERIES = 'The molecules show no cluster structure: fingerprints with their bits scrambled cluster about as well';
+const NO_SERIES =
+  'The molecules show no cluster structure: fingerprints with their bits scrambled cluster about as well';
 /** Series must hold this many times the information that chance gives. */
 const ABOVE_CHANCE = 2;
 
