@@ -4,7 +4,7 @@ import { Pacer } from '../pace.js';
 
 const NEARLY_ALL = 0.95;
 /** A larger table is judged by evenly spaced rows, so that a fit pays next to nothing for the check. */
-const MOST_VALUES = 1 << 19;
+const MOST_VALUES = 1 << 17;
 const FEWEST_ROWS = 100;
 
 /** @internal `spreads` are the columns' variances, or any one multiple of them. */
@@ -29,14 +29,19 @@ export async function checkVariance(table: Matrix, names: readonly string[], sig
   const { data, rows, cols } = table;
   const pacer = new Pacer({ signal });
   const step = Math.ceil(rows / Math.max(FEWEST_ROWS, MOST_VALUES / cols));
-  const [means, squares] = [new Float64Array(cols), new Float64Array(cols)];
+  // Offsets are from the first row, which keeps the sums small beside the spread.
+  const [sums, squares] = [new Float64Array(cols), new Float64Array(cols)];
   for (let i = 0, seen = 1; i < rows; i += step, seen++) {
     for (let j = 0; j < cols; j++) {
-      const offset = data[i * cols + j] - means[j];
-      means[j] += offset / seen;
-      squares[j] += offset * (data[i * cols + j] - means[j]);
+      const offset = data[i * cols + j] - data[j];
+      sums[j] += offset;
+      squares[j] += offset * offset;
     }
     if (seen % 64 === 0 && pacer.due) await pacer.pause();
   }
-  return dominanceWarnings(names, squares);
+  const seen = Math.ceil(rows / step);
+  return dominanceWarnings(
+    names,
+    squares.map((square, j) => square - sums[j] ** 2 / seen),
+  );
 }

@@ -15,6 +15,15 @@ function fromHalf(bits: number): number {
   return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? Number.NaN : Infinity);
 }
 
+let everyHalf: Float32Array | undefined;
+
+function fromHalves(halves: Uint16Array): Float32Array {
+  everyHalf ??= new Float32Array(1 << 16).map((_, bits) => fromHalf(bits));
+  const floats = new Float32Array(halves.length);
+  for (let i = 0; i < halves.length; i++) floats[i] = everyHalf[halves[i]];
+  return floats;
+}
+
 const wide = (integers: BigInt64Array | BigUint64Array) => Float64Array.from(integers, Number);
 
 const TYPES: Record<string, (buffer: ArrayBuffer) => ArrayLike<number>> = {
@@ -27,7 +36,7 @@ const TYPES: Record<string, (buffer: ArrayBuffer) => ArrayLike<number>> = {
   i4: (buffer) => new Int32Array(buffer),
   u8: (buffer) => wide(new BigUint64Array(buffer)),
   i8: (buffer) => wide(new BigInt64Array(buffer)),
-  f2: (buffer) => Float32Array.from(new Uint16Array(buffer), fromHalf),
+  f2: (buffer) => fromHalves(new Uint16Array(buffer)),
   f4: (buffer) => new Float32Array(buffer),
   f8: (buffer) => new Float64Array(buffer),
 };
