@@ -7,6 +7,7 @@ import { type Facts, factsOf, inChemistry, listFacts, preparationFacts } from '.
 import { type Figures, listFigures } from '../report/quality.js';
 import { count, counted, type Fact } from '../report/words.js';
 import { chosenFlags } from './choice.js';
+import { inFlags } from './failure.js';
 import type { SavedModel } from './saved.js';
 
 const SIZES_SHOWN = 8;
@@ -59,7 +60,7 @@ export function describePreparation(preparation: Preparation | undefined): { lin
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };
   return {
-    lines: preparationFacts(preparation).map(({ name, value }) => `${name}: ${value}`),
+    lines: preparationFacts(preparation).map(({ name, value }) => `${name}: ${inFlags(value, [])}`),
     data: {
       categories: byColumn('categories'),
       filled: byColumn('filled'),
