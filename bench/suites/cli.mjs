@@ -84,7 +84,7 @@ export default {
     const { data, rows, cols } = blobs({ rows: 1e6, cols: 10, clusters: 10 });
     const cellsOf = (i) => Array.from(data.subarray(i * cols, (i + 1) * cols), (value) => value.toFixed(4));
     const lines = [`id,${[...'abcdefghij']}`, ...Array.from({ length: rows }, (_, i) => `r${i},${cellsOf(i)}`)];
-    withColumns('k-means, 1,000,000 × 10 blobs', 5, at, lines, ['--method', 'kmeans', '--k', '10']);
+    withColumns('k-means, 1,000,000 × 10 blobs', 9, at, lines, ['--method', 'kmeans', '--k', '10']);
   }),
 
   async startup() {

@@ -1,5 +1,6 @@
 // The one writer of rows of results, in any format, alone or with the input's own records.
 import type { InputRecord } from '../io/originals/record.js';
+import { Chunks } from './chunks.js';
 import type { Dialect, Shape } from './formats/dialect.js';
 import { delimited, json, looksLikeFormula } from './formats/tables.js';
 import { type Output, openOutput } from './output.js';
@@ -13,8 +14,6 @@ export interface OutputFlags {
 }
 
 export type Value = string | number | boolean | undefined;
-
-const CHUNK_LENGTH = 1 << 18;
 
 const molecules = () => require('./formats/molecules.js') as typeof import('./formats/molecules.js');
 
@@ -35,7 +34,7 @@ function dialectOf(format: OutputFormat | 'json', shape: Shape): Dialect {
 export class RecordWriter {
   readonly #output: Output;
   readonly #dialect: Dialect;
-  #pending = '';
+  readonly #chunks = new Chunks();
   #records = 0;
   #writing: Promise<void> | undefined;
 
@@ -88,17 +87,15 @@ export class RecordWriter {
 
   /** Where the plan carries records, give the row's `own` and its `id`. Returns true when it is time to `flush`. */
   add(fields: string, own?: InputRecord, id = ''): boolean {
-    if (this.#records++ === 0) this.#pending = this.#dialect.header();
-    this.#pending += this.#dialect.record(fields, own, id);
-    return this.#pending.length >= CHUNK_LENGTH;
+    if (this.#records++ === 0) this.#chunks.add(this.#dialect.header());
+    return this.#chunks.add(this.#dialect.record(fields, own, id));
   }
 
   /** Waits only for the chunk before, so that the next is made while this one is written. */
   async flush(): Promise<void> {
-    const chunk = this.#pending;
-    this.#pending = '';
     await this.#writing;
-    if (chunk === '') return;
+    const chunk = this.#chunks.take();
+    if (chunk.length === 0) return;
     this.#writing = this.#output.write(chunk);
     // Its failure is met where it is awaited, or no longer matters.
     this.#writing.catch(() => {});
@@ -106,8 +103,8 @@ export class RecordWriter {
 
   /** Writes what is left, but does not yet put the file in its place. */
   async end(): Promise<Pick<Output, 'finish'>> {
-    if (this.#records === 0) this.#pending = this.#dialect.header();
-    this.#pending += this.#dialect.footer ?? '';
+    if (this.#records === 0) this.#chunks.add(this.#dialect.header());
+    this.#chunks.add(this.#dialect.footer ?? '');
     await this.flush();
     await this.#writing;
     return this.#output;

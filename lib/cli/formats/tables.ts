@@ -21,6 +21,7 @@ export function delimited(shape: Shape, delimiter: string): Dialect {
 
   /** How many leading cells of a file's plain lines to pass over for the rest to be just the carried ones, or -1. */
   let known: { layout?: RecordLayout; skipped: number } = { skipped: -1 };
+  /** All that follows the command's own fields, where the line can be taken as it is. */
   const plainPart = ({ plain, layout }: InputRecord): string | undefined => {
     if (plain === undefined) return undefined;
     if (layout !== known.layout) {
@@ -33,7 +34,7 @@ export function delimited(shape: Shape, delimiter: string): Dialect {
     }
     if (known.skipped < 0) return undefined;
     const own = layout.delimiter as string;
-    const part = known.skipped === 0 ? plain : plain.slice(plain.indexOf(own) + 1);
+    const part = known.skipped === 0 ? lead + plain : plain.slice(plain.indexOf(own) + 1 - lead.length);
     return own === delimiter ? part : part.replaceAll(own, delimiter);
   };
 
@@ -47,7 +48,7 @@ export function delimited(shape: Shape, delimiter: string): Dialect {
     literal: (column, value) => leads[column] + (value ?? ''),
     record(fields, own) {
       if (!own || theirs.kept.length === 0) return `${fields}\n`;
-      return `${fields}${lead}${plainPart(own) ?? theirs.cellsOf(own).map(cell).join(delimiter)}\n`;
+      return fields + (plainPart(own) ?? `${lead}${theirs.cellsOf(own).map(cell).join(delimiter)}\n`);
     },
   };
 }

@@ -29,7 +29,7 @@ export interface InputRecord {
   readonly cells: readonly string[];
   /** The line of a SMILES or FPS file, or an SDF record without its `$$$$`. */
   readonly text?: string | undefined;
-  /** A line of a table that is just its cells and delimiters. No cell needs quotes, or could pass for a formula. */
+  /** A table's line with its end, if it is just cells and delimiters, and no cell needs quotes or could be a formula. */
   readonly plain?: string | undefined;
   /** A SMILES or a molblock. */
   readonly structure?: string | undefined;

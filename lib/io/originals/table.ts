@@ -14,7 +14,7 @@ class TableRecord implements InputRecord {
   ) {}
 
   get cells(): readonly string[] {
-    this.cut ??= (this.plain as string).split(this.layout.delimiter as string);
+    this.cut ??= (this.plain as string).slice(0, -1).split(this.layout.delimiter as string);
     return this.cut;
   }
 
@@ -26,7 +26,7 @@ class TableRecord implements InputRecord {
 
 /** Matches one plain line. A cell is a signed number, or begins and ends so that no reader would trim or run it. */
 function plainLine(delimiter: string, width: number): RegExp {
-  const cell = String.raw`(?:[+-]\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|[\w[(*<>.][^",;\t\n\0]*(?<=[!-~]))`;
+  const cell = String.raw`(?:-?[\d.]+(?:e[+-]?\d+)?|[\w[(*<>.][^",;\t\n\0]*(?<=[!-~]))`;
   return new RegExp(`${cell}(?:${delimiter}${cell}?){${width - 1}}\n`, 'y');
 }
 
@@ -37,7 +37,7 @@ function takePlain(text: TextReader, pattern: RegExp, layout: RecordLayout): Inp
   const records: InputRecord[] = [];
   let at = 0;
   for (pattern.lastIndex = 0; pattern.test(block); at = pattern.lastIndex)
-    records.push(new TableRecord(layout, undefined, block.slice(at, pattern.lastIndex - 1)));
+    records.push(new TableRecord(layout, undefined, block.slice(at, pattern.lastIndex)));
   text.consume(block.length === end ? at : Buffer.byteLength(block.slice(0, at)), records.length);
   return records;
 }
