@@ -77,7 +77,7 @@ export default {
       .flatMap((name) => String(gunzipSync(readFileSync(publicPath('structures', name)))).match(/^[^\s,]+/gm));
     const lines = smiles.slice(0, 1e6).map((each, i) => `m${i},${each},${(4 + (i % 500) / 100).toFixed(2)},P${i >> 9}`);
     const args = ['--method', 'bitbirch'];
-    withColumns('BitBIRCH, 1,000,000 SMILES in 4 columns', 1, at, ['id,smiles,pIC50,plate', ...lines], args);
+    withColumns('BitBIRCH, 1,000,000 SMILES in 4 columns', 3, at, ['id,smiles,pIC50,plate', ...lines], args);
   }),
 
   'columns-table': inFolder(async (at) => {

@@ -86,7 +86,7 @@ async function holdsMolecules(input: Input, options: DetectOptions): Promise<boo
 async function kindOf(parts: AsyncIterable<Input>, options: DetectOptions): Promise<DetectedInput['kind']> {
   for await (const input of parts)
     if (input.head.length > 0) return (await holdsMolecules(input, options)) ? 'molecules' : 'table';
-  return 'table';
+  return options.needed ?? 'table';
 }
 
 /** Whether reading a source leaves it to be read again: a pipe does not. */

@@ -80,6 +80,14 @@ describe('--with-columns', () => {
     expect(rows.filter(([id, , tag]) => tag.replace(/\D/g, '') !== id)).toEqual([]);
   });
 
+  it.each([30, 80])('carries %i columns of numbers, with text that needs quotes after them', async (width) => {
+    const numbers = (row) => Array.from({ length: width }, (_, j) => (row + 1) * (j - 3.5));
+    const lines = ['plain', '"a, b"', 'plain'].map((note, row) => `${numbers(row)},${note}`);
+    const table = `${numbers(0).map((_, j) => `c${j}`)},note\n${lines.join('\n')}\n`;
+    const { stdout } = await run('cluster - --method kmeans --k 1 --with-columns all', table);
+    expect(stdout.split('\n').slice(1, -1)).toEqual(lines.map((line, row) => `${row},0,${line}`));
+  });
+
   it('follows the rows of a table that are dropped, in cluster, predict and search', async () => {
     const tags = async (command) =>
       objects((await run(`${command} --missing drop --with-columns tag`)).stdout).map(({ tag }) => tag);
@@ -194,6 +202,11 @@ describe('formats', () => {
     ]);
     await run('cluster few.smi --method butina --with-columns smiles --out new.tsv');
     expect(read('new.tsv')).toMatch(/^id\tcluster\tsmiles\nethanol\t\d\tOCC\n/);
+  });
+
+  it('says that an empty file has no molecules', async () => {
+    write('empty.smi', '');
+    await fails('cluster empty.smi --method butina --out none.sdf', 1, /empty.smi has no molecules/);
   });
 
   it('refuses a format for which the input has no content, and leaves no file', async () => {

@@ -4,6 +4,7 @@ import type { TextReader } from '../text.js';
 import type { InputRecord, RecordFile, RecordLayout } from './record.js';
 
 const PLAIN_BYTES = 64 << 10;
+const MOST_UNROLLED = 32;
 
 /** Most lines are written out whole, so their cells are cut only on demand. */
 class TableRecord implements InputRecord {
@@ -24,10 +25,15 @@ class TableRecord implements InputRecord {
   }
 }
 
-/** Matches one plain line. A cell is a signed number, or begins and ends so that no reader would trim or run it. */
+/**
+ * Matches one plain line. A cell is a negative number, or begins and ends so that no reader would trim or run it. No cell
+ * is both, or a line that fails would be tried in exponentially many ways.
+ */
 function plainLine(delimiter: string, width: number): RegExp {
-  const cell = String.raw`(?:-?[\d.]+(?:e[+-]?\d+)?|[\w[(*<>.][^",;\t\n\0]*(?<=[!-~]))`;
-  return new RegExp(`${cell}(?:${delimiter}${cell}?){${width - 1}}\n`, 'y');
+  const cell = String.raw`(?:-[\d.]+(?:e[+-]?\d+)?|[\w[(*<>.][^",;\t\n]*(?<=[!-~]))`;
+  const next = `${delimiter}${cell}?`;
+  // V8 matches a pattern that is written out faster than one that counts.
+  return new RegExp(`${cell}${width <= MOST_UNROLLED ? next.repeat(width - 1) : `(?:${next}){${width - 1}}`}\n`, 'y');
 }
 
 /** Consumes the plain lines that come next. */
