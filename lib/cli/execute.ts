@@ -1,4 +1,5 @@
 // Runs a command to its end, which may be success, an error, a closed pipe or Ctrl-C.
+import { allowTieringFlag } from '../io/molecules/tiering.js';
 import { describeFailure } from './failure.js';
 import { type CommonFlags, Session } from './session.js';
 
@@ -11,6 +12,7 @@ export async function execute(
   options: readonly string[],
   command: (session: Session) => Promise<void>,
 ): Promise<void> {
+  allowTieringFlag();
   const session = new Session(flags, options);
   let received: NodeJS.Signals | undefined;
 

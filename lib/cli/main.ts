@@ -1,6 +1,5 @@
 // The program. Only the flags are loaded at start: each command's work, and the library, are loaded when it runs.
 import { Command, CommanderError } from 'commander';
-import { allowTieringFlag } from '../io/molecules/tiering.js';
 import { declareCommands } from './commands.js';
 import { describeFailure, EXIT_USAGE } from './failure.js';
 
@@ -16,7 +15,6 @@ Data goes to standard output, and all else to standard error. The exit code is
 export async function main(args: readonly string[]): Promise<void> {
   // A failed write is handled where it is made, and a closed pipe is no error.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-  allowTieringFlag();
 
   const errorText = (code: string, message: string) =>
     args.includes('--json') ? `${JSON.stringify({ error: { code, message } })}\n` : `error: ${message}\n`;
