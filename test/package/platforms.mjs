@@ -63,8 +63,9 @@ const CHECKS = {
     need(works('wine'), 'wine wine64');
     packedBinary('win32-x64/coppice.node');
     const node = condaPackage('nodejs=22', 'node.exe', 'win-64');
+    // A prefix holds a link to /, which tools that walk the project would follow.
+    const WINEPREFIX = join(scratch, 'wine');
     // Without the overrides, a new prefix offers to download Mono and Gecko.
-    const WINEPREFIX = join(root, '.deps', 'wine');
     const env = { WINEPREFIX, WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=', LC_ALL: 'C.UTF-8' };
     try {
       runOn({ command: ['wine'], env }, 'winecfg', '-v', 'win10');

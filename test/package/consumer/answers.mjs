@@ -137,6 +137,7 @@ async function cancellation() {
   const onProgress = ({ done, total }) => done > 0 && done < total && controller.abort();
   const fit = kmeans(X, { k: 50, restarts: 100_000, signal: controller.signal, onProgress });
   await assert.rejects(fit, { code: 'ABORTED' });
+  return 'aborted';
 }
 
 async function methods() {
