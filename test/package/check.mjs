@@ -13,17 +13,17 @@ import { pathToFileURL } from 'node:url';
 import { pythonPackage } from '../../scripts/python-packages.mjs';
 import { npm, output, root, runTool, works } from '../../scripts/shell.mjs';
 import { checkBundling, checkTracing } from './bundlers.mjs';
-import { checkHost, condaPackage, NO_MICROMAMBA, runOn } from './hosts.mjs';
+import { checkHost, condaPackage, NO_MICROMAMBA, npmPackage, runOn } from './hosts.mjs';
 import { fromTarball, install } from './install.mjs';
 
-// Each is a package of conda-forge, its program, and the arguments that come before a script.
-const RUNTIMES = [
-  ['nodejs=20.1', 'node'],
-  ['nodejs=22', 'node'],
-  ['nodejs=24', 'node'],
-  ['bun=1.3', 'bun'],
-  ['deno=2', 'deno', 'run', '--allow-all'],
-];
+// The command that runs a script on each. conda-forge's Bun crashes whenever a worker thread is terminated.
+const RUNTIMES = {
+  'node 20.1': () => [condaPackage('nodejs=20.1', 'bin/node')],
+  'node 22': () => [condaPackage('nodejs=22', 'bin/node')],
+  'node 24': () => [condaPackage('nodejs=24', 'bin/node')],
+  'bun 1': () => [npmPackage(`@oven/bun-linux-${process.arch.replace('arm64', 'aarch64')}@1.5.0`, 'bin/bun')],
+  'deno 2': () => [condaPackage('deno=2', 'bin/deno'), 'run', '--allow-all'],
+};
 
 /** Runs the main job by `import`, by `require` and from the command line, with nothing on the PATH. */
 function runMainJob(cwd) {
@@ -73,9 +73,9 @@ const CHECKS = {
   },
   runtimes() {
     const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-    for (const [spec, program, ...args] of RUNTIMES) {
-      const { runtime } = checkHost(spec, { command: [condaPackage(spec, `bin/${program}`), ...args], env });
-      assert.ok(runtime.startsWith(`${program} ${spec.split('=')[1]}.`), `${spec} ran as ${runtime}`);
+    for (const [name, command] of Object.entries(RUNTIMES)) {
+      const { runtime } = checkHost(name, { command: command(), env });
+      assert.ok(runtime.startsWith(`${name}.`), `${name} ran as ${runtime}`);
     }
   },
   'old-x86'() {
@@ -100,8 +100,8 @@ const CHECKS = {
 };
 
 function defaultChecks() {
-  if (works('micromamba')) return ['tarball', 'git', 'bundlers', 'runtimes'];
-  console.log(`Skipped the runtimes check: ${NO_MICROMAMBA}`);
+  if (process.platform === 'linux' && works('micromamba')) return ['tarball', 'git', 'bundlers', 'runtimes'];
+  console.log(`Skipped the runtimes check, which runs on Linux: ${NO_MICROMAMBA}`);
   return ['tarball', 'git', 'bundlers'];
 }
 

@@ -1,10 +1,10 @@
 // Runs the installed package on another runtime or platform, and compares its answers with those of this Node.js.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { closeSync, existsSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { root, run, works } from '../../scripts/shell.mjs';
+import { output, root, run, works } from '../../scripts/shell.mjs';
 import { fromTarball, scratch } from './install.mjs';
 
 export const NO_MICROMAMBA = 'micromamba is needed, to fetch programs from conda-forge.';
@@ -18,6 +18,19 @@ export function condaPackage(spec, inside, platform) {
     run('micromamba', ['create', '--quiet', '--yes', '--prefix', prefix, ...source, spec]);
   }
   return join(prefix, inside);
+}
+
+/** The path `inside` a package of npm that holds a program. `npm install` would refuse one for another processor. */
+export function npmPackage(spec, inside) {
+  const prefix = join(root, '.deps', 'programs', spec.replace(/^@/, '').replace(/[@/]/g, '-'));
+  const path = join(prefix, 'package', inside);
+  if (!existsSync(path)) {
+    mkdirSync(prefix, { recursive: true });
+    const tarball = output('npm', ['pack', '--loglevel=error', spec], { cwd: scratch });
+    run('tar', ['-xzf', join(scratch, tarball), '-C', prefix, `package/${inside}`]);
+    rmSync(join(scratch, tarball));
+  }
+  return path;
 }
 
 /**
