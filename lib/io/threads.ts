@@ -1,17 +1,20 @@
 // Worker threads that answer requests in order, and hold the process open only while they do.
-import type { TransferListItem, Worker } from 'node:worker_threads';
+import type { MessageChannel, MessagePort, TransferListItem, Worker } from 'node:worker_threads';
 import { CoppiceError, unlessAborted } from '../core/errors.js';
 
 export class Thread {
   private readonly worker: Worker;
+  private readonly requests: Worker | MessagePort;
   private readonly pending: { resolve(answer: unknown): void; reject(error: unknown): void }[] = [];
   private asking = 0;
   private failure: CoppiceError | undefined;
 
-  constructor(script: string, workerData?: unknown) {
+  /** Given a `channel`, requests go through it, and `workerData` must hold its `port2`. */
+  constructor(script: string, workerData?: unknown, channel?: MessageChannel) {
     const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
     // The host's flags, such as --input-type or a preloaded agent, are not meant for this thread.
-    this.worker = new Worker(script, { execArgv: [], workerData });
+    this.worker = new Worker(script, { execArgv: [], workerData, transferList: channel ? [channel.port2] : [] });
+    this.requests = channel?.port1 ?? this.worker;
     const fail = (cause: Error & { code?: string }) => {
       const code = cause.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'MEMORY_LIMIT' : 'UNAVAILABLE';
       this.failure ??= new CoppiceError(code, `A worker thread failed: ${cause.message}`, { cause });
@@ -25,7 +28,7 @@ export class Thread {
 
   async ask<Answer>(request: unknown, signal: AbortSignal | undefined, transfer?: TransferListItem[]): Promise<Answer> {
     if (this.failure) throw this.failure;
-    this.worker.postMessage(request, transfer);
+    this.requests.postMessage(request, transfer);
     const answer = new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
     this.asking++;
     this.worker.ref();

@@ -13,7 +13,9 @@ export function convert(
   onTaken?: (bytes: number) => void,
 ): ByteStream {
   const bell = new Int32Array(new SharedArrayBuffer(4));
-  const thread = new Thread(join(__dirname, 'worker.js'), { conversion, bell });
+  // The worker polls for its requests, and Deno cannot poll `parentPort`.
+  const channel = new MessageChannel();
+  const thread = new Thread(join(__dirname, 'worker.js'), { conversion, bell, requests: channel.port2 }, channel);
   let current = 0;
 
   function ask(bytes?: Uint8Array<ArrayBuffer>): Promise<Report> {

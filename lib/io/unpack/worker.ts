@@ -7,13 +7,17 @@ const CHUNK_BYTES = 256 << 10;
 /** Input is handed out in small steps, so that the count of what was taken is close even if it unpacks to a great deal. */
 const STEP_BYTES = 512;
 
-const { conversion, bell } = workerData as { conversion: Conversion; bell: Int32Array };
+const { conversion, bell, requests } = workerData as {
+  conversion: Conversion;
+  bell: Int32Array;
+  requests: MessagePort;
+};
 const port = parentPort as MessagePort;
 
 function nextRequest(): Uint8Array | undefined {
   for (;;) {
     const rung = Atomics.load(bell, 0);
-    const request = receiveMessageOnPort(port);
+    const request = receiveMessageOnPort(requests);
     if (request) return request.message.bytes;
     Atomics.wait(bell, 0, rung);
   }
