@@ -73,8 +73,10 @@ const CHECKS = {
     );
     packedBinary('linux-arm64/coppice.glibc.node');
     const node = npmPackage(ARM64_NODE, 'bin/node');
+    // Under emulation, optimising costs V8 more than it saves.
+    const flags = ['--no-opt', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering'];
     // qemu's default processor signs every return address, which is slow to emulate.
-    const on = (cpu) => ({ command: ['qemu-aarch64', '-cpu', cpu, '-L', ARM64_LIBRARIES, node] });
+    const on = (cpu) => ({ command: ['qemu-aarch64', '-cpu', cpu, '-L', ARM64_LIBRARIES, node, ...flags] });
     const { platform, simd } = checkHost('arm64', on('cortex-a72'));
     assert.deepEqual([platform, simd], ['linux-arm64', 'neon']);
     // This one has an instruction for products of bytes, which the first lacks.

@@ -24,6 +24,8 @@ import { estimators } from './test/support/estimators.mjs';
 
 // Windows takes paths in another encoding than the rest.
 const folder = mkdtempSync('données 分子 ');
+// RDKit's first molecule takes far longer than the default limit under emulation.
+const EMULATED_LIMIT = 600_000;
 const hitsOf = ({ indices, scores }) => ({ indices: [...indices], scores: [...scores] });
 const bytesOf = (fps) => Array.from({ length: fps.length }, (_, row) => Buffer.from(fps.at(row)).toString('hex'));
 
@@ -34,7 +36,7 @@ async function mainJob() {
   const molecules = await readMolecules(library);
   const fps = molecules.fingerprints;
   // The second is made by RDKit, on a worker thread.
-  const keys = await fingerprintSmiles(Object.values(DRUGS), { type: 'maccs' });
+  const keys = await fingerprintSmiles(Object.values(DRUGS), { type: 'maccs', timeLimit: EMULATED_LIMIT });
   const index = await TanimotoIndex.build(fps);
   const query = await fingerprintSmiles('Cc1onc(-c2ccccc2)c1C(=O)NC1C(=O)N2C1SC(C)(C)C2C(=O)O');
   const hits = hitsOf(await index.search(query, { k: 5 }));
