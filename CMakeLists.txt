@@ -41,7 +41,7 @@ elseif(PROCESSOR MATCHES "aarch64|arm64|ARM64")
   list(APPEND ISAS neon)
 endif()
 
-# Units halve a cold build, and file by file is quicker after a small edit. The environment may choose too.
+# Units shorten a cold build, and file by file is quicker after a small edit. The environment may choose too.
 option(COPPICE_UNITY "Compile the files of each folder as one unit" ON)
 if(DEFINED ENV{COPPICE_UNITY})
   set_property(CACHE COPPICE_UNITY PROPERTY VALUE $ENV{COPPICE_UNITY})

@@ -1,6 +1,6 @@
 // sources.mjs PART [UNITS]   Prints the C++ files to compile for a part of the addon: core, runtime or kernels.
 //
-// The files of a folder share most of their templates, so compiling them as one unit halves the time. Given a folder
+// The files of a folder share most of their templates, so compiling them as one unit saves much time. Given a folder
 // UNITS, this writes such units there, and prints them instead. So the private names in a folder's files must differ.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, posix } from 'node:path';

@@ -52,6 +52,7 @@ jobs:
       - run: sudo apt-get update && sudo apt-get install -y googletest redis-server
       - run: npm test
       - run: npm run lint && npm run typecheck
+      - run: npm run test:package -- bundlers
       - run: npm run test:native -- address thread
 
   tarball:
