@@ -9,7 +9,7 @@ namespace coppice::chem {
 namespace {
 
 constexpr int8_t kCannotJoin = -1, kUnknownElectrons = -2;
-constexpr size_t kMostFusedRings = 6, kLargestFusedRing = 24, kSmallestMacrocycle = 9, kMostUnsettledCycles = 9;
+constexpr size_t kMostFusedRings = 6, kLargestFusedRing = 24, kSmallestMacrocycle = 9, kMostUnsettledRings = 9;
 constexpr int kMostRingSets = 200'000;
 
 bool isMoreElectronegative(uint8_t one, uint8_t other) {
@@ -111,6 +111,7 @@ bool AromaticityFinder::perceiveSystem() {
   auto& bonds = molecule_->bonds;
   RingSet candidates = 0;
   bool isAllAromatic = true;
+  size_t unsettledRings = 0;
   for (size_t i = 0; i < rings_.ringCount(); ++i) {
     int twiceElectrons = 0, signs = 0;
     for (const Index b : rings_.ring(i)) {
@@ -119,7 +120,8 @@ bool AromaticityFinder::perceiveSystem() {
     }
     // In a large system RDKit's search for a Kekulé form may give up, depending on the order of the atoms.
     const auto isUnsettled = [&](Index b) { return bonds[b].writtenAromatic; };
-    if (signs < 0 || (rings_.cycleCount() > kMostUnsettledCycles && std::ranges::any_of(rings_.ring(i), isUnsettled)))
+    unsettledRings += rings_.cycleCount() > kMostUnsettledRings && std::ranges::any_of(rings_.ring(i), isUnsettled);
+    if (signs < 0 || unsettledRings > (rings_.cycleCount() > RingFinder::kFewCycles ? 0 : kMostUnsettledRings))
       return false;
     if (hasMacrocyclicEther(rings_.ring(i))) continue;
     candidates |= RingSet{1} << i;

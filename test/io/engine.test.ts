@@ -1,7 +1,8 @@
 // The way from structures to fingerprints: the two engines, their limits, and streaming.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { getEventListeners } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { getPriority } from 'node:os';
 import { configure, Fingerprints, TanimotoIndex } from 'coppice';
 import { fingerprintSmiles, readFingerprintBatches, readFingerprints } from 'coppice/io';
 import { describe, expect, it } from 'vitest';
@@ -134,6 +135,19 @@ describe('limits', () => {
     expect((await fingerprintSmiles(DECLINED)).length).toBe(1);
     controller.abort();
     await Promise.all(endless);
+  });
+
+  it.runIf(process.platform === 'linux' && getPriority() < 10)('lower the priority of a slow query alone', async () => {
+    const usual = getPriority();
+    const lowered = () => readdirSync('/proc/self/task').filter((thread) => getPriority(Number(thread)) > usual);
+    const controller = new AbortController();
+    const options = { engine: 'rdkit', timeLimit: Infinity, signal: controller.signal } as const;
+    await expect.poll(lowered, { timeout: 60_000 }).toHaveLength(0);
+    const endless = expectRefusal(fingerprintSmiles(ENDLESS, options), 'ABORTED', /./);
+    await expect.poll(lowered, { timeout: 60_000 }).toHaveLength(1);
+    expect(getPriority()).toBe(usual);
+    controller.abort();
+    await endless;
   });
 
   it('refuse a huge molecule at once', () =>

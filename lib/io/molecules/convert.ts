@@ -13,7 +13,7 @@ export type ConvertSettings = Run & Required<EngineOptions>;
 
 /** How many structures to put in a batch: about 10 ms of native work, or 100 ms of RDKit's. */
 export function batchSize(method: Method, settings: ConvertSettings): number {
-  return new Engine(method, settings).isNative ? 4096 : 256;
+  return new Engine(method, settings).isNative ? 2048 : 256;
 }
 
 interface InFlight<Batch> {

@@ -19,6 +19,8 @@ const LONGEST_TICK_MS = 50;
 export interface Limits extends Pick<Run, 'threads' | 'signal'> {
   /** For each structure, in milliseconds. */
   timeLimit: number;
+  /** Whether a slow structure yields the processor to other work. A record of a file does not, lest load get it skipped. */
+  givesWay?: boolean;
 }
 
 const idle = new Map<RDKitHost, NodeJS.Timeout>();
@@ -66,7 +68,11 @@ function rest(host: RDKitHost): void {
  * The outcome of a task, or the position of the structure that overran. Time is counted in ticks and not by the clock,
  * so that no molecule is blamed for a process that was suspended.
  */
-async function watch(host: RDKitHost, outcome: Promise<Outcome>, timeLimit: number): Promise<Outcome | number> {
+async function watch(
+  host: RDKitHost,
+  outcome: Promise<Outcome>,
+  { timeLimit, givesWay }: Limits,
+): Promise<Outcome | number> {
   const tick = Math.max(1, Math.min(Math.floor(timeLimit / 10), LONGEST_TICK_MS));
   let [seen, spent, isStuck] = [IDLE, 0, false];
   let timer: NodeJS.Timeout | undefined;
@@ -79,6 +85,7 @@ async function watch(host: RDKitHost, outcome: Promise<Outcome>, timeLimit: numb
       if (spent < STUCK_MS || isStuck) return;
       isStuck = true;
       stuck++;
+      if (givesWay) host.giveWay();
       admitWaiting();
     }, tick);
   });
@@ -149,10 +156,10 @@ export class RDKitQueue<W extends Work> {
     const task = { work: this.work, structures: requests.map(({ structure }) => structure) };
     let outcome: Outcome | number | undefined;
     try {
-      outcome = await watch(host, host.ask(task, signal), timeLimit);
+      outcome = await watch(host, host.ask(task, signal), this.limits);
     } finally {
       // A worker that was left in mid-task, or whose RDKit broke, is not used again.
-      if (typeof outcome === 'object' && !outcome.broken) rest(host);
+      if (typeof outcome === 'object' && !outcome.broken && !host.hasGivenWay) rest(host);
       else host.stop();
       leave();
     }

@@ -85,7 +85,7 @@ async function whileAdmitted<T>(work: () => Promise<T>): Promise<T> {
 
 async function fingerprintFew(list: readonly string[], method: Method, ids: string[], settings: Settings) {
   const smiles = takePart(list, list.length, ids, settings);
-  const engine = new Engine(method, settings);
+  const engine = new Engine(method, { ...settings, givesWay: true });
   const pass = await batcher.submit({ smiles, engine }, { ...settings, onProgress: undefined });
   // The batch has ended by now, so a query that needs RDKit holds up no other.
   const complete = async () => engine.complete(packStructures(smiles), pass);

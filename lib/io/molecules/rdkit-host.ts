@@ -4,6 +4,7 @@
 // off can only be given to a new process.
 import type { ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { CoppiceError, unlessAborted } from '../../core/errors.js';
 import { Thread } from '../threads.js';
@@ -48,6 +49,7 @@ class Subprocess {
   }
 
   async ask({ position, ...task }: Task, signal: AbortSignal | undefined): Promise<Outcome> {
+    position[1] = this.#child.pid ?? 0;
     const outcome = new Promise<Outcome>((resolve, reject) => {
       this.#listener = (message) => {
         if ('position' in message) position[0] = message.position;
@@ -74,8 +76,10 @@ class Subprocess {
 
 export class RDKitHost {
   readonly #limit = addressSpaceLimit();
-  readonly #position = new Int32Array(new SharedArrayBuffer(4)).fill(IDLE);
+  readonly #position = new Int32Array(new SharedArrayBuffer(8)).fill(IDLE, 0, 1);
   #worker: Thread | Subprocess | undefined;
+  /** A priority cannot be raised again, so such a worker is not to be reused. */
+  hasGivenWay = false;
 
   /** The position, in its task, of the structure that RDKit is at. `IDLE` between tasks, and while it loads. */
   get position(): number {
@@ -96,6 +100,17 @@ export class RDKitHost {
         : 'Lift it, or use Node.js 20.15 or later';
       const message = `A molecule needs RDKit, which cannot run with the address space limited to ${size} (ulimit -v). ${advice}.`;
       throw new CoppiceError('UNAVAILABLE', message, { cause });
+    }
+  }
+
+  /** Lowers the priority of a busy worker, where the system allows that. */
+  giveWay(): void {
+    const id = Atomics.load(this.#position, 1);
+    try {
+      if (id !== 0) setPriority(id, constants.priority.PRIORITY_BELOW_NORMAL);
+      this.hasGivenWay = id !== 0;
+    } catch {
+      // It goes on as it is.
     }
   }
 

@@ -26,7 +26,7 @@ export interface Task {
   work: Work;
   /** SMILES, or molblocks. */
   structures: string[];
-  /** Shared memory, in which the worker keeps the position of the structure in hand, or `IDLE`. */
+  /** Shared memory, in which the worker keeps the position of the structure in hand, or `IDLE`, and then its thread's id. */
   position: Int32Array;
 }
 

@@ -1,4 +1,5 @@
 // Runs RDKit for the pool, as a worker thread or as a child process.
+import { readlinkSync } from 'node:fs';
 import { parentPort, workerData as v8Flag } from 'node:worker_threads';
 import type { Log, Mol } from '@rdkit/rdkit';
 import { dropFirstBit } from '../../core/fingerprint-rows.js';
@@ -60,10 +61,22 @@ function make(rdkit: RDKit, log: Log | null, work: Work, structure: string): Mad
     : fingerprint(structure);
 }
 
+/** Linux gives each thread an id, and a priority of its own. Elsewhere this is 0. */
+function findThreadId(): number {
+  try {
+    const [pid, , thread] = readlinkSync('/proc/thread-self').split('/').map(Number);
+    return pid === process.pid ? thread : 0;
+  } catch {
+    return 0;
+  }
+}
+
+const threadId = findThreadId();
 const send = (message: ProcessMessage) => (parentPort ? parentPort.postMessage(message) : process.send?.(message));
 
 function run(rdkit: RDKit, log: Log | null, { work, structures, position }: Task): Outcome {
   const moveTo = (i: number) => (parentPort ? Atomics.store(position, 0, i) : send({ position: i }));
+  if (parentPort) Atomics.store(position, 1, threadId);
   const outcome: Outcome = { answers: [], broken: false };
   const end = performance.now() + TURN_MS;
   for (const [i, structure] of structures.entries()) {
