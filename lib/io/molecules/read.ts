@@ -47,17 +47,23 @@ export async function collect(
   const data = new GrowingArray<Uint8Array>(Uint8Array);
   const ids = new StringList(FEW_IDS);
   const [structures, labels] = [new StringList(Infinity), new StringList(Infinity)];
+  const pacer = new Pacer(settings);
   for await (const rows of readRows(source, holding.watching(settings), reading, { structures: keep, all: true })) {
     const { forecast, hasStructures } = reading;
     const texts = [rows.ids, rows.structures];
     holding.add({ rows: rows.ids.length, numbers: rows.data, texts, forecast, uniform: !hasStructures });
+    // Making room for all the rows is slow and sets off a full collection, so each list does that in a turn of its own.
+    const isFirst = data.length === 0;
+    if (isFirst) await pacer.pause();
     data.push(rows.data, (forecast * rows.data.length) / rows.ids.length);
+    if (isFirst) await pacer.pause();
     ids.add(rows.ids, forecast);
+    if (isFirst) await pacer.pause();
     if (rows.structures) structures.add(rows.structures, forecast);
     if (rows.labels && keep) labels.add(rows.labels, forecast);
   }
   const { kind, skipped, mixtures } = reading;
-  const bytes = await data.finish(new Pacer(settings));
+  const bytes = await data.finish(pacer);
   return {
     fingerprints: Fingerprints.assemble(bytes, { ...(kind as FingerprintKind), ids: ids.finish() }),
     ...(keep && reading.hasStructures && { structures: structures.finish() }),
