@@ -13,7 +13,8 @@ constexpr auto kPlainAtoms = [] {
   using namespace element;
   std::array<uint8_t, 256> table{};
   constexpr uint8_t kInOrder[] = {B, C, N, O, P, S, F, I, B, C, N, O, P, S};
-  for (size_t i = 0; i < std::size(kInOrder); ++i) table["BCNOPSFIbcnops"[i]] = kInOrder[i];
+  constexpr std::string_view kLetters = "BCNOPSFIbcnops";
+  for (size_t i = 0; i < std::size(kInOrder); ++i) table[kLetters[i]] = kInOrder[i];
   return table;
 }();
 

@@ -42,8 +42,9 @@ class VectorReferences final : public References {
       if (asked.empty()) continue;
       const std::vector<uint32_t> nearest = chunk.index->nearest(rows_, which, {}, context);
       for (size_t i = 0; i < which.size(); ++i) {
-        asked[i]->offer(chunk.begin + nearest[i], rows_.distance(which[i], *chunk.members, nearest[i]));
-        asked[i]->seen = static_cast<uint32_t>(chunk.end);
+        Candidate* const candidate = asked[i];
+        candidate->offer(chunk.begin + nearest[i], rows_.distance(which[i], *chunk.members, nearest[i]));
+        candidate->seen = static_cast<uint32_t>(chunk.end);
       }
     }
     context.parallelFor(candidates.size(), 256, [&](size_t begin, size_t end, size_t) {

@@ -106,7 +106,7 @@ TEST_P(Quantized, BoundsAreThoseOfThePortableKernel) {
   EXPECT_EQ(lowerBounds(), wanted);
 }
 
-INSTANTIATE_TEST_SUITE_P(, Quantized, testing::ValuesIn(availableIsas()),
+INSTANTIATE_TEST_SUITE_P(Each, Quantized, testing::ValuesIn(availableIsas()),
                          [](auto info) { return isaName(info.param); });
 
 }  // namespace

@@ -40,10 +40,10 @@ size_t BitCounts::heapBytes() const {
 }
 
 void BitCounts::resize(size_t bytes) {
-  void* const old = memory_.release();
-  void* const moved = std::realloc(old, std::max<size_t>(bytes, 1));
-  memory_.reset(moved ? moved : old);
+  void* const moved = std::realloc(memory_.get(), std::max<size_t>(bytes, 1));
   if (!moved) throw std::bad_alloc();
+  static_cast<void>(memory_.release());
+  memory_.reset(moved);
 }
 
 bool BitCounts::listIsSmaller(uint32_t members, uint64_t total) const {

@@ -50,7 +50,7 @@ void IndexWriter::produceLines(std::span<const uint8_t> sliced, const ByteSink& 
   for (size_t first = 0; first < sliced.size(); first += wave) {
     const size_t blocks = std::min(wave, sliced.size() - first);
     for (size_t i = 0; i < blocks; ++i) {
-      uint32_t rows[kBlockRows];
+      uint32_t rows[kBlockRows] = {};
       for (size_t lane = 0; lane < rowsIn(first + i); ++lane) {
         const ExternalSort::Item item = sort_.front();
         std::copy_n(item.payload, words_, &unpacked[i * blockWords + lane * words_]);

@@ -142,12 +142,12 @@ struct ByteDot {
   };
 
   static COPPICE_INLINE Bytes loadRows(const uint8_t* p) {
-    Bytes rows;
+    Bytes rows{};
     for (size_t i = 0; i < kBytes; ++i) rows.v[i] = static_cast<int16_t>(p[i] - 128);
     return rows;
   }
   static COPPICE_INLINE Bytes loadQuery(const int8_t* p) {
-    Bytes query;
+    Bytes query{};
     for (size_t i = 0; i < kBytes; ++i) query.v[i] = p[i % kQuad];
     return query;
   }

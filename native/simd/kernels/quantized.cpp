@@ -104,6 +104,7 @@ struct Meeting {
     return groups.codes + group * groups.bytesEach + run * kRowRunBytes;
   }
   COPPICE_INLINE const float* squaresOf(size_t group, size_t run) const {
+    // cppcheck-suppress invalidPointerCast ; floats follow the codes of each run
     return reinterpret_cast<const float*>(rowsOf(group, run) + quadsOf(run) * kQuadBytes);
   }
 };
