@@ -14,7 +14,7 @@ constexpr auto kPlainAtoms = [] {
   std::array<uint8_t, 256> table{};
   constexpr uint8_t kInOrder[] = {B, C, N, O, P, S, F, I, B, C, N, O, P, S};
   constexpr std::string_view kLetters = "BCNOPSFIbcnops";
-  for (size_t i = 0; i < std::size(kInOrder); ++i) table[kLetters[i]] = kInOrder[i];
+  for (size_t i = 0; i != kLetters.size(); ++i) table[kLetters[i]] = kInOrder[i];
   return table;
 }();
 

@@ -32,19 +32,20 @@ class VectorReferences final : public References {
 
   void meet(std::span<Candidate> candidates, const Candidate& bar, Context& context) const override {
     for (const Chunk& chunk : chunks_) {
-      std::vector<Candidate*> asked;
+      std::vector<size_t> asked;
       std::vector<uint32_t> which;
-      for (Candidate& candidate : candidates) {
+      for (size_t i = 0; i < candidates.size(); ++i) {
+        const Candidate& candidate = candidates[i];
         if (candidate.seen >= chunk.end || !precedes(candidate, bar)) continue;
-        asked.push_back(&candidate);
+        asked.push_back(i);
         which.push_back(candidate.row);
       }
       if (asked.empty()) continue;
       const std::vector<uint32_t> nearest = chunk.index->nearest(rows_, which, {}, context);
       for (size_t i = 0; i < which.size(); ++i) {
-        Candidate* const candidate = asked[i];
-        candidate->offer(chunk.begin + nearest[i], rows_.distance(which[i], *chunk.members, nearest[i]));
-        candidate->seen = static_cast<uint32_t>(chunk.end);
+        Candidate& candidate = candidates[asked[i]];
+        candidate.offer(chunk.begin + nearest[i], rows_.distance(which[i], *chunk.members, nearest[i]));
+        candidate.seen = static_cast<uint32_t>(chunk.end);
       }
     }
     context.parallelFor(candidates.size(), 256, [&](size_t begin, size_t end, size_t) {

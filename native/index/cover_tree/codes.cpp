@@ -23,7 +23,8 @@ bool rulesOutMost(const CoverTree& tree, const std::function<void(size_t, float*
                   const Context& context) {
   constexpr size_t kTrials = 6, kWanted = 10, kStride = 1024;
   QuantizedQueries queries(kTrials, tree.cols);
-  std::vector<float> rounded(tree.cols), lowers[kTrials];
+  std::vector<float> rounded(tree.cols);
+  std::vector<std::vector<float>> lowers(kTrials);
   for (size_t q = 0; q < kTrials; ++q) {
     round((2 * q + 1) * tree.size() / (2 * kTrials), rounded.data());
     queries.set(q, rounded.data());
