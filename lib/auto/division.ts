@@ -5,12 +5,12 @@ import type { Matrix } from '../core/matrix.js';
 import { paced } from '../core/pace.js';
 import { seededRandom } from '../core/random.js';
 import { silently } from './sample.js';
+import { CERTAIN } from './valleys.js';
 
 const SHUFFLES = 5;
 const CLEARLY_MORE = 1.25;
 /** Halving a Gaussian explains 2/π of its variance, with a standard error of `error` / √rows (Engelman and Hartigan). */
 const GAUSSIAN = { share: 2 / Math.PI, error: Math.sqrt((8 / Math.PI) * (1 - 3 / Math.PI)) };
-const CERTAIN = 3;
 
 /** Along the line through the two centres of k-means: the sum of squares that they explain, and its share of all. */
 async function halve(cloud: Matrix, run: Run): Promise<{ explained: number; share: number }> {

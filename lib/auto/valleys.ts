@@ -18,7 +18,7 @@ const CORRIDORS = 3;
 /** They need the distance from each centre to each row. Past this many, neighbours alone must do. */
 const MOST_DISTANCES = 2 ** 25;
 /** The standard errors from which a valley is not put down to chance, given that the best of many trials is tested. */
-const CERTAIN = 3;
+export const CERTAIN = 3;
 /** Among many small clusters chance adds up to that too, but their valleys stay shallower than this. */
 const SHALLOW = 0.1;
 

@@ -13,6 +13,7 @@ import {
   type InputFlags,
   identify,
   isSaved,
+  KIND_FLAGS,
   likeKind,
   nameOf,
   type Paths,
@@ -41,8 +42,6 @@ export interface Library {
   /** Kept only for `--report`. */
   structures?: readonly string[] | undefined;
 }
-
-const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit', 'strict'] as const;
 
 const mismatch = (message: string) => new CoppiceError('INCOMPATIBLE', message);
 
@@ -141,7 +140,7 @@ export async function openLibrary(given: Identified, flags: AgainstFlags, sessio
     return opened(input, async () => rowsOf(index));
   }
   const columns = { idColumn: flags.againstIdColumn, smilesColumn: flags.againstSmilesColumn };
-  const reading = likeKind({ ...pick(flags, KIND_FLAGS), ...columns }, kind);
+  const reading = likeKind({ ...pick(flags, [...KIND_FLAGS, 'strict']), ...columns }, kind);
   const found = await identify(path, columns, session, 'molecules');
   if (found.kind === 'table')
     throw mismatch(`${nameOf(input.path)} holds molecules, but ${nameOf(path)} is read as a table`);

@@ -47,6 +47,8 @@ const COMMON = [
   'sheet',
   'maxUnpacked',
 ] as const;
+/** How fingerprints are made, which a second input shares with the first. */
+export const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit'] as const;
 export const FOR_MOLECULES = [
   'type',
   'bits',

@@ -11,6 +11,7 @@ import {
   asPaths,
   type InputFlags,
   isSaved,
+  KIND_FLAGS,
   likeKind,
   listOf,
   nameOf,
@@ -47,8 +48,6 @@ export interface SearchInput {
   structures?: readonly string[] | undefined;
   queryStructures?: readonly string[] | undefined;
 }
-
-const KIND_FLAGS = ['type', 'bits', 'morganRadius', 'parent', 'engine', 'timeLimit'] as const;
 
 export function checkQueryFlags(targets: Paths, flags: QueryFlags): void {
   const given = Object.keys(pick(flags, ['query', 'queries', 'self']));

@@ -140,20 +140,15 @@ export async function run(paths: string[], flags: ClusterFlags & DistributionFla
   const [input, reading] = asPlanned(identified, flags, plan);
   Object.assign(job, { plan, flags: reading });
 
+  const readWhole = () => readDataset(input, reading, session, wantsPictures(flags) || wantsChemistry(flags));
   const answer = async (fit: Fitter, grow: TreeGrower) => {
-    if (!isStreamed(flags))
-      return clusterInMemory(
-        job,
-        await readDataset(input, reading, session, wantsPictures(flags) || wantsChemistry(flags)),
-        fit,
-      );
+    if (!isStreamed(flags)) return clusterInMemory(job, await readWhole(), fit);
     const stream = await openStream(job, input.source);
     await labelStream(job, stream, await growTree(job, stream, grow), fit);
   };
   const answerInBatches = async (fit: BatchFitter) => {
     if (!needsAllRows(flags)) return clusterInBatches(job, input.source, fit);
-    const dataset = await readDataset(input, reading, session, wantsPictures(flags) || wantsChemistry(flags));
-    await clusterInMemory(job, dataset, (fps) => fit(batchFitOf(job), fps as Fingerprints, job));
+    await clusterInMemory(job, await readWhole(), (fps) => fit(batchFitOf(job), fps as Fingerprints, job));
   };
   if (methodNamed(flags.method).fromBatches) {
     if (flags.shard) await asShard().summary(job, input.source);

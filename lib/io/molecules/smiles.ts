@@ -12,7 +12,7 @@ import { consumeRecords, type MoleculeRecords } from './structures.js';
 const SAMPLE_BYTES = 4 << 10;
 
 /** No SMILES starts with a bond, so here alone # can open a comment. */
-const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
+export const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
 const isTitle = (word: string) => (smilesRank(word) > 0 || isStructureName(word)) && !looksLikeSmiles(word);
 
 /** Consumes what stands above the first record, and says how a line is to be split. */

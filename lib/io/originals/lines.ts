@@ -1,7 +1,7 @@
 // The records of SMILES and FPS files, which are lines.
 import { callSync } from '../../core/addon.js';
 import type { MoleculeSettings } from '../molecules/options.js';
-import { readSmilesLayout } from '../molecules/smiles.js';
+import { isRecord, readSmilesLayout } from '../molecules/smiles.js';
 import { allStructures } from '../molecules/structures.js';
 import type { TextReader } from '../text.js';
 import type { InputRecord, RecordFile, RecordLayout } from './record.js';
@@ -36,8 +36,6 @@ class LineRecord implements InputRecord {
     return this.#cells;
   }
 }
-
-const isRecord = (line: string) => /^\s*[^\s#]/.test(line);
 
 /** Names for as many columns as the first lines have. */
 function madeUpNames(text: TextReader, first: string, id: number): string[] {
