@@ -52,13 +52,12 @@ export async function collect(
     const { forecast, hasStructures } = reading;
     const texts = [rows.ids, rows.structures];
     holding.add({ rows: rows.ids.length, numbers: rows.data, texts, forecast, uniform: !hasStructures });
-    // Making room for all the rows is slow and sets off a full collection, so each list does that in a turn of its own.
-    const isFirst = data.length === 0;
-    if (isFirst) await pacer.pause();
+    // Making room for more rows is slow and sets off a full collection, so the event loop may turn round each list.
+    await pacer.pause();
     data.push(rows.data, (forecast * rows.data.length) / rows.ids.length);
-    if (isFirst) await pacer.pause();
+    await pacer.pause();
     ids.add(rows.ids, forecast);
-    if (isFirst) await pacer.pause();
+    await pacer.pause();
     if (rows.structures) structures.add(rows.structures, forecast);
     if (rows.labels && keep) labels.add(rows.labels, forecast);
   }
