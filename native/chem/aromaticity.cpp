@@ -111,18 +111,19 @@ bool AromaticityFinder::perceiveSystem() {
   auto& bonds = molecule_->bonds;
   RingSet candidates = 0;
   bool isAllAromatic = true;
-  size_t unsettledRings = 0;
+  // In a large system RDKit's search for a Kekulé form may give up, depending on the order of the atoms.
+  const bool isLarge = rings_.cycleCount() > kMostUnsettledRings;
+  const size_t mostUnsettled = rings_.cycleCount() > RingFinder::kFewCycles ? 0 : kMostUnsettledRings;
+  const auto isUnsettled = [&](Index b) { return bonds[b].writtenAromatic; };
+  size_t unsettled = 0;
   for (size_t i = 0; i < rings_.ringCount(); ++i) {
     int twiceElectrons = 0, signs = 0;
     for (const Index b : rings_.ring(i)) {
       twiceElectrons += electrons_[bonds[b].from] + electrons_[bonds[b].to];
       signs |= electrons_[bonds[b].from] | electrons_[bonds[b].to];
     }
-    // In a large system RDKit's search for a Kekulé form may give up, depending on the order of the atoms.
-    const auto isUnsettled = [&](Index b) { return bonds[b].writtenAromatic; };
-    unsettledRings += rings_.cycleCount() > kMostUnsettledRings && std::ranges::any_of(rings_.ring(i), isUnsettled);
-    if (signs < 0 || unsettledRings > (rings_.cycleCount() > RingFinder::kFewCycles ? 0 : kMostUnsettledRings))
-      return false;
+    if (signs < 0) return false;
+    if (isLarge && std::ranges::any_of(rings_.ring(i), isUnsettled) && ++unsettled > mostUnsettled) return false;
     if (hasMacrocyclicEther(rings_.ring(i))) continue;
     candidates |= RingSet{1} << i;
     isAllAromatic &= twiceElectrons % 8 == 4;
